@@ -1,0 +1,1 @@
+"""Count the factors in a heavy-tailed panel."""
