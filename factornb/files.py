@@ -23,3 +23,15 @@ def write_atomic(path: Path, content: str | bytes) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def make_folder(path: str | Path) -> Path:
+    """Create an output folder if need be, and return its absolute path."""
+    folder = Path(path).expanduser().resolve()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(
+            f"Cannot use {path} as an output folder: {error.strerror}. Choose another."
+        ) from error
+    return folder

@@ -4,6 +4,7 @@ With weights ``W[s, t] = 1 / |y_s - y_t|^2`` and ``L = diag(W 1) - W``, the sum 
 ``W[s, t] (y_s - y_t)(y_s - y_t)'`` equals ``Y' L Y``. Chapter 11 derives this and each safeguard.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -75,6 +76,12 @@ def unit_rows(D: Array) -> tuple[Array, Array]:
     return scaled / np.maximum(length, 1.0), (length * largest)[:, 0]
 
 
+def _view(space: Array, shape: tuple[int, ...]) -> Array:
+    """Return an array of this shape in the given memory, or in new memory if that is too small."""
+    size = math.prod(shape)
+    return space[:size].reshape(shape) if size <= len(space) else np.empty(shape)
+
+
 class PairSum:
     """The mean over pairs of rows of ``d d' / max(|d|, radius)^2``, with ``d = y_s - y_t``.
 
@@ -89,7 +96,12 @@ class PairSum:
         self.pairs = self.T * (self.T - 1) / 2
         # Any centre gives the same answer; one inside the bulk keeps close pairs few.
         probe = np.sort(self.Y[:: max(1, self.T // 11)], axis=0)
-        self.X = self.Y - probe[len(probe) // 2]
+        # One allocation serves the whole computation. Several would each be handed back to the
+        # system on return, and faulting them in again costs a third of the time at N = T = 200.
+        tile, wide = min(self.T, TILE) ** 2, self.T * min(self.T, self.N)
+        space = np.split(np.empty(Y.size + 2 * wide + tile), np.cumsum([Y.size, wide, wide]))
+        self.X = np.subtract(self.Y, probe[len(probe) // 2], out=space[0].reshape(Y.shape))
+        self._pulled, self._spare, self._tile = space[1:]
         self.norms = np.einsum("ij,ij->i", self.X, self.X)
 
     def matrix(self) -> Array:
@@ -120,7 +132,8 @@ class PairSum:
     def _sum(self, Z: Array, gram: Array | None = None, basis: Array | None = None) -> Array:
         """Add up all pairs, with Z holding the centred rows in any orthonormal coordinates."""
         degree = np.zeros(self.T)
-        pulled = np.zeros_like(Z)  # each pair's weight, once, times Z
+        pulled, spare = (_view(space, Z.shape) for space in (self._pulled, self._spare))
+        pulled.fill(0.0)  # each pair's weight, once, times Z
         exact: Array | float = 0.0
         for rows, columns, squares, close in self._tiles(gram):
             if self.radius:
@@ -129,14 +142,15 @@ class PairSum:
             weights = np.divide(0.5 if rows == columns else 1.0, squares, out=squares)
             degree[rows] += weights.sum(axis=1)
             degree[columns] += weights.sum(axis=0)
-            pulled[rows] += weights @ Z[columns]
+            pulled[rows] += np.matmul(weights, Z[columns], out=spare[rows])
             for _, _, signs, length in self._differences(close):
                 signs *= (length / np.maximum(length, self.radius))[:, None]
                 signs = signs if basis is None else signs @ basis
                 exact = exact + signs.T @ signs
-        pulled -= (0.5 * degree)[:, None] * Z
-        half = Z.T @ pulled
-        total = exact - (half + half.T)
+        pulled -= np.multiply((0.5 * degree)[:, None], Z, out=spare)
+        half = np.matmul(Z.T, pulled, out=_view(self._spare, (Z.shape[1],) * 2))
+        total = half + half.T
+        np.subtract(exact, total, out=total)
         total /= self.pairs
         return total
 
@@ -151,11 +165,12 @@ class PairSum:
             own = self.norms[rows, None]
             limit = CLOSE * own + TINY
             for columns in blocks[i:]:
+                squares = _view(self._tile, (len(own), columns.stop - columns.start))
                 if gram is None:
-                    squares = self.X[rows] @ self.X[columns].T
+                    np.matmul(self.X[rows], self.X[columns].T, out=squares)
                     squares *= -2.0
                 else:
-                    squares = -2.0 * gram[rows, columns]
+                    np.multiply(-2.0, gram[rows, columns], out=squares)
                 squares += own
                 squares += self.norms[columns]
                 if rows == columns:

@@ -8,10 +8,11 @@ from .checks import choice, several
 from .design import Design
 
 PAPER_FAMILIES = ["gaussian", "t3", "t2", "cauchy", "skew_t3", "ind_t3"]
-TABLES = {name: i for i, name in enumerate("A B1 C1 C4 C5 B2 B3 B4 B5 C2 C3".split(), start=1)}
+_TABLE_ORDER = ["A", "B1", "C1", "C4", "C5", "B2", "B3", "B4", "B5", "C2", "C3"]
+TABLES = {name: number for number, name in enumerate(_TABLE_ORDER, start=1)}
 
 _SIZES = range(25, 201, 25)
-_CORRELATED = {"rho": 0.5, "beta": 0.2}
+_CORRELATED: dict[str, Any] = {"rho": 0.5, "beta": 0.2}
 _WEAK_THIRD = [{"snr": snr, "snr_factor": 3} for snr in (0.7, 0.65, 0.6, 0.55, 0.5, 0.45, 0.4)]
 _KMAX = [{"kmax": kmax} for kmax in (8, 12, 16, 20, 25, 30)]
 _DOMINANT = [{"snr": snr, "r": 2} for snr in (1, 3, 7, 10, 15, 20)]

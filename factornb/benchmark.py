@@ -1,0 +1,116 @@
+"""The timings of chapter 11. All use one BLAS thread and take the best of several runs."""
+
+import os
+import platform
+import time
+import tracemalloc
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_info
+
+from .checks import Array
+from .design import Design
+from .estimators import Procedure
+from .kendall import kendall_eigenvalues
+from .replication import one_blas_thread, replicate
+
+Shapes = Iterable[tuple[int, int]]  # (T, N)
+SPEED_SHAPES = ((200, 200), (708, 128), (100, 2000), (2000, 200))
+GROWTH_SHAPES = (
+    *((T, 200) for T in (200, 500, 1000, 2000, 7000, 20_000)),
+    *((200, N) for N in (500, 1000, 2000, 10_000, 50_000)),
+    (2000, 2000),
+)
+
+
+def row_by_row(Y: Array) -> Array:
+    """Return Kendall's eigenvalues from the definition, one row's differences at a time."""
+    T, N = Y.shape
+    K = np.zeros((N, N))
+    for s in range(T - 1):
+        D = Y[s + 1 :] - Y[s]
+        D /= np.sqrt(np.einsum("ij,ij->i", D, D))[:, None]
+        K += D.T @ D
+    return np.linalg.eigvalsh(K * (2 / (T * (T - 1))))[::-1][: min(T, N)]
+
+
+def plain_covariance(Y: Array) -> Array:
+    """Return covariance eigenvalues the cheapest way: the smaller Gram matrix."""
+    X = Y - Y.mean(axis=0)
+    return np.linalg.eigvalsh(X.T @ X if len(X) >= X.shape[1] else X @ X.T)
+
+
+def speed(shapes: Shapes = SPEED_SHAPES, seconds: float = 3.0) -> pd.DataFrame:
+    """Time ``kendall_eigenvalues`` against the definition and against the covariance."""
+    rows = []
+    for T, N in shapes:
+        Y = _panel(T, N)
+        tasks = [partial(f, Y) for f in (kendall_eigenvalues, row_by_row, plain_covariance)]
+        fast, slow, plain = _best_ms(tasks, seconds)
+        rows.append((T, N, fast, slow, plain, slow / fast, fast / plain))
+    names = ["fast ms", "definition ms", "covariance ms", "speed-up", "cost / covariance"]
+    return pd.DataFrame(rows, columns=["T", "N", *names])
+
+
+def growth(shapes: Shapes = GROWTH_SHAPES, seconds: float = 1.0) -> pd.DataFrame:
+    """Measure the time of ``kendall_eigenvalues``, and the most array memory it adds."""
+    rows = []
+    for T, N in shapes:
+        Y = _panel(T, N)
+        (ms,) = _best_ms([partial(kendall_eigenvalues, Y)], seconds)
+        tracemalloc.start()
+        kendall_eigenvalues(Y)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        rows.append((T, N, ms, Y.nbytes / 1e6, peak / 1e6))
+    return pd.DataFrame(rows, columns=["T", "N", "ms", "panel MB", "extra MB"])
+
+
+def replication_cost(seconds: float = 3.0) -> pd.DataFrame:
+    """Time a Scenario A replication at N = T = 200, with five estimators, against its floor."""
+    rng, batch = np.random.default_rng(0), range(20)
+
+    def floor() -> None:
+        for _ in batch:
+            Y = rng.standard_normal((200, 200))
+            gram = Y.T @ Y
+            np.linalg.eigvalsh(gram)
+            np.linalg.eigvalsh(gram)
+
+    procedures = [Procedure.checked(None, "both", "none", 0.001, False)]
+    rows = []
+    for family in ("gaussian", "t3", "cauchy"):
+        study = partial(replicate, Design(N=200, T=200, family=family), procedures, 0, batch)
+        full, least = _best_ms([study, floor], seconds)
+        rows.append((family, full / len(batch), least / len(batch), full / least))
+    return pd.DataFrame(rows, columns=["family", "replication ms", "floor ms", "ratio"])
+
+
+def machine() -> str:
+    """Describe the processor and the BLAS."""
+    blas: dict = next((x for x in threadpool_info() if x["user_api"] == "blas"), {})
+    kernel = " ".join(str(blas.get(key, "")) for key in ("internal_api", "version", "architecture"))
+    return f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, {kernel}"
+
+
+def _panel(T: int, N: int) -> Array:
+    return Design(N=N, T=T, family="t3").draw(rng=0)
+
+
+def _best_ms(tasks: Sequence[Callable[[], Any]], seconds: float) -> list[float]:
+    """Run the tasks in turn, for two rounds or more, so that a busy spell hits them alike."""
+    best = [np.inf] * len(tasks)
+    rounds, deadline = 0, time.perf_counter() + seconds
+    with one_blas_thread():
+        while rounds < 2 or time.perf_counter() < deadline:
+            rounds += 1
+            for i, task in enumerate(tasks):
+                until = time.perf_counter() + 0.05
+                while (began := time.perf_counter()) < until:
+                    task()
+                    best[i] = min(best[i], 1000 * (time.perf_counter() - began))
+    return best

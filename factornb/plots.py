@@ -1,0 +1,248 @@
+"""The plot style, and the plots that several notebooks share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib import pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from .agreement import compare, hit_rate
+from .estimators import ESTIMATORS, MATRICES
+from .fred import recessions
+from .result import Estimate
+
+# Okabe and Ito's palette. Warm colours are for the covariance, cool ones for Kendall's matrix.
+BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PINK, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#8C8C8C"
+PALETTE = [BLUE, RED, GREEN, ORANGE, PINK, SKY, BLACK]
+WIDTH = 8.6
+_LOOKS = {
+    "GR": (ORANGE, "s"),
+    "ER": (RED, "o"),
+    "MKER": (BLUE, "^"),
+    "TCR": (PINK, "D"),
+    "MKTCR": (GREEN, "v"),
+}
+_LOOKS |= {
+    name: ((SKY, BLACK, GREY)[i % 3], "PX*<>ph"[i // 3 % 7])
+    for i, name in enumerate(name for name in ESTIMATORS if name not in _LOOKS)
+}
+FAMILY_NAMES = {
+    "gaussian": "Gaussian",
+    "t3": "$t_3$",
+    "t2": "$t_2$",
+    "cauchy": "Cauchy",
+    "skew_t3": "skew $t_3$",
+    "ind_t3": "independent $t_3$",
+}
+
+
+def use_style() -> None:
+    """Set Matplotlib's defaults for the notebooks."""
+    mpl.rcParams.update(
+        {
+            "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.titlesize": 11,
+            "font.size": 10,
+            "legend.frameon": False,
+            "lines.markersize": 5,
+            "figure.facecolor": "white",
+        }
+    )
+
+
+def panels(
+    columns: int = 1, rows: int = 1, height: float = 3.2, **options: Any
+) -> tuple[Figure, Any]:
+    """Return a figure of the standard width and its axes: one, or a flat array of them."""
+    figure, axes = plt.subplots(
+        rows,
+        columns,
+        figsize=(WIDTH, height * rows),
+        layout="constrained",
+        squeeze=False,
+        **options,
+    )
+    return figure, axes.flat[0] if axes.size == 1 else axes.ravel()
+
+
+def look(method: str) -> dict[str, Any]:
+    """Return the colour, marker and label that an estimator has throughout."""
+    colour, marker = _LOOKS[method]
+    return {"color": colour, "marker": marker, "label": method}
+
+
+def legend(figure: Figure, columns: int = 6) -> None:
+    """Put one legend for all the axes above them, where it covers no data."""
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns)
+
+
+def literal(text: Any, most: int = 28) -> str:
+    """Return a user's text, shortened, in a form that Matplotlib will not read as a formula."""
+    text = " ".join(str(text).split())
+    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
+
+
+def scree(ax: Axes, values: Any, shown: int = 12, **style: Any) -> None:
+    """Plot the leading eigenvalues as shares of their total, on a log scale."""
+    shares = (np.asarray(values) / np.sum(values))[:shown]
+    shares = shares[shares > 0]
+    ax.plot(np.arange(1, len(shares) + 1), shares, **{"marker": "o", **style})
+    ax.set(yscale="log", xlabel="eigenvalue number $j$", ylabel="share of the trace")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def plot_estimate(result: Estimate) -> Figure:
+    """Draw each matrix's scree plot beside the curves of its criteria. Rings mark the counts."""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for method in result.counts:
+        matrix, rule = ESTIMATORS[method]
+        kind = "ratio" if rule.statistic.endswith("ratio") else rule.statistic
+        groups.setdefault((matrix, kind if "loss" not in kind else method[:2]), []).append(method)
+    figure, axes = panels(2, len(groups), height=2.8)
+    for ((matrix, kind), methods), left, right in zip(
+        groups.items(), axes[::2], axes[1::2], strict=True
+    ):
+        colour = RED if matrix == "covariance" else BLUE
+        scree(left, result.spectra[matrix], result.settings["kmax"] + 4, color=colour)
+        left.set_title(f"Spectrum: {MATRICES[matrix].title}")
+        for method in methods:
+            curve, count = result.criteria[method], result.counts[method]
+            right.plot(curve.dropna(), **{**look(method), "label": f"{method} = {count}"})
+            right.plot(count, curve[count], "o", ms=13, mfc="none", color=look(method)["color"])
+        statistic = kind if kind == "ratio" else ESTIMATORS[methods[0]][1].statistic
+        right.set(xlabel="candidate count $j$", ylabel=statistic, title="Criteria")
+        right.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        right.margins(y=0.1)
+        right.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    plt.close(figure)  # or Jupyter would show it twice: as an open figure and as the result
+    return figure
+
+
+def hit_curves(results: pd.DataFrame, by: str = "scenario", x: str | None = None) -> Figure:
+    """Plot the share of right answers, with 95% intervals, in one panel per value of ``by``.
+
+    The horizontal axis is ``x``, or else whichever of snr, kmax and N varies in that panel.
+    Published values, where there are any, are hollow marks.
+    """
+    groups = list(results.groupby(by, sort=False))
+    columns = 2 if len(groups) == 4 else min(len(groups), 3)
+    figure, axes = panels(
+        columns, -(-len(groups) // columns), height=3.3 if len(groups) <= 3 else 2.8, sharey=True
+    )
+    axes = np.atleast_1d(axes)
+    for ax, (title, group) in zip(axes, groups, strict=False):
+        along = x or next((name for name in ("N", "snr", "kmax") if group[name].nunique() > 1), "N")
+        for method, line in group.groupby("estimator", sort=False):
+            _hit_curve(ax, line, along, look(str(method)))
+        labels = {
+            "N": "$N = T$" if group["N"].equals(group["T"]) else "$N$",
+            "snr": "SNR",
+            "kmax": r"$k_{\max}$",
+        }
+        ax.set(
+            title=FAMILY_NAMES.get(str(title), literal(title)),
+            xlabel=labels.get(along, along),
+            ylim=(-0.04, 1.04),
+        )
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    for ax in axes[::columns]:
+        ax.set_ylabel("exactly right")
+    for ax in axes[len(groups) :]:
+        ax.remove()
+    legend(figure)
+    return figure
+
+
+def _hit_curve(ax: Axes, line: pd.DataFrame, along: str, style: dict[str, Any]) -> None:
+    pooled = hit_rate(line.groupby(along)[["under", "over", "reps"]].sum())
+    ax.plot(pooled["hit"], lw=1.2, ms=4, **style)
+    ax.vlines(pooled.index, pooled["low"], pooled["high"], color=style["color"], alpha=0.3, lw=3)
+    paper = compare(line)
+    hits = 1 - (paper["under_paper"] + paper["over_paper"]) / paper["reps_paper"]
+    ax.plot(paper[along], hits, ls="", ms=7, mfc="none", mew=0.7, **{**style, "label": None})
+
+
+def rolling_counts(counts: pd.DataFrame, *, shade: bool = False) -> Figure:
+    """Plot each method's count over time in a strip of its own; ``shade`` adds NBER recessions."""
+    figure, axes = panels(1, counts.shape[1], height=1.25, sharex=True, sharey=True)
+    axes = np.atleast_1d(axes)
+    for ax, (method, path) in zip(axes, counts.items(), strict=True):
+        style = look(str(method))
+        ax.step(
+            path.index,
+            path,
+            where="post",
+            color=style["color"],
+            lw=1.3,
+            marker="." if len(path) < 30 else "",
+        )
+        ax.set(ylabel=method, ylim=(min(0.4, counts.min().min() - 0.4), counts.max().max() + 0.6))
+        ax.yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
+        if shade:
+            for peak, trough in recessions().to_numpy():
+                ax.axvspan(peak, trough, color=GREY, alpha=0.25, lw=0)
+    if len(counts) > 1:
+        axes[-1].set_xlim(counts.index[0], counts.index[-1])
+    axes[-1].set_xlabel("last period of the window")
+    figure.supylabel("number of factors", fontsize=10)
+    return figure
+
+
+def kurtosis_histogram(ax: Axes, kurtosis: Iterable[float]) -> None:
+    """Plot a histogram of sample kurtoses on a log axis, with the normal and t5 values marked."""
+    values = pd.Series(kurtosis).dropna()
+    edges = 3.0 ** (np.arange(0, 4 * np.log(max(values.max(), 27)) / np.log(3) + 1) / 4)
+    ax.hist(values, edges.tolist(), color=SKY, edgecolor="white")
+    ax.axvline(3, color=BLACK, ls=":", label="normal: 3")
+    ax.axvline(9, color=BLACK, ls="--", label="$t_5$: 9")
+    ax.set(xscale="log", xlabel="sample kurtosis", ylabel="number of series")
+    ax.xaxis.set_major_formatter("{x:g}")
+
+
+def loading_bars(leaders: pd.DataFrame) -> Figure:
+    """Plot the table from ``FactorFit.leaders``, one panel per factor."""
+    groups = list(leaders.groupby("factor", sort=False))
+    columns = min(len(groups), 2)
+    height = 0.8 + 0.2 * len(groups[0][1])
+    figure, axes = panels(columns, -(-len(groups) // columns), height=height)
+    for ax, (factor, top) in zip(np.atleast_1d(axes), groups, strict=False):
+        ax.barh(
+            range(len(top)),
+            top["loading"],
+            color=BLUE,
+            tick_label=list(map(literal, top["series"])),
+        )
+        ax.axvline(0, color=BLACK, lw=0.8)
+        ax.set(title=factor, xlabel="loading", ylim=(len(top) - 0.4, -0.6))
+    for ax in np.atleast_1d(axes)[len(groups) :]:
+        ax.remove()
+    return figure
+
+
+def share_grid(shares: pd.DataFrame, xlabel: str, ylabel: str) -> Figure:
+    """Draw a table of shares as a heat map, with each share written in as a percentage."""
+    figure, ax = panels(height=1.3 + 0.27 * len(shares))
+    ax.imshow(shares, cmap="Blues", vmin=0, vmax=1.15, aspect="auto")
+    for (i, j), share in np.ndenumerate(shares.to_numpy(float)):
+        colour = "white" if share > 0.68 else BLACK
+        ax.text(j, i, f"{100 * share:.0f}", ha="center", va="center", size=9, color=colour)
+    ax.set_xticks(
+        range(shares.shape[1]), [str(name).replace("_", "\n") for name in shares.columns], size=9
+    )
+    ax.set_yticks(range(len(shares)), shares.index)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    return figure

@@ -1,0 +1,31 @@
+"""Rebuild the committed notebooks from their scripts: ``python -m factornb.refresh [NN]``."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import jupytext
+import nbformat
+
+from .files import bundled, write_atomic
+from .runner import execute
+
+
+def refresh(source: Path) -> None:
+    """Execute a paired script, and save the result without anything particular to this run."""
+    notebook = jupytext.read(source)
+    with tempfile.TemporaryDirectory() as scratch:
+        done = execute(notebook, Path(scratch) / "done.ipynb", {}, progress_bar=False)
+    for number, (cell, ran) in enumerate(zip(notebook.cells, done.cells, strict=True)):
+        cell.id = f"cell-{number}"
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = ran.outputs, ran.execution_count
+    notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    write_atomic(source.with_suffix(".ipynb"), nbformat.writes(notebook) + "\n")
+
+
+if __name__ == "__main__":
+    for script in sorted(bundled("notebooks").glob("[0-9][0-9]_*.py")):
+        if script.name.startswith(tuple(sys.argv[1:]) or ""):
+            print(script.name, flush=True)
+            refresh(script)

@@ -1,0 +1,100 @@
+"""The recipes behind the stored results in ``data/``, run by ``factornb store``."""
+
+import hashlib
+import time
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from . import benchmark
+from .diagnostics import tail_summary
+from .estimation import estimate, rolling_estimate
+from .factors import fit_factors
+from .fred import read_fred
+from .results_file import save_results
+from .simulation import simulate
+
+# Each study is one or more calls of simulate.
+SIMULATIONS: dict[str, list[dict[str, Any]]] = {
+    "paper": [{"scenario": "paper"}],
+    "figure2": [
+        {
+            "scenario": "A",
+            "families": ["gaussian", "t3", "t2", "cauchy"],
+            "sizes": [125],
+            "methods": ["ER", "MKER"],
+            "histogram": True,
+        }
+    ],
+    "heavier": [{"scenario": "C", "families": ["t2", "cauchy"]}],
+    "shift": [
+        {"scenario": "paper", "methods": ["MKER", "MKTCR"], "c": [0, 0.001, 0.01, 0.05, 0.1]}
+    ],
+    "leaderboard": [
+        {"scenario": "paper", "methods": "all", "reps": 200},
+        {"scenario": "beyond", "methods": "all", "reps": 200, "allow_zero": True},
+    ],
+}
+STUDIES = [*SIMULATIONS, "fred", "benchmark"]
+PAPER_KMAX = (8, 10, 15, 20, 30)
+PREPROCESSING: dict[str, dict[str, Any]] = {
+    "nothing (as the paper)": {"demean": "none"},
+    "series demeaned": {"demean": "series"},
+    "doubly demeaned": {"demean": "both"},
+    "standardised": {"demean": "series", "scale": "sd"},
+    "standardised, doubly demeaned": {"demean": "both", "scale": "sd"},
+    "scaled by MAD": {"demean": "series", "scale": "mad"},
+}
+
+
+def store(name: str, folder: Path, *, source: Path | None = None, **running: Any) -> list[Path]:
+    """Compute one study and write it to the folder. ``running`` is passed to ``simulate``."""
+    record: dict[str, Any] = {"command": f"factornb store {name}"}
+    began = time.perf_counter()
+    if name in SIMULATIONS:
+        calls = [{"reps": 1000, "seed": 0, **call} for call in SIMULATIONS[name]]
+        tables = {name: pd.concat([simulate(**call, **running) for call in calls])}
+        record |= {"seed": calls[0]["seed"], "reps": calls[0]["reps"], "calls": calls}
+    elif name == "benchmark":
+        tables = {
+            "speed": benchmark.speed(),
+            "growth": benchmark.growth(),
+            "replication": benchmark.replication_cost(),
+        }
+        record["machine"] = benchmark.machine()
+    elif source is None:
+        raise ValueError("This study needs --file, the FRED-MD vintage 2018-03 (factornb fetch).")
+    else:
+        tables = {
+            f"fred_{part}": t.reset_index() for part, t in fred_study(read_fred(source)).items()
+        }
+        record["command"] += f" --file {source.name}"
+        record["source_sha256"] = hashlib.sha256(source.read_bytes()).hexdigest()
+    record["seconds"] = round(time.perf_counter() - began)
+    paths = [folder / f"stored_{part}.csv" for part in tables]
+    for path, table in zip(paths, tables.values(), strict=True):
+        save_results(table, path, **record)
+    return paths
+
+
+def fred_study(panel: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return the tables of chapter 8 for one transformed vintage, with gaps filled by the mean."""
+    filled = panel.fillna(panel.mean())
+    by_kmax = {kmax: estimate(filled, kmax, demean="none").counts for kmax in PAPER_KMAX}
+    series = tail_summary(filled)[["kurtosis"]].assign(variance=filled.var() / filled.var().sum())
+    return {
+        "counts": pd.DataFrame(by_kmax).T.rename_axis("kmax"),
+        "rolling": rolling_estimate(filled, 150, demean="none").rename_axis("date"),
+        "choices": preprocessing_table(filled),
+        "series": series.join(fit_factors(filled, 4).loadings).rename_axis("series"),
+    }
+
+
+def preprocessing_table(filled: pd.DataFrame) -> pd.DataFrame:
+    """Count under each preprocessing, and with the most variable series in other units."""
+    rows = {label: estimate(filled, **how).counts for label, how in PREPROCESSING.items()}
+    largest = filled.var().idxmax()
+    rescaled = filled.assign(**{largest: filled[largest] / 1000})
+    rows[f"as the paper, {largest} / 1000"] = estimate(rescaled, demean="none").counts
+    return pd.DataFrame(rows).T.rename_axis("preprocessing")
