@@ -8,7 +8,8 @@ from .estimation import estimate, rolling_estimate
 from .estimators import ESTIMATORS
 from .exporting import export
 from .factors import FactorFit, fit_factors
-from .fred import read_fred, recessions
+from .fetch import fetch_fred
+from .fred import recessions
 from .kendall import kendall_eigenvalues, kendall_matrix
 from .matrices import (
     huber_matrix,
@@ -19,6 +20,7 @@ from .matrices import (
 )
 from .population import population_eigenvalues
 from .preprocess import prepare
+from .reading import read_fred, read_panel
 from .result import Estimate
 from .results_file import load_results, stored
 from .sampling import sample_cauchy, sample_elliptical, sample_gaussian, sample_skew_t, sample_t
@@ -36,6 +38,7 @@ __all__ = [
     "designs",
     "estimate",
     "export",
+    "fetch_fred",
     "fit_factors",
     "hit_rate",
     "huber_matrix",
@@ -49,6 +52,7 @@ __all__ = [
     "prepare",
     "published",
     "read_fred",
+    "read_panel",
     "recessions",
     "rolling_estimate",
     "sample_cauchy",

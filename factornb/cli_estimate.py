@@ -5,7 +5,6 @@ import json
 from dataclasses import replace
 
 from .checks import whole
-from .cli_reading import add_read_options, read_options
 from .diagnostics import stability
 from .estimation import estimate
 from .estimators import ESTIMATORS
@@ -13,6 +12,7 @@ from .exporting import export
 from .factors import fit_factors
 from .gaps import MISSING
 from .preprocess import DEMEANS, SCALES, TRANSFORMS, prepare
+from .read_options import add_read_options, read_options
 from .reading import read_panel
 
 

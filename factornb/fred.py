@@ -1,40 +1,46 @@
-"""FRED-MD and FRED-QD files, their transform codes, and the NBER recession dates."""
+"""FRED-MD's transform codes, and the NBER recession dates."""
 
-import os
-from pathlib import Path
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from factornb.files import bundled
+from .files import bundled
+from .read_dates import evenly_spaced_months
 
 BUNDLED_PANEL = "fred-md-2026-08-public.csv"
+_DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 1}
 
 
-def read_fred(
-    path: str | os.PathLike[str] | None = None, *, transform: bool = True
-) -> pd.DataFrame:
-    """Read a FRED-MD or FRED-QD vintage."""
-    source = bundled("data") / BUNDLED_PANEL if path is None else Path(path)
-    raw = pd.read_csv(source, index_col=0).dropna(how="all")
-    labels = raw.index.str.lower().str.rstrip(":")
-    if "transform" not in labels:
-        raise ValueError(f"{source.name} is not a FRED-MD file: it has no row of transform codes.")
-    codes = {name: int(code) for name, code in raw[labels == "transform"].iloc[0].items()}
-    panel = raw[~labels.isin(["transform", "factors"])].astype(float)
-    panel.index = pd.to_datetime(panel.index, format="%m/%d/%Y").rename("date")
-    if transform:
-        panel = pd.DataFrame({name: _apply(panel[name], codes[name]) for name in panel}).iloc[2:]
-    panel.attrs["codes"] = codes
-    return panel
+def check_codes(names: list[str], cells: Iterable[str]) -> dict[str, int]:
+    """Return each series' transform code."""
+    codes = {}
+    for name, cell in zip(names, cells, strict=True):
+        if cell.replace(",", ".").removesuffix(".0") not in map(str, _DIFFERENCES):
+            raise ValueError(f"The transform code of {name!r} is {cell!r}; it must be 1 to 7.")
+        codes[name] = int(cell[0])
+    return codes
+
+
+def apply_codes(panel: pd.DataFrame, codes: dict[str, int]) -> pd.DataFrame:
+    """Transform each series as McCracken and Ng prescribe, and drop the first two periods."""
+    if not evenly_spaced_months(panel.index):
+        raise ValueError("A period is missing, so differences would span a gap. Restore its line.")
+    return pd.DataFrame({name: _apply(panel[name], codes[name]) for name in panel}).iloc[2:]
 
 
 def _apply(series: pd.Series, code: int) -> pd.Series:
+    undefined = series <= 0 if code in (4, 5, 6) else (series == 0) & (code == 7)
+    if undefined.any():
+        raise ValueError(
+            f"Series {series.name!r} is {series[undefined].iloc[0]:g} in {undefined.idxmax():%Y-%m}, "
+            f"where its transform code {code} is not defined. Correct the value or the code."
+        )
     if code in (4, 5, 6):
         series = np.log(series)
     if code == 7:
         series = series / series.shift() - 1
-    for _ in range({2: 1, 3: 2, 5: 1, 6: 2, 7: 1}.get(code, 0)):
+    for _ in range(_DIFFERENCES[code]):
         series = series.diff()
     return series
 

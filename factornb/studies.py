@@ -11,7 +11,7 @@ from . import benchmark
 from .diagnostics import tail_summary
 from .estimation import estimate, rolling_estimate
 from .factors import fit_factors
-from .fred import read_fred
+from .reading import read_fred
 from .results_file import save_results
 from .simulation import simulate
 
