@@ -7,6 +7,7 @@ from pathlib import Path
 
 import yaml
 
+from .cli_coursework import add_coursework
 from .cli_estimate import add_estimate
 from .fetch import fetch_fred
 from .files import make_folder
@@ -78,6 +79,8 @@ def _parser() -> argparse.ArgumentParser:
         "--coursework", action="store_true", help="add the problem sets, with solutions"
     )
     init.set_defaults(action=_init)
+
+    add_coursework(command)
 
     study = command("store", "recompute one of the stored studies")
     study.add_argument("study", choices=STUDIES)

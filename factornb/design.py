@@ -84,6 +84,8 @@ class Design:
         Each series is multiplied by ``exp(units * z)``, with z standard normal.
     outliers : float
         Share of cells that receive an added normal error with standard deviation 25.
+    groups : bool
+        Each series loads on one factor alone, so that the factors share the series out.
     clustering : bool
         Scale each period by a common GARCH(1, 1) volatility.
     kmax : int
@@ -111,6 +113,7 @@ class Design:
     factor_rho: float = 0.0
     units: float = 0.0
     outliers: float = 0.0
+    groups: bool = False
     clustering: bool = False
     kmax: int = 8
     scenario: str = "custom"
@@ -131,6 +134,7 @@ class Design:
             "factor_rho": real(self.factor_rho, "factor_rho", -1, 1, strict=True),
             "units": real(self.units, "units", 0, 10),
             "outliers": real(self.outliers, "outliers", 0, 1),
+            "groups": flag(self.groups, "groups"),
             "clustering": flag(self.clustering, "clustering"),
             "kmax": whole(self.kmax, "kmax", 1),
             "scenario": str(self.scenario),
@@ -170,6 +174,8 @@ class Design:
         law, df = FAMILIES[self.family]
         burn = BURN_IN if self.rho or self.factor_rho or self.clustering else 0
         loadings = rng.standard_normal((self.N, self.r))
+        if self.groups:
+            loadings *= (np.arange(self.N) * self.r // self.N)[:, None] == np.arange(self.r)
         draws = law(rng, self.T + burn, self.r, self.N, df or self.df)
         if self.clustering:
             draws *= _garch_volatility(rng, len(draws))[:, None]

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .checks import as_frame, choice, real, several, whole
+from .checks import as_frame, real, several, whole
 from .estimation import DEFAULT_KMAX, estimate
-from .gaps import MISSING, close_gaps
+from .gaps import complete
 from .kendall import unit_rows
-from .preprocess import DEMEANS, SCALES, spreads
+from .preprocess import DEMEANS, SCALES
 from .result import Estimate
 
 T5_KURTOSIS = 9
@@ -52,15 +52,14 @@ def sensitivity(Y: Any, *, kmaxes: Any = (4, 8, 12, 20), **options: Any) -> pd.D
         One row per change. A change that the panel cannot support is left out, and its reason
         is put in ``attrs["notes"]``.
     """
-    panel = _complete(Y, options)
-    baseline = estimate(panel, **options)
+    baseline = estimate(Y, **options)
     kmaxes = [whole(k, "Each of kmaxes", 1) for k in several(kmaxes, "kmaxes")]
     rows, notes = {"as chosen": baseline.counts}, []
     for name, values in (("scale", SCALES), ("demean", DEMEANS), ("kmax", kmaxes)):
         for value in values:
             if value != baseline.settings[name]:
                 try:
-                    rows[f"{name}={value}"] = estimate(panel, **{**options, name: value}).counts
+                    rows[f"{name}={value}"] = estimate(Y, **{**options, name: value}).counts
                 except ValueError as error:
                     notes.append(f"{name}={value} was not tried. {error}")
     table = pd.DataFrame.from_dict(rows, orient="index")
@@ -103,9 +102,9 @@ def stability(
     DataFrame
         The share of resamples that gave each count (rows) under each method (columns).
     """
-    panel = _complete(Y, options)
-    scale = choice(options.get("scale", "none"), "scale", SCALES)
-    values = panel.to_numpy() / spreads(panel.to_numpy(), scale, panel.columns)
+    missing, scale = options.get("missing", "raise"), options.get("scale", "none")
+    panel, unit, _ = complete(Y, missing, scale, options.get("kmax") or DEFAULT_KMAX)
+    values = panel.to_numpy() / unit
     length = round(len(values) ** (1 / 3)) if block is None else whole(block, "block", 1)
     if len(values) // length < 2:
         raise ValueError(f"block={length} is too long for {len(values)} periods. Shorten it.")
@@ -126,11 +125,6 @@ def stability(
         kmax = max(kmax, result.settings["kmax"])
     shares = pd.DataFrame(counts).apply(lambda column: column.value_counts(normalize=True))
     return shares.reindex(range(kmax + 1)).fillna(0.0).rename_axis("count")
-
-
-def _complete(Y: Any, options: dict[str, Any]) -> pd.DataFrame:
-    missing = choice(options.get("missing", "raise"), "missing", MISSING)
-    return close_gaps(as_frame(Y, gaps=True), missing, options.get("kmax") or DEFAULT_KMAX)[0]
 
 
 def interpret(

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .checks import as_frame, choice, whole
+from .checks import as_frame, whole
 from .estimators import Procedure
-from .gaps import MISSING, close_gaps
+from .gaps import complete
 from .kendall import safe_exponent
 from .notes import count_notes, panel_notes
-from .preprocess import check_order, demean_panel, spreads
+from .preprocess import check_order, demean_panel
 from .result import Estimate
 
 DEFAULT_KMAX = 8
@@ -62,16 +62,15 @@ def estimate(
     {'MKER': 3, 'MKTCR': 3}
     """
     procedure = Procedure.checked(methods, demean, scale, c, allow_zero)
-    missing = choice(missing, "missing", MISSING)
     wanted = DEFAULT_KMAX if kmax is None else whole(kmax, "kmax", 1)
-    panel, notes = close_gaps(as_frame(Y, gaps=True), missing, wanted)
+    panel, unit, notes = complete(Y, missing, scale, wanted)
     T, N = panel.shape
     if kmax is None and 1 <= (most := procedure.largest_kmax(T, N)) < wanted:
         notes.append(f"The panel is too small for kmax={wanted}, so kmax={most} was used.")
         wanted = most
     procedure.check_kmax(wanted, T, N)
 
-    values = panel.to_numpy() / spreads(panel.to_numpy(), procedure.scale, panel.columns)
+    values = panel.to_numpy() / unit
     if exponent := safe_exponent(values):
         values = np.ldexp(values, -exponent)
         notes.append(f"The values were divided by 2**{exponent}, so that their squares fit.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from . import matrices, rules
 from .checks import Array, choice, flag, real, several, whole
+from .filtering import filter_errors
 from .kendall import PairSum, descending
 from .preprocess import DEMEANS, SCALES, demean_panel
 
@@ -35,6 +36,10 @@ def _shares(values: Array) -> Array:
 MATRICES = {
     "covariance": Matrix("covariance", lambda Y: matrices.gram_eigenvalues(Y) / Y.size, False),
     "kendall": Matrix("Kendall's matrix", lambda Y: _cleaned(PairSum(Y).eigenvalues())),
+    "filtered": Matrix(
+        "Kendall's matrix after filtering",
+        lambda Y: _cleaned(PairSum(filter_errors(Y)).eigenvalues()),
+    ),
     "huber": Matrix(
         "Huber's matrix", lambda Y: _shares(_cleaned(matrices.huber_pairs(Y)[0].eigenvalues()))
     ),
@@ -71,6 +76,7 @@ ESTIMATORS: dict[str, tuple[str, rules.Rule]] = {
     "SpearmanTCR": ("spearman", rules.CONTRIBUTION_RATIO),
     "TauER": ("tau", rules.EIGENVALUE_RATIO),
     "TauTCR": ("tau", rules.CONTRIBUTION_RATIO),
+    "FKTCR": ("filtered", rules.CONTRIBUTION_RATIO),  # experimental
 }
 PAPER_METHODS = ("GR", "ER", "MKER", "TCR", "MKTCR")
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .checks import as_frame, choice, whole
+from .checks import choice, whole
 from .estimation import DEFAULT_KMAX
 from .estimators import NEGLIGIBLE
-from .gaps import MISSING, close_gaps
+from .gaps import complete
 from .kendall import PairSum
 from .matrices import spatial_median
-from .preprocess import DEMEANS, SCALES, demean_panel, spreads
+from .preprocess import DEMEANS, demean_panel
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -82,9 +82,7 @@ def fit_factors(
     r = whole(r, "r")
     robust = choice(matrix, "matrix", ("kendall", "covariance")) == "kendall"
     demean = choice(demean, "demean", DEMEANS)
-    missing = choice(missing, "missing", MISSING)
-    panel, notes = close_gaps(as_frame(Y, gaps=True), missing, max(r, DEFAULT_KMAX))
-    unit = spreads(panel.to_numpy(), choice(scale, "scale", SCALES), panel.columns)
+    panel, unit, notes = complete(Y, missing, scale, max(r, DEFAULT_KMAX))
     scaled = panel.to_numpy() / unit
     X = demean_panel(scaled, series=False, periods=demean == "both")
     if demean != "none":

@@ -7,6 +7,7 @@ import pandas as pd
 
 from .files import bundled
 from .read_dates import evenly_spaced_months
+from .read_numbers import rough_number
 
 BUNDLED_PANEL = "fred-md-2026-08-public.csv"
 _DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 1}
@@ -16,9 +17,9 @@ def check_codes(names: list[str], cells: Iterable[str]) -> dict[str, int]:
     """Return each series' transform code."""
     codes = {}
     for name, cell in zip(names, cells, strict=True):
-        if cell.replace(",", ".").removesuffix(".0") not in map(str, _DIFFERENCES):
+        if rough_number(cell) not in _DIFFERENCES:
             raise ValueError(f"The transform code of {name!r} is {cell!r}; it must be 1 to 7.")
-        codes[name] = int(cell[0])
+        codes[name] = int(rough_number(cell))
     return codes
 
 
@@ -33,8 +34,9 @@ def _apply(series: pd.Series, code: int) -> pd.Series:
     undefined = series <= 0 if code in (4, 5, 6) else (series == 0) & (code == 7)
     if undefined.any():
         raise ValueError(
-            f"Series {series.name!r} is {series[undefined].iloc[0]:g} in {undefined.idxmax():%Y-%m}, "
-            f"where its transform code {code} is not defined. Correct the value or the code."
+            f"Series {series.name!r} is {series[undefined].iloc[0]:g} in "
+            f"{undefined.idxmax():%Y-%m}, where its transform code {code} is not defined. Correct "
+            "the value or the code."
         )
     if code in (4, 5, 6):
         series = np.log(series)

@@ -1,24 +1,36 @@
 """Dropping or filling the gaps in a panel."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from .checks import Array, as_array, listing
+from .checks import Array, as_frame, choice, listing
 from .estimators import Procedure
 from .kendall import unit_rows
-from .preprocess import spreads
+from .preprocess import SCALES, spreads
 
 MISSING = ("raise", "mean", "em", "drop", "drop_series")
 MUCH_FILLED = 0.10
 EM_STEPS = 500
 
 
-def close_gaps(panel: pd.DataFrame, how: str, kmax: int) -> tuple[pd.DataFrame, list[str]]:
-    """Return a complete panel, and notes on what was dropped or filled."""
+def complete(Y: Any, missing: str, scale: str, kmax: int) -> tuple[pd.DataFrame, Array, list[str]]:
+    """Return a panel without gaps, each series' divisor, and notes on what was dropped or filled."""
+    missing, scale = choice(missing, "missing", MISSING), choice(scale, "scale", SCALES)
+    panel, notes = as_frame(Y, gaps=missing != "raise"), []
+    observed = values = panel.to_numpy()
+    if np.isnan(values).any():
+        panel, notes = _drop(panel, missing)
+        observed = panel.to_numpy()
+        values = _fill(observed, missing, kmax, notes)
+        panel = pd.DataFrame(values, index=panel.index, columns=panel.columns)
+    # Filled values sit near the median, so they would shrink the MAD of a gappy series to nothing.
+    return panel, spreads(observed if scale == "mad" else values, scale, panel.columns), notes
+
+
+def _drop(panel: pd.DataFrame, how: str) -> tuple[pd.DataFrame, list[str]]:
     absent = np.isnan(panel.to_numpy())
-    if how == "raise" or not absent.any():
-        as_array(panel)
-        return panel, []
     notes = []
     gone = absent.all(axis=0)
     empty_periods = absent.all(axis=1)
@@ -37,24 +49,24 @@ def close_gaps(panel: pd.DataFrame, how: str, kmax: int) -> tuple[pd.DataFrame, 
             f"missing={how!r} leaves {len(panel)} period(s) and {panel.shape[1]} series, which "
             "is too few. Fill the gaps with missing='mean' or 'em', or choose other dates."
         )
-    values = panel.to_numpy()
-    absent = np.isnan(values)
-    if absent.any():
-        filled, source = (
-            _em(values, kmax)
-            if how == "em"
-            else (np.where(absent, np.nanmean(values, axis=0), values), "series means")
-        )
-        panel = pd.DataFrame(filled, index=panel.index, columns=panel.columns)
-        notes.append(
-            f"Filled {absent.sum()} gap(s), {absent.mean():.1%} of the panel, by {source}."
-        )
-        if absent.mean() > MUCH_FILLED:
-            notes.append(
-                "Warning: much of the panel was filled in, so the counts partly describe the "
-                "filling. Compare with a span of dates, or a set of series, that has fewer gaps."
-            )
     return panel, notes
+
+
+def _fill(Y: Array, how: str, kmax: int, notes: list[str]) -> Array:
+    absent = np.isnan(Y)
+    if not absent.any():
+        return Y
+    if how == "em":
+        filled, source = _em(Y, kmax)
+    else:
+        filled, source = np.where(absent, np.nanmean(Y, axis=0), Y), "series means"
+    notes.append(f"Filled {absent.sum()} gap(s), {absent.mean():.1%} of the panel, by {source}.")
+    if absent.mean() > MUCH_FILLED:
+        notes.append(
+            "Warning: much of the panel was filled in, so the counts partly describe the "
+            "filling. Compare with a span of dates, or a set of series, that has fewer gaps."
+        )
+    return filled
 
 
 def _em(Y: Array, kmax: int) -> tuple[Array, str]:

@@ -8,7 +8,16 @@ import pandas as pd
 from .checks import Array, as_array, real
 from .kendall import CHUNK, PairSum, descending, unit_rows
 
-MOST_MARGINAL_SERIES = 10_000  # this matrix has no T-dimensional form, so N x N must fit
+MOST_SERIES = 5000
+
+
+def check_width(Y: Array, what: str) -> None:
+    """Refuse too many series for a method that has no T-dimensional form."""
+    if Y.shape[1] > MOST_SERIES:
+        raise ValueError(
+            f"{what} forms N x N matrices and is limited to {MOST_SERIES:,} series; this panel "
+            f"has {Y.shape[1]:,}. The other matrices have no such limit."
+        )
 
 
 def gram_eigenvalues(X: Array) -> Array:
@@ -72,13 +81,10 @@ def marginal_kendall_matrix(Y: Any) -> Array:
     The signs of all differences between rows form a tall matrix whose Gram matrix counts
     concordant less discordant pairs. The cost grows as T^2 N^2.
     """
-    ranks = (2 * _ranks(as_array(Y))).astype(np.float32)  # whole numbers, so clipping is the sign
+    Y = as_array(Y)
+    check_width(Y, "Marginal Kendall's matrix")
+    ranks = (2 * _ranks(Y)).astype(np.float32)  # whole numbers, so clipping gives the sign
     T, N = ranks.shape
-    if N > MOST_MARGINAL_SERIES:
-        raise ValueError(
-            f"Marginal Kendall's matrix is limited to {MOST_MARGINAL_SERIES:,} series, and this "
-            f"panel has {N:,}. Use Spearman's matrix, which has no such limit."
-        )
     total = np.zeros((N, N))
     buffer = np.empty((max(T, N, CHUNK // (8 * N)), N), dtype=np.float32)
     used = 0

@@ -53,6 +53,11 @@ def count_notes(counts: dict[str, int], spectra: dict[str, Array], kmax: int) ->
         for name, values in spectra.items()
         if (rank := np.count_nonzero(values)) <= kmax
     ]
+    if "filtered" in spectra:
+        notes.append(
+            "FKTCR is experimental, with no theory behind it. It misses factors that reach only a "
+            "small group of series."
+        )
     if capped := [method for method, count in counts.items() if count == kmax]:
         notes.append(
             f"Warning: the count is at kmax={kmax} for {', '.join(capped)}, and the true number "

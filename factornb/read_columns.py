@@ -56,7 +56,8 @@ def choose_block(table: Table, options: ReadOptions, notes: list[str]) -> tuple[
     apart = [table.label(j) for block in blocks if block is not chosen for j in block if numeric[j]]
     if apart:
         notes.append(
-            f"Left out {listing(apart)}, set apart by blank columns; {hint('block', 'all')} keeps them."
+            f"Left out {listing(apart)}, set apart by blank columns; {hint('block', 'all')} keeps "
+            "them."
         )
     own = [j for j in chosen if _holds_dates(table, j)]
     if own and table.dated is not None and table.dated not in chosen:
@@ -99,7 +100,7 @@ def periods_of(
         return pd.Index(labels, name=table.label(j)), [j]
     dates, used = to_dates(body[:, j], options.dayfirst), [j]
     named = {table.label(k).lower(): k for k in columns if k != j}
-    if (dates.dayofyear == 1).all():  # years, which other columns may refine
+    if (dates.day_of_year == 1).all():  # years, which other columns may refine
         parts = {}
         for part, names in (
             ("month", ("month", "mon", "mo", "monat")),
@@ -113,7 +114,8 @@ def periods_of(
         dates = assemble(dates.year, month, parts.get("day", 1)).rename("date").as_unit("us")
         if dates.hasnans:
             raise ValueError(
-                f"The year, month and day on line {body.line[dates.isna(), 0][0]} are not a date. Correct them."
+                f"The year, month and day on line {body.line[dates.isna(), 0][0]} are not a date. "
+                "Correct them."
             )
     elif (
         "time" in named
@@ -162,7 +164,8 @@ def long_columns(
     if not keys:
         if asked:
             raise ValueError(
-                f"No column names the series. Say which does, as in {hint('series_column', 'NAME')}."
+                "No column names the series. Say which does, as in "
+                f"{hint('series_column', 'NAME')}."
             )
         return None
     if options.value_column:
@@ -183,7 +186,8 @@ def long_columns(
         example = table.label(values[0]) if values else "NAME"
         raise ValueError(
             f"The layout is long, with {len(values)} columns that could hold the values "
-            f"({listing(map(table.label, values), 10)}). Choose one, as in {hint('value_column', example)}."
+            f"({listing(map(table.label, values), 10)}). Choose one, as in "
+            f"{hint('value_column', example)}."
         )
     return keys, values[0]
 
@@ -215,26 +219,26 @@ def series_columns(
         if reason:
             left.setdefault(reason, []).append(name)
             continue
-        codes = body.text[:, j]
-        if (
-            not series
-            and j in integers
-            and not mostly_whole
-            and name not in {*forced, *(options.exclude or ())}
-            and len(set(codes)) == len(codes)
-            and len(set(map(len, codes))) == 1
-            and len(codes[0]) >= 5
-        ):
-            raise ValueError(
-                f"Column {name!r} holds distinct whole numbers of one length ({codes[0]}, {codes[1]}), "
-                f"like identifiers. Use {hint('exclude', name)}, or {hint('keep', name)} if it is a series."
-            )
+        if not series and j in integers and not mostly_whole:
+            _check_not_codes(name, body.text[:, j], options)
         series.append(j)
     notes += [
         f"Left out {len(names)} column(s) of {reason}: {listing(names)}."
         for reason, names in left.items()
     ]
     return series
+
+
+def _check_not_codes(name: str, cells: Any, options: ReadOptions) -> None:
+    """Ask about a first column of whole numbers that may be identifiers."""
+    settled = name in (*(options.keep or ()), *(options.columns or ()), *(options.exclude or ()))
+    lengths = set(map(len, cells))
+    if not settled and len(set(cells)) == len(cells) and len(lengths) == 1 and max(lengths) >= 5:
+        raise ValueError(
+            f"Column {name!r} holds distinct whole numbers of one length ({cells[0]}, "
+            f"{cells[1]}), like identifiers. Use {hint('exclude', name)}, or {hint('keep', name)} "
+            "if it is a series."
+        )
 
 
 def _check_same_dates(table: Table, j: int, before: list[int], numeric: Any) -> None:
@@ -292,7 +296,7 @@ def _not_a_series(table: Table, j: int, values: Any, mostly_whole: bool) -> str 
 def name_series(
     levels: Any, positions: list[int], options: ReadOptions, notes: list[str]
 ) -> tuple[Any, list[str]]:
-    """Apply ``field``, ``columns`` and ``exclude``; return what is kept, and a unique name for each.
+    """Apply ``field``, ``columns`` and ``exclude``; return what is kept, with unique names.
 
     ``levels`` holds the header rows above the series.
     """
@@ -306,7 +310,8 @@ def name_series(
         kept = np.flatnonzero((spread == options.field).any(axis=0))
         if not len(kept):
             raise ValueError(
-                f"No header row has the label {options.field!r}. There are: {listing(dict.fromkeys(spread.flat), 12)}."
+                f"No header row has the label {options.field!r}. There are: "
+                f"{listing(dict.fromkeys(spread.flat), 12)}."
             )
         notes.append(
             f"Kept the {len(kept)} series labelled {options.field!r}, of {len(positions)}."
@@ -325,7 +330,8 @@ def name_series(
         ] * len(kept)
         if len(varying) > 1:
             notes.append(
-                f"Joined {len(varying)} labels into each name; {hint('field', str(varying[0][0]))} keeps one group."
+                f"Joined {len(varying)} labels into each name; "
+                f"{hint('field', str(varying[0][0]))} keeps one group."
             )
     names = [str(name) or f"column {positions[j] + 1}" for name, j in zip(names, kept, strict=True)]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
@@ -348,6 +354,7 @@ def name_series(
     ]
     if len(wanted) < len(names):
         notes.append(
-            f"Left out {len(names) - len(wanted)} series as asked: {listing(n for n in names if n not in set(wanted))}."
+            f"Left out {len(names) - len(wanted)} series as asked: "
+            f"{listing(n for n in names if n not in set(wanted))}."
         )
     return kept[[where[name] for name in wanted]], wanted

@@ -11,8 +11,8 @@ from .read_numbers import NUMBER, TEXT, Cells
 from .read_options import hint
 
 DATE_NAME = re.compile(
-    r"(.*[ _.])?(\w*date|dates|datum|data|fecha|time|timestamp|period|year|month|quarter|week|day|jahr"
-    r"|ym|yyyymm(dd)?|caldt)([ _.].*)?",
+    r"(.*[ _.])?(\w*date|dates|datum|data|fecha|time|timestamp|period|year|month|quarter"
+    r"|week|day|jahr|ym|yyyymm(dd)?|caldt)([ _.].*)?",
     re.IGNORECASE,
 )
 _MONTHS = {
@@ -38,7 +38,10 @@ _MONTHS = {
 }
 _YEAR, _ANY_YEAR = r"(?P<y>(?:1[6-9]|2[0-2])\d\d)", r"'?(?P<y>\d{4}|\d\d)"
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})\.?"
-_TIME = r"(?:[t ,]+(?P<time>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?) ?(?P<zone>z|utc|[-+]\d\d:?\d\d)?)?"
+_TIME = (
+    r"(?:[t ,]+(?P<time>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)"
+    r" ?(?P<zone>z|utc|[-+]\d\d:?\d\d)?)?"
+)
 _FORMS = [
     re.compile(form)
     for form in (
@@ -100,13 +103,14 @@ def to_dates(cells: Cells, dayfirst: bool | None) -> pd.DatetimeIndex:
     bad = np.ones(len(cells), dtype=bool) if dates is None else dates.isna()
     if bad.any():
         raise ValueError(
-            f"Line {cells.line[bad][0]} has {cells.text[bad][0]!r}, which is not a valid date. Correct it."
+            f"Line {cells.line[bad][0]} has {cells.text[bad][0]!r}, which is not a valid date. "
+            "Correct it."
         )
     return dates.rename("date").as_unit("us")
 
 
 def month_or_number(cells: Cells) -> Any:
-    """Read a column that holds months, quarters or days, by number or as in ``Jan``, ``M01``, ``Q1``."""
+    """Read months, quarters or days, by number or as in ``Jan``, ``M01``, ``Q1``."""
     return np.array(
         [
             _MONTHS.get(cell.lower()) or pd.to_numeric(cell.lstrip("MmQq"), "coerce")
@@ -248,8 +252,8 @@ def _day_comes_first(readings: dict[bool, Any], a: Any, b: Any, dotted: bool, ce
         return monthly[0]
     i = int(np.argmax(readings[True] != readings[False]))
     raise ValueError(
-        f"Line {cells.line[i]} has {cells.text[i]!r}, and no date shows whether the day or the month "
-        f"comes first. Use {hint('dayfirst', True)} or {hint('dayfirst', False)}."
+        f"Line {cells.line[i]} has {cells.text[i]!r}, and no date shows whether the day or the "
+        f"month comes first. Use {hint('dayfirst', True)} or {hint('dayfirst', False)}."
     )
 
 

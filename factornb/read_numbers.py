@@ -38,7 +38,8 @@ _SIGNED = re.compile(
 )
 _DIGITS = {
     mark: re.compile(
-        rf"(\d*|[1-9]\d{{0,2}}(?:([{other}' ])\d{{3}})(?:\2\d{{3}})*|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}})"
+        rf"(\d*|[1-9]\d{{0,2}}(?:([{other}' ])\d{{3}})(?:\2\d{{3}})*"
+        rf"|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}})"  # Indian grouping
         rf"(?:{re.escape(mark)}(\d*))?"
     )
     for mark, other in ((".", ","), (",", r"\."))
@@ -84,6 +85,10 @@ class Cells:
     def transposed(self) -> "Cells":
         """Swap rows and columns."""
         return Cells(self.text.T, self.kind.T, self.rough.T, self.line.T)
+
+    def above(self, other: "Cells") -> "Cells":
+        """Stack these rows on the other's."""
+        return Cells(*map(np.vstack, zip(vars(self).values(), vars(other).values(), strict=True)))
 
     def count(self, kind: int, axis: int) -> Any:
         """Count the cells of one kind in each column (axis 0) or row (axis 1)."""
@@ -149,24 +154,28 @@ def to_values(
 
     if (stray := cells.kind == TEXT).any():
         raise ValueError(
-            f"{describe(stray)}, which is not a number ({stray.sum()} such cell(s)). Correct it, or "
-            f"read it as a gap with {hint('na_values', cells.text[stray][0][:40])}."
+            f"{describe(stray)}, which is not a number ({stray.sum()} such cell(s)). Correct it, "
+            f"or read it as a gap with {hint('na_values', cells.text[stray][0][:40])}."
         )
     present = cells.kind == NUMBER
     mark = options.decimal or _decimal_mark(cells, delimiter)
-    values = np.full(cells.text.shape, np.nan)
-    values[present] = [number(cell, mark) for cell in cells.text[present]]
+    values = np.where(present, cells.rough, np.nan)
+    rows = ["".join(row) for row in cells.text]
+    for i, row in enumerate(rows):
+        if ("," if mark == "." else ".") in row:  # elsewhere the rough value is exact
+            values[i, present[i]] = [number(cell, mark) for cell in cells.text[i, present[i]]]
     if (unread := present & np.isnan(values)).any():
         raise ValueError(
             f"{describe(unread)}, which is not a number with the decimal mark {mark!r}. Use one "
-            f"mark throughout, and if it is the other, {hint('decimal', ',' if mark == '.' else '.')}."
+            "mark throughout, and if it is the other, "
+            f"{hint('decimal', ',' if mark == '.' else '.')}."
         )
     if (infinite := np.isinf(values)).any():
         gap = hint("na_values", cells.text[infinite][0])
         raise ValueError(f"{describe(infinite)}, which is infinite. Correct it, or use {gap}.")
     if mark == ",":
         notes.append("Read the comma as the decimal mark.")
-    if any("%" in "".join(row) for row in cells.text):
+    if any("%" in row for row in rows):
         percent = np.char.find(cells.text.astype(str), "%") >= 0
         if (bare := present & ~percent & (values != 0) & percent.any(axis=0)).any():
             raise ValueError(
@@ -220,5 +229,6 @@ def blank_gap_codes(values: Array, remarks: str, notes: list[str]) -> None:
         if code in declared or found.sum() > 3 * commonest:
             values[found] = np.nan
             notes.append(
-                f"Read {found.sum()} value(s) of {code:g} as gaps; {hint('keep_codes', True)} keeps them."
+                f"Read {found.sum()} value(s) of {code:g} as gaps; {hint('keep_codes', True)} "
+                "keeps them."
             )

@@ -34,7 +34,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\u200b\u200e\u200f\ufeff]")
 
 
 @dataclass(frozen=True)
@@ -174,7 +173,7 @@ def _parquet_grid(data: bytes, options: ReadOptions) -> Grid:
     labels = [label if levels > 1 else (label,) for label in frame.columns]
     columns = [[*label, *frame.iloc[:, j].tolist()] for j, label in enumerate(labels)]
     if not isinstance(frame.index, pd.RangeIndex):
-        index = frame.index.to_frame(index=False, allow_duplicates=True)
+        index = frame.index.to_frame(index=False)
         columns[:0] = [
             [name] * levels + index.iloc[:, j].tolist() for j, name in enumerate(frame.index.names)
         ]
@@ -197,7 +196,11 @@ def _from_value(value: Any) -> str:
 
 
 def _tidy(text: str) -> str:
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    """Remove terminal colours and invisible marks, and join accents to their letters."""
+    text = re.sub("\x1b\\[[0-9;]*m", "", text)
+    for mark in "\x00\x1a\u200b\u200e\u200f\ufeff":
+        text = text.replace(mark, "")
+    return unicodedata.normalize("NFC", text)
 
 
 def _text_grid(data: bytes, options: ReadOptions, sheet: str = "") -> Grid:
@@ -285,7 +288,8 @@ def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
             start = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(
-            f"Line {start} cannot be split: {error}. Correct it, or use {hint('delimiter', ';')} or the like."
+            f"Line {start} cannot be split: {error}. Correct it, or use {hint('delimiter', ';')} "
+            "or the like."
         ) from error
 
 

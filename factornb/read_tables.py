@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -70,7 +70,8 @@ def choose_table(
             else ""
         )
         raise ValueError(
-            f"There are {len(rivals)} table(s) ({listed}). Choose one, as in {hint('table', 1)}{sheets}."
+            f"There are {len(rivals)} table(s) ({listed}). Choose one, as in "
+            f"{hint('table', 1)}{sheets}."
         )
     chosen = rivals[(options.table or 1) - 1]
     if others := [repr(grid.sheet) for grid in grids if grid is not chosen[0]]:
@@ -94,11 +95,10 @@ def _spans(cells: Cells) -> list[tuple[int, int]]:
     inside = cells[:, cells.numeric_columns()]
     numbers, words = inside.count(NUMBER, 1), inside.count(TEXT, 1)
     heading = (words > numbers) & (words >= min(2, inside.text.shape[1]))
-    for i in np.flatnonzero(heading):  # a dated row among dated rows is data, however dirty
-        dated = [
-            [date_parts(cell) is not None for cell in row[:4]] for row in cells.text[i - 1 : i + 1]
-        ]
-        heading[i] = not (i and numbers[i - 1] and np.all(dated, axis=0).any())
+    for i in np.flatnonzero(heading):  # a dated row beside dated rows is data, however dirty
+        beside = [k for k in (i - 1, i + 1) if 0 <= k < len(cells) and numbers[k]]
+        dated = [j for j, cell in enumerate(cells.text[i, :4]) if date_parts(cell)]
+        heading[i] = not any(date_parts(cells.text[k, j]) for k in beside for j in dated)
     spans: list[tuple[int, int]] = []
     edges = [-1, *np.flatnonzero(heading), len(cells)]
     for before, stop in zip(edges, edges[1:], strict=False):
@@ -129,19 +129,24 @@ def shape_table(grid: Grid, start: int, stop: int, options: ReadOptions) -> Tabl
     """Split a span into header and data, and turn it if the series are in rows."""
     cells = grid.cells
     span = Table(cells[max(0, start - 3) : start], cells[start:stop])
-    dated, mask = _date_column(span, options)
-    repeats = dated is None or len(set(span.body.text[mask, dated])) < mask.sum()
-    if options.layout == "rows" or (options.layout is None and repeats):
-        if (turned := _turn(grid, start, stop, options, dated is None)) is not None:
-            return turned
     declared = grid.header if options.header is None else options.header
-    if dated is None:
-        rows = _undated_rows(span, declared)
-    else:
-        rows = _dated_rows(span, dated, mask)
+    dated, mask = _date_column(span, options)
+    # Dates that repeat down a column may be an attribute of the series, such as "last updated".
+    unclear = dated is None or len(set(span.body.text[mask, dated])) < mask.sum()
+    may_turn = options.layout == "rows" or (options.layout is None and unclear)
+    if may_turn and (turned := _turn_dated(grid, span, options)):
+        return turned
+    if options.layout == "rows":
+        dated = None
+    rows = _undated_rows(span, declared) if dated is None else _dated_rows(span, dated, mask)
     head = _header_rows(cells, start + rows[0], span.body[rows].numeric_columns(), declared)
-    table = Table(head, span.body[rows], dated)
-    return _check_widths(table, grid, options)
+    table = Table(_lined_up(head, span.body[rows], grid), span.body[rows], dated)
+    _check_widths(table, grid, options)
+    if may_turn and dated is None and (options.layout == "rows" or _rows_are_series(table)):
+        periods = table.body.numeric_columns()
+        periods[0] &= not len(head) or table.head.kind[-1, 0] != EMPTY
+        return _turn(table.body, periods, None)
+    return table
 
 
 def _date_column(span: Table, options: ReadOptions) -> tuple[int | None, Any]:
@@ -175,25 +180,15 @@ def _dated_rows(span: Table, column: int, mask: Any) -> Any:
     numbers = body.count(NUMBER, 1) - (body.kind[:, column] == NUMBER)
     for i in np.flatnonzero(~mask & (numbers > 0)):
         label = body.text[i, column]
-        adjoins = rows[0] < i < rows[-1] or (
-            i == rows[-1] + 1
-            and not label
-            and not _is_sum(body[rows], body[i])
-            and body.line[i, 0] == body.line[i - 1, 0] + 1
-            and not body[i : i + 1].count(TEXT, 1)[0]
-        )
-        misspelt = (
-            bool(re.match(r"\d.{3}", label))
-            and not label.endswith("%")
-            and i >= rows[0] - 1
-            and 2 * numbers[i] > numbers[rows].max()
-        )
-        if (adjoins or misspelt) and not any(
-            SUMMARY.search(cell) for cell in body.text[i, : column + 2]
-        ):
+        if any(SUMMARY.search(cell) for cell in body.text[i, : column + 2]):
+            continue
+        follows = i == rows[-1] + 1 and body.line[i, 0] == body.line[i - 1, 0] + 1
+        unlabelled = follows and TEXT not in body.kind[i] and not _is_sum(body[rows], body[i])
+        misspelt = re.fullmatch(r"\d.{3,9}\d", label) and 2 * numbers[i] > numbers[rows].max()
+        if rows[0] < i < rows[-1] or unlabelled or (misspelt and i >= rows[0] - 1):
             raise ValueError(
-                f"Line {body.line[i, column]} holds data, but {label!r} is not a date like the others. "
-                f"Correct it, or read the rows in file order with {hint('date_column', 'none')}."
+                f"Line {body.line[i, column]} holds data, but {label!r} is not a date like the "
+                f"others. Correct it, or ignore the dates with {hint('date_column', 'none')}."
             )
     return rows
 
@@ -213,30 +208,24 @@ def _is_sum(above: Cells, row: Cells) -> bool:
 def _undated_rows(span: Table, declared: int | None) -> Any:
     """Keep the rows of numbers, less a header of numbers above them and summaries below."""
     body = span.body
-    numbers = body.count(NUMBER, 1)
+    numbers, words = body.count(NUMBER, 1), body.count(TEXT, 1)
     rows = np.flatnonzero(numbers)
-    rows = rows[
-        [
-            not any(SUMMARY.fullmatch(cell) for cell in body.text[i][body.kind[i] == TEXT][:1])
-            for i in rows
-        ]
-    ]
-    labelled = body.count(TEXT, 1) > np.median(body.count(TEXT, 1))
-    apart = np.flatnonzero(np.diff(body.line[rows, 0]) > 1) + 1  # where a blank line comes before
+    labels = [next(iter(body.text[i][body.kind[i] == TEXT]), "") for i in rows]
+    summary = np.array([bool(SUMMARY.fullmatch(label)) for label in labels])
+    last = slice(-min(10, len(rows) // 2) or len(rows), None)
+    summary[last] = np.maximum.accumulate(summary[last])  # quartiles may follow a mean
+    rows = rows[~summary]
+    labelled = words > np.median(words)
+    apart = np.flatnonzero(np.diff(body.line[rows, 0]) > 1) + 1  # rows that follow a blank line
     if len(apart) and labelled[rows[apart[-1] :]].all():
         rows = rows[: apart[-1]]
     while len(rows) > 2 and _is_sum(body[rows[:-1]], body[rows[-1]]):
         rows = rows[:-1]
-    while (
-        len(rows) > 2
-        and labelled[rows[0]]
-        and 2 * numbers[rows[0]] < np.median(numbers[rows])
-        and not len(span.head)
-    ):
-        rows = rows[1:]  # export details, such as "Rows, 40"
-    if declared is not None:
-        rows = rows[rows >= declared - len(span.head)] if declared else rows
-    elif len(rows) > 2 and not _has_names(span) and _is_header(body[rows]):
+    if not _has_names(span):  # export details, such as "Rows, 40", may stand above the numbers
+        rows = rows[np.argmax(~labelled[rows] | (2 * numbers[rows] >= np.median(numbers))) :]
+    if declared:
+        rows = rows[rows >= declared - len(span.head)]
+    elif declared is None and len(rows) > 2 and not _has_names(span) and _is_header(body[rows]):
         rows = rows[1:]
     if len(rows) < 2:
         raise ValueError("Fewer than two rows of numbers are left below the header.")
@@ -244,32 +233,22 @@ def _undated_rows(span: Table, declared: int | None) -> Any:
 
 
 def _has_names(span: Table) -> bool:
-    return (
-        bool(len(span.head))
-        and 2 * span.head[-1:].count(TEXT, 1)[0] >= span.body.numeric_columns().sum()
-    )
+    numeric = span.body.numeric_columns()
+    return bool(len(span.head) and 2 * (span.head.kind[-1, numeric] == TEXT).sum() > numeric.sum())
 
 
 def _is_header(body: Cells) -> bool:
     """Tell whether the first row, although it holds numbers, names the columns."""
     first, rest = body[0], body[1:]
     numbers = first.rough[first.kind == NUMBER]
-    if len(set(numbers)) < len(numbers):
+    if len(set(numbers)) < len(numbers) or not np.isfinite(numbers).all():
         return False
-    values = rest.rough[rest.kind == NUMBER]
-    corner = (
-        first.kind[0] == EMPTY
-        and (rest.kind[:, 0] != EMPTY).all()
-        and _counts_up(rest.text[:, 0]) is not None
-    )
-    labels = not rest.numeric_columns()[0] and (
-        first.kind[0] == EMPTY or DATE_NAME.fullmatch(first.text[0])
-    )
-    with np.errstate(invalid="ignore"):
-        odd_one_out = (
-            (values % 1 != 0).mean() > 0.8 or (np.diff(numbers) == 1).all() and len(numbers) > 3
-        )
-        return bool(corner or labels or (not (numbers % 1).any() and odd_one_out))
+    row_labels = not rest.numeric_columns()[0] or _counts_up(rest.text[:, 0]) is not None
+    if row_labels and (first.kind[0] == EMPTY or DATE_NAME.fullmatch(first.text[0])):
+        return True
+    values = rest.rough[np.isfinite(rest.rough)]
+    consecutive = len(numbers) > 3 and (np.diff(numbers) == 1).all()
+    return bool(not (numbers % 1).any() and (consecutive or (values % 1 != 0).mean() > 0.8))
 
 
 def _counts_up(labels: Any) -> str | None:
@@ -299,134 +278,97 @@ def _header_rows(cells: Cells, first: int, numeric: Any, declared: int | None) -
     )
 
 
-def _check_widths(table: Table, grid: Grid, options: ReadOptions) -> Table:
-    """Refuse rows whose fields may have shifted, and line up a header that R wrote one short."""
+def _lined_up(head: Cells, body: Cells, grid: Grid) -> Cells:
+    """Shift a header that R wrote one field short, with no name for its row labels."""
+    if grid.widths is None or not len(head):
+        return head
+    needed = np.flatnonzero((body.kind != EMPTY).any(axis=0))[-1] + 1
+    short = max(grid.widths[line] for line in head.line[:, 0]) == needed - 1
+    return head[:, np.roll(np.arange(head.text.shape[1]), 1)] if short else head
+
+
+def _check_widths(table: Table, grid: Grid, options: ReadOptions) -> None:
+    """Refuse rows whose fields may have shifted."""
     if grid.widths is None:
-        return table
+        return
     body, head = table.body, table.head
     widths = np.array([grid.widths[line] for line in body.line[:, 0]])
     filled = body.kind != EMPTY
     ends = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
-    named = [grid.widths[line] for line in head.line[:, 0]]
-    usual = Counter(widths.tolist()).most_common(1)[0][0]
-    usual = max(usual, min(max(named, default=0), ends.max()))
+    named = max((grid.widths[line] for line in head.line[:, 0]), default=0)
+    usual = max(Counter(widths.tolist()).most_common(1)[0][0], min(named, ends.max()))
     short = (widths < min(usual, ends.max())) & (body.count(NUMBER, 1) > 0) & (not options.ragged)
     if (odd := short | (ends > usual)).any():
         i = odd.argmax()
-        remedy = (
-            f", or use {hint('ragged', True)} if only its last values are absent"
-            if short[i]
-            else ""
-        )
+        remedy = f", or use {hint('ragged', True)} if only its last values are absent"
         raise ValueError(
             f"Line {body.line[i, 0]} has {widths[i]} fields where the others have {usual}: it is "
-            f"cut short, or its values have shifted. Correct it{remedy}."
+            f"cut short, or its values have shifted. Correct it{remedy if short[i] else ''}."
         )
-    needed = ends.max()
-    if named and max(named) < needed - 1:
+    if 0 < named < ends.max() - 1:
         raise ValueError(
-            f"The header on line {head.line[-1, 0]} has {named[-1]} fields, but the rows have "
-            f"{needed}. Check the separator; if that line is no header, use {hint('header', 0)}."
+            f"The header on line {head.line[-1, 0]} has {named} fields, but the rows have "
+            f"{ends.max()}. Check the separator; if that is no header, use {hint('header', 0)}."
         )
-    if named and max(named) == needed - 1:
-        rolled = np.roll(np.arange(filled.shape[1]), 1)
-        return replace(table, head=head[:, rolled])
-    return table
 
 
-def _turn(grid: Grid, start: int, stop: int, options: ReadOptions, undated: bool) -> Table | None:
-    """Return the table with rows and columns swapped, if its periods run along a row."""
-    cells = grid.cells
-    numeric = cells[start:stop].numeric_columns()
-    wide = start + np.flatnonzero(2 * cells[start:stop].count(NUMBER, 1) >= numeric.sum())
-    first = int(wide[0]) if len(wide) else start
-    for top in dict.fromkeys([*range(start - 1, max(start - 4, -1), -1), first]):
-        # A label such as "Country" in the corner is weak evidence that numbers beside it are years.
-        named = options.layout == "rows" or (
-            top == first
-            and cells.kind[top, 0] == TEXT
-            and not _has_names(Table(cells[:start], cells[start:stop]))
-            and _is_header(cells[first:stop])
-            and (np.abs(np.diff(cells.rough[top][numeric])) <= 10).all()
-        )
-        candidates = (cells.kind[top] != EMPTY) & (
-            cells[max(start, top + 1) : stop].count(TEXT, 0)
-            <= cells[max(start, top + 1) : stop].count(NUMBER, 0)
-        )
-        mask = np.zeros(len(numeric), dtype=bool)
-        mask[candidates] = date_mask(cells[top][candidates], named=named)
-        if mask.sum() >= 3:
-            return _turned(grid, top, max(start, top + 1), stop, mask, options, dated=True)
-    if not undated and options.layout != "rows":
-        return None
-    span = Table(cells[max(0, start - 3) : start], cells[start:stop])
-    rows = _undated_rows(span, grid.header if options.header is None else options.header)
-    top = start + rows[0] - 1
-    periods = span.body[rows].numeric_columns()
-    if options.layout != "rows":
-        labels = span.body.text[rows, 0]
-        across = _counts_up(cells.text[top][periods]) if top >= 0 else ""
-        down = _counts_up(labels)
-        if (
-            periods[0]
-            or across is None
-            or len(set(labels)) < len(labels)
-            or (down and _PERIOD_PREFIX.fullmatch(down))
-            or (down and across and not _PERIOD_PREFIX.fullmatch(across))
-        ):
-            return None
-        if not _PERIOD_PREFIX.fullmatch(across):
-            raise ValueError(
-                f"The rows have names ({labels[0]!r}, {labels[1]!r}) and there are no dates, so the "
-                f"series could run either way. Use {hint('layout', 'rows')} if each row is a series, "
-                f"or {hint('layout', 'columns')}."
-            )
-    if top >= 0 and cells.kind[top, 0] == EMPTY:
-        periods[0] = False
-    return _turned(grid, top, start + rows[0], start + rows[-1] + 1, periods, options, dated=False)
+def _turn_dated(grid: Grid, span: Table, options: ReadOptions) -> Table | None:
+    """Return the table turned round, if one of its top rows holds dates."""
+    body = span.body
+    first = int(np.argmax(2 * body.count(NUMBER, 1) >= body.numeric_columns().sum()))
+    above = [(span.head[i : i + 1], body) for i in reversed(range(len(span.head)))]
+    for head, below in [*above, (body[first : first + 1], body[first + 1 :])]:
+        if len(below) < 2:
+            continue
+        head = _lined_up(head, below, grid)
+        candidates = (head.kind[0] != EMPTY) & (below.count(TEXT, 0) <= below.count(NUMBER, 0))
+        periods = np.zeros(len(candidates), dtype=bool)
+        periods[candidates] = date_mask(head[0][candidates], named=options.layout == "rows")
+        if periods.sum() < 3:
+            continue
+        inside = np.maximum.accumulate(periods) & np.maximum.accumulate(periods[::-1])[::-1]
+        for j in np.flatnonzero(inside & ~periods & below.numeric_columns()):
+            if not SUMMARY.search(head.text[0, j]):
+                raise ValueError(
+                    f"Line {head.line[0, j]} has {head.text[0, j]!r} among the dates. Correct it."
+                )
+        # A row without numbers is an empty series if it is labelled like the rest, else a footer.
+        labels = (below.kind[:, ~periods] != EMPTY).sum(axis=1)
+        below = below[
+            (below[:, periods].count(NUMBER, 1) > 0) | (labels >= max(2, np.median(labels)))
+        ]
+        if SUMMARY.fullmatch(below.text[-1, 0]) or _is_sum(below[:-1], below[-1]):
+            below = below[:-1]
+        _check_widths(Table(head, below), grid, options)
+        return _turn(below, periods, head)
+    return None
 
 
-def _turned(
-    grid: Grid, top: int, start: int, stop: int, periods: Any, options: ReadOptions, *, dated: bool
-) -> Table:
-    cells = grid.cells
-    rows = np.arange(start, stop)
-    # Keep rows without numbers only if they are as wide as the rest: empty series, not footers.
-    filled = (cells[rows].kind[:, ~periods] != EMPTY).sum(axis=1)
-    values = cells[rows][:, periods].count(NUMBER, 1)
-    rows = rows[(values > 0) | (filled >= max(2, np.median(filled)))]
-    if len(rows) and (
-        SUMMARY.fullmatch(cells.text[rows[-1], 0]) or _is_sum(cells[rows[:-1]], cells[rows[-1]])
-    ):
-        rows = rows[:-1]
-    if len(rows) < 2:
-        raise ValueError("The periods run along a row, but fewer than two series stand below it.")
-    upright = _check_widths(Table(cells[max(top, 0) : top + 1], cells[rows]), grid, options)
-    if dated and (upright.head.text[0] != cells.text[top]).any():
-        periods = np.roll(periods, 1)
-    used = cells[[top, *rows] if dated else rows]
-    if dated:
-        used.text[0], used.kind[0], used.rough[0] = (
-            upright.head.text,
-            upright.head.kind,
-            upright.head.rough,
-        )
-    labels = ~periods & (upright.body.kind != EMPTY).any(axis=0)
-    between = (
-        labels
-        & (np.cumsum(periods) > 0)
-        & (np.cumsum(periods) < periods.sum())
-        & upright.body.numeric_columns()
+def _rows_are_series(table: Table) -> bool:
+    """Decide, with no dates to go by, from the labels: t1, t2, ... number periods."""
+    numeric, labels = table.body.numeric_columns(), table.body.text[:, 0]
+    across = _counts_up(table.head.text[-1, numeric]) if len(table.head) else ""
+    down = _counts_up(labels) or ""
+    if numeric[0] or across is None or len(set(labels)) < len(labels):
+        return False
+    if _PERIOD_PREFIX.fullmatch(down) or all(re.search(r"\d{4}", label) for label in labels):
+        return False
+    if _PERIOD_PREFIX.fullmatch(across):
+        return True
+    if down and across:
+        return False
+    raise ValueError(
+        f"The rows have names ({labels[0]!r}, {labels[1]!r}) and there are no dates, so the series "
+        f"could run either way. Use {hint('layout', 'rows')} if each row is a series, or "
+        f"{hint('layout', 'columns')}."
     )
-    for j in np.flatnonzero(between) if dated else ():
-        if not SUMMARY.search(used.text[0, j]):
-            raise ValueError(
-                f"Line {used.line[0, j]} has {used.text[0, j]!r} among the dates. Correct it."
-            )
-    order = sorted(np.flatnonzero(labels), key=lambda j: upright.body.numeric_columns()[j])
-    return Table(
-        used[:, order].transposed(),
-        used[:, periods].transposed(),
-        0 if dated else None,
-        turned=True,
-    )
+
+
+def _turn(body: Cells, periods: Any, dates: Cells | None) -> Table:
+    """Swap rows and columns. The columns that are not periods become header rows, text first."""
+    numeric = body.numeric_columns()
+    others = np.flatnonzero(~periods & (body.kind != EMPTY).any(axis=0))
+    labels = sorted(others, key=numeric.__getitem__)
+    whole = body if dates is None else dates.above(body)
+    head, body = whole[:, labels].transposed(), whole[:, periods].transposed()
+    return Table(head, body, None if dates is None else 0, turned=True)

@@ -119,8 +119,9 @@ def _read(file: Path, options: ReadOptions) -> pd.DataFrame:
     if isinstance(panel.index, pd.DatetimeIndex):
         span = f"{panel.index[0]:%Y-%m-%d} to {panel.index[-1]:%Y-%m-%d}"
     summary = (
-        f"Read {len(panel)} periods ({span}) x {panel.shape[1]} series ({listing(panel.columns, 3)}), "
-        f"with {panel.isna().to_numpy().sum()} gap(s), from {file.name}{sheet} ({layout}; {grid.form})."
+        f"Read {len(panel)} periods ({span}) x {panel.shape[1]} series "
+        f"({listing(panel.columns, 3)}), with {panel.isna().to_numpy().sum()} gap(s), from "
+        f"{file.name}{sheet} ({layout}; {grid.form})."
     )
     panel.attrs = {"notes": [summary, *notes], **({"codes": codes} if codes else {})}
     return panel
@@ -135,7 +136,8 @@ def _note_other_lines(grid: Grid, table: Table, notes: list[str]) -> str:
     if len(other):
         starts = [row[row != ""][0][:30] for row in other.text]
         notes.append(
-            f"Left out {len(other)} line(s) of titles, notes, summaries or other tables: {listing(starts, 4)}."
+            f"Left out {len(other)} line(s) of titles, notes, summaries or other tables: "
+            f"{listing(starts, 4)}."
         )
     if not len(table.head):
         notes.append("Found no names, so the series are numbered.")
@@ -157,27 +159,29 @@ def _from_wide(
         order = np.argsort(periods, kind="stable")
         if not periods.is_monotonic_increasing:
             notes.append("Sorted the periods, oldest first.")
-    is_codes = np.array(
-        [
-            table.dated is not None
-            and not table.turned
-            and bool(re.fullmatch(r"transform:?|tcodes?", row[table.dated].lower()))
-            for row in table.head.text
-        ],
-        dtype=bool,
-    )
-    codes = table.head[is_codes]
-    series = columns if len(codes) else series_columns(table, columns, order, options, notes)
-    levels = table.head.text[:1] if len(codes) else table.head.text
-    kept, names = name_series(levels[:, series], series, options, notes)
+    codes = _codes_row(table)
+    series = series_columns(table, columns, order, options, notes)
+    kept, names = name_series(table.head.text[:codes, series], series, options, notes)
     chosen = [series[i] for i in kept]
     values = to_values(table.body[:, chosen], names, grid.delimiter, options, notes)
     panel = pd.DataFrame(values, periods, names).iloc[order]
     if periods is not None:
         panel = panel[~_repeats(panel.index.to_frame(), panel, table.body.line[order, 0], notes)]
-    if len(codes):
-        panel.attrs["codes"] = check_codes(names, codes.text[0, chosen])
+    if codes is not None:
+        panel.attrs["codes"] = check_codes(names, table.head.text[codes, chosen])
     return panel
+
+
+def _codes_row(table: Table) -> int | None:
+    """Return which header row holds FRED's transform codes, if one does."""
+    if table.dated is None or table.turned:
+        return None
+    labels = [label.lower() for label in table.head.text[:, table.dated]]
+    for i, label in enumerate(labels):
+        codes = np.isin(table.head.rough[i], range(1, 8)).mean() > 0.8 and "sasdate" in labels
+        if i and (codes or re.fullmatch(r"transform:?|tcodes?", label)):
+            return i
+    return None
 
 
 def _from_long(
@@ -200,7 +204,8 @@ def _from_long(
     row, index = periods.factorize(sort=periods.dtype.kind != "O")
     if len(index) * len(labels) > MOST_CELLS:
         raise ValueError(
-            f"{len(index)} periods x {len(labels)} series is past the limit of {MOST_CELLS:,} cells."
+            f"{len(index)} periods x {len(labels)} series is past the limit of {MOST_CELLS:,} "
+            "cells."
         )
     fresh = ~_repeats(
         pd.DataFrame({"period": periods, "series": column}),
@@ -230,7 +235,7 @@ def _from_long(
 
 
 def _repeats(keys: pd.DataFrame, values: pd.DataFrame, lines: Any, notes: list[str]) -> Any:
-    """Mark rows that repeat an earlier one exactly, and refuse a period given two different values."""
+    """Mark rows that repeat an earlier one exactly, and refuse a period given two values."""
     again = keys.duplicated().to_numpy()
     if again.any():
         whole = pd.concat(
@@ -239,9 +244,9 @@ def _repeats(keys: pd.DataFrame, values: pd.DataFrame, lines: Any, notes: list[s
         if (clash := again & ~whole.duplicated().to_numpy()).any():
             period = str(keys.iloc[clash.argmax(), 0]).removesuffix(" 00:00:00")
             raise ValueError(
-                f"Line {lines[clash][0]} repeats the period {period} with other values. Remove one; or "
-                f"name what tells them apart with {hint('series_column', 'NAME')}; or ignore the dates "
-                f"with {hint('date_column', 'none')}."
+                f"Line {lines[clash][0]} repeats the period {period} with other values. Remove "
+                f"one; or name what tells them apart with {hint('series_column', 'NAME')}; or "
+                f"ignore the dates with {hint('date_column', 'none')}."
             )
         notes.append(f"Left out {again.sum()} exact repeat(s) of an earlier line.")
     return again
@@ -260,7 +265,8 @@ def _without_empties(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     panel = panel.loc[~periods, ~series]
     if min(panel.shape) < 2:
         raise ValueError(
-            f"Only {len(panel)} period(s) x {panel.shape[1]} series were found, too few for a panel. "
-            f"{' '.join(notes)} The options layout, delimiter and date_column can change the reading."
+            f"Only {len(panel)} period(s) x {panel.shape[1]} series were found, too few for a "
+            f"panel. {' '.join(notes)} The options layout, delimiter and date_column can change "
+            "the reading."
         )
     return panel

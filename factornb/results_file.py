@@ -50,7 +50,6 @@ def load_results(path: str | Path) -> pd.DataFrame:
         dtype={"table": "Int64", "scenario": str},
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     table.attrs = record
     return table

@@ -58,6 +58,7 @@ _SETTINGS = {
     "outliers": _rows(_BOTH, [50, 100], outliers=0.02),
     "clustering": _rows(_BOTH, [50, 100], theta=3, clustering=True),
     "persistent_factors": _rows(_BOTH, [50, 100], theta=3, factor_rho=0.8),
+    "group_factors": _rows(_BOTH, [100], [{"r": 3}, {"r": 5}], groups=True),
 }
 SCENARIOS = {
     name: [Design(scenario=name, **row) for row in rows] for name, rows in _SETTINGS.items()

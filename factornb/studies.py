@@ -33,7 +33,13 @@ SIMULATIONS: dict[str, list[dict[str, Any]]] = {
     ],
     "leaderboard": [
         {"scenario": "paper", "methods": "all", "reps": 200},
-        {"scenario": "beyond", "methods": "all", "reps": 200, "allow_zero": True},
+        {
+            "scenario": "beyond",
+            "methods": "all",
+            "reps": 200,
+            "allow_zero": True,
+            "demean": "series",
+        },
     ],
 }
 STUDIES = [*SIMULATIONS, "fred", "benchmark"]
@@ -86,15 +92,17 @@ def fred_study(panel: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {
         "counts": pd.DataFrame(by_kmax).T.rename_axis("kmax"),
         "rolling": rolling_estimate(filled, 150, demean="none").rename_axis("date"),
-        "choices": preprocessing_table(filled),
+        "choices": preprocessing_table(panel),
         "series": series.join(fit_factors(filled, 4).loadings).rename_axis("series"),
     }
 
 
-def preprocessing_table(filled: pd.DataFrame) -> pd.DataFrame:
+def preprocessing_table(panel: pd.DataFrame) -> pd.DataFrame:
     """Count under each preprocessing, and with the most variable series in other units."""
-    rows = {label: estimate(filled, **how).counts for label, how in PREPROCESSING.items()}
-    largest = filled.var().idxmax()
-    rescaled = filled.assign(**{largest: filled[largest] / 1000})
-    rows[f"as the paper, {largest} / 1000"] = estimate(rescaled, demean="none").counts
-    return pd.DataFrame(rows).T.rename_axis("preprocessing")
+    rows = {name: estimate(panel, missing="mean", **how) for name, how in PREPROCESSING.items()}
+    largest = panel.var().idxmax()
+    rescaled = panel.assign(**{largest: panel[largest] / 1000})
+    rows[f"as the paper, {largest} / 1000"] = estimate(rescaled, missing="mean", demean="none")
+    return pd.DataFrame({name: row.counts for name, row in rows.items()}).T.rename_axis(
+        "preprocessing"
+    )
