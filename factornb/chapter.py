@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from .agreement import PUBLISHED_REPS, paper_table
 from .exporting import csv_text, latex_text
 from .files import make_folder, write_atomic
 from .parameters import declared, refuse_unknown, settle
 from .replication import one_blas_thread
-from .results_file import save_results
+from .results_file import save_results, stored
+from .scenarios import TABLES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -95,6 +97,23 @@ class Chapter:
             page = f'<div class="tex2jax_ignore mathjax_ignore">{page}</div>'
             _show({"text/html": page, "text/plain": plain})
 
+    def study_table(self, live: pd.DataFrame, scenario: str, title: str) -> None:
+        """Show one of the paper's tables, ours above the published row, and save the live rows.
+
+        Ours are the live rows if they have the paper's replications, and else the stored ones.
+        """
+        name, heading = f"table_{TABLES[scenario]:02}", f"Scenario {scenario}: {title}"
+        heading += f" (the paper's Table {TABLES[scenario]})."
+        rows = live[live["scenario"] == scenario]
+        full = not rows.empty and rows["reps"].min() >= PUBLISHED_REPS
+        if not rows.empty:
+            caption = f"{heading} Live, at {rows['reps'].min()} replications."
+            self.table(paper_table(rows, "live"), f"{name}_live", caption, show=full)
+        if not full:
+            rows = stored("paper").query("scenario == @scenario")
+            caption = f"{heading} Stored by `factornb store paper`, at 1000 replications."
+            self.table(paper_table(rows, "stored"), f"{name}_stored", caption)
+
     def results(self, table: pd.DataFrame, **record: Any) -> None:
         """Save the notebook's live simulation as ``results.csv``, with a record of its settings."""
         if self.folder:
@@ -103,7 +122,7 @@ class Chapter:
 
 def _render(figure: "Figure", kind: str, metadata: dict[str, Any]) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=130, metadata=metadata)
+    figure.savefig(buffer, format=kind, dpi=130, bbox_inches="tight", metadata=metadata)
     return buffer.getvalue()
 
 

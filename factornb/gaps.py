@@ -16,9 +16,10 @@ EM_STEPS = 500
 
 
 def complete(Y: Any, missing: str, scale: str, kmax: int) -> tuple[pd.DataFrame, Array, list[str]]:
-    """Return a panel without gaps, each series' divisor, and notes on what was dropped or filled."""
+    """Return a panel without gaps, each series' divisor, and notes on drops and fills."""
     missing, scale = choice(missing, "missing", MISSING), choice(scale, "scale", SCALES)
-    panel, notes = as_frame(Y, gaps=missing != "raise"), []
+    panel = as_frame(Y, gaps=missing != "raise")
+    notes: list[str] = []
     observed = values = panel.to_numpy()
     if np.isnan(values).any():
         panel, notes = _drop(panel, missing)

@@ -5,6 +5,7 @@ and lists of the first four, each optionally ``| None``.
 """
 
 import ast
+import dataclasses
 import datetime
 import difflib
 import numbers
@@ -15,6 +16,7 @@ from typing import Any
 import yaml
 
 from .checks import choice, real, whole
+from .design import Design
 from .estimators import method_names
 from .gaps import MISSING
 from .preprocess import DEMEANS, SCALES, TRANSFORMS
@@ -25,6 +27,13 @@ from .simulation import check_jobs, check_reps
 def _existing(path: str) -> None:
     if not Path(path).expanduser().is_file():
         raise ValueError(f"There is no file {path!r}. Check data_path.")
+
+
+def _design(settings: dict[str, Any]) -> None:
+    refuse_unknown(settings, [field.name for field in dataclasses.fields(Design)])
+    if not {"N", "T"} <= set(settings):
+        raise ValueError("design needs N and T, as in {N: 60, T: 200, r: 2}.")
+    Design(**settings)
 
 
 # A name means the same in every notebook, so its range is checked in one place.
@@ -48,6 +57,7 @@ RANGES: dict[str, Callable[[Any], Any]] = {
     "scale": lambda x: choice(x, "scale", SCALES),
     "missing": lambda x: choice(x, "missing", MISSING),
     "transform": lambda x: choice(x, "transform", TRANSFORMS),
+    "design": _design,
     "data_path": _existing,
 }
 

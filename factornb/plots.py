@@ -19,7 +19,8 @@ from .result import Estimate
 # Okabe and Ito's palette. Warm colours are for the covariance, cool ones for Kendall's matrix.
 BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PINK, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#8C8C8C"
-PALETTE = [BLUE, RED, GREEN, ORANGE, PINK, SKY, BLACK]
+# Lines that are not an estimator's take Paul Tol's muted palette, so that none is taken for one.
+PALETTE = ["#332288", "#88CCEE", "#999933", "#882255", BLACK, "#44AA99", "#DDCC77"]
 WIDTH = 8.6
 _LOOKS = {
     "GR": (ORANGE, "s"),
@@ -92,6 +93,19 @@ def literal(text: Any, most: int = 28) -> str:
     """Return a user's text, shortened, in a form that Matplotlib will not read as a formula."""
     text = " ".join(str(text).split())
     return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
+
+
+def cloud(ax: Axes, points: Any, title: str, limit: float) -> None:
+    """Plot points in the plane, on equal axes that run from ``-limit`` to ``limit``."""
+    ax.scatter(*np.transpose(points), s=7, alpha=0.45, color=BLUE, linewidths=0)
+    ax.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal", title=title)
+    ax.set(xlabel="first coordinate", ylabel="second coordinate")
+
+
+def plain_ticks(ax: Axes, values: Any) -> None:
+    """Mark just these values on a logarithmic horizontal axis, as ordinary numbers."""
+    ax.set_xticks(values, [f"{value:,}" for value in values])
+    ax.set_xticks([], minor=True)
 
 
 def scree(ax: Axes, values: Any, shown: int = 12, **style: Any) -> None:

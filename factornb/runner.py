@@ -84,7 +84,7 @@ def run(paths: list[Path], parameters: dict[str, Any], profile: str, out: Path) 
     if study := [
         folder / path.stem / "results.csv" for path in paths if path.stem in STUDY_CHAPTERS
     ]:
-        results = pd.concat(map(load_results, study))
+        results = pd.concat(map(load_results, study)).drop_duplicates()
         print(f"At {results['reps'].min()} replications, {agreement_line(results)}")
 
 
