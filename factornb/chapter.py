@@ -1,6 +1,7 @@
 """What every notebook does alike: check its parameters, and show and save figures and tables."""
 
 import base64
+import html
 import io
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -94,8 +95,13 @@ class Chapter:
                 page = text.to_html(border=0, index=index)
                 plain = text.to_string(index=index)
             _show({"text/markdown": f"**Table.** {caption}", "text/plain": caption})
-            page = f'<div class="tex2jax_ignore mathjax_ignore">{page}</div>'
-            _show({"text/html": page, "text/plain": plain})
+            _show_html(page, plain)
+
+    def notes(self, sentences: list[str]) -> None:
+        """Show sentences as a list. They may quote a user's text, so none is read as markup."""
+        if sentences:
+            items = "".join(f"<li>{html.escape(sentence)}</li>" for sentence in sentences)
+            _show_html(f"<ul>{items}</ul>", "\n".join(f"- {sentence}" for sentence in sentences))
 
     def study_table(self, live: pd.DataFrame, scenario: str, title: str) -> None:
         """Show one of the paper's tables, ours above the published row, and save the live rows.
@@ -124,6 +130,11 @@ def _render(figure: "Figure", kind: str, metadata: dict[str, Any]) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=130, bbox_inches="tight", metadata=metadata)
     return buffer.getvalue()
+
+
+def _show_html(page: str, plain: str) -> None:
+    page = f'<div class="tex2jax_ignore mathjax_ignore">{page}</div>'
+    _show({"text/html": page, "text/plain": plain})
 
 
 def _show(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:

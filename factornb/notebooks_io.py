@@ -2,14 +2,13 @@
 
 import shutil
 from pathlib import Path
-from typing import Any
 
 import jupytext
 from nbformat import NotebookNode
 
 from .files import bundled, make_folder
 
-CHAPTERS = "[0-9][0-9]_*.ipynb"
+CHAPTERS = "[0-9][0-9]_*"
 
 
 def chapter_folder() -> Path:
@@ -22,7 +21,10 @@ def chapter_folder() -> Path:
 
 def find_notebooks(names: list[str]) -> list[Path]:
     """Turn numbers, names and paths into files. No names means every chapter."""
-    chapters = sorted(chapter_folder().glob(CHAPTERS))
+    folder = chapter_folder()
+    # Either file of a pair will do: read_notebook settles which one counts.
+    files = {f.stem: f for kind in ("py", "ipynb") for f in folder.glob(f"{CHAPTERS}.{kind}")}
+    chapters = sorted(files.values())
     found = []
     for name in names:
         path = Path(name)
@@ -37,11 +39,6 @@ def find_notebooks(names: list[str]) -> list[Path]:
             known = ", ".join(chapter.stem for chapter in chapters)
             raise ValueError(f"There is no notebook {name!r}. Give a path, or one of: {known}.")
     return list(dict.fromkeys(found)) or chapters
-
-
-def cells_of(notebook: NotebookNode) -> list[tuple[str, str, Any]]:
-    """Return what the two files of a pair must agree on."""
-    return [(c.cell_type, c.source, c.metadata.get("tags", [])) for c in notebook.cells]
 
 
 def read_notebook(path: Path) -> NotebookNode:
@@ -64,7 +61,7 @@ def init(target: str | Path, *, coursework: bool = False) -> tuple[list[Path], l
     one as the newer, and write it over the student's.
     """
     source, folder = bundled("notebooks"), make_folder(target)
-    patterns = [CHAPTERS, "[0-9][0-9]_*.py", "README.md"] + ["coursework/*.*"] * coursework
+    patterns = [CHAPTERS, "README.md"] + ["coursework/*.*"] * coursework
     files = [
         file.relative_to(source) for pattern in patterns for file in sorted(source.glob(pattern))
     ]

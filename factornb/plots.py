@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, PercentFormatter
 
 from .agreement import compare, hit_rate
 from .estimators import ESTIMATORS, MATRICES
@@ -34,7 +34,7 @@ _LOOKS |= {
     for i, name in enumerate(name for name in ESTIMATORS if name not in _LOOKS)
 }
 FAMILY_NAMES = {
-    "gaussian": "Gaussian",
+    "gaussian": "normal",
     "t3": "$t_3$",
     "t2": "$t_2$",
     "cauchy": "Cauchy",
@@ -114,6 +114,10 @@ def scree(ax: Axes, values: Any, shown: int = 12, **style: Any) -> None:
     shares = shares[shares > 0]
     ax.plot(np.arange(1, len(shares) + 1), shares, **{"marker": "o", **style})
     ax.set(yscale="log", xlabel="eigenvalue number $j$", ylabel="share of the trace")
+    low, high = ax.dataLim.intervaly
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter("{x:g}" if high < 3 * low else "")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
@@ -163,6 +167,7 @@ def hit_curves(results: pd.DataFrame, by: str = "scenario", x: str | None = None
         labels = {
             "N": "$N = T$" if group["N"].equals(group["T"]) else "$N$",
             "snr": "SNR",
+            "df": "degrees of freedom",
             "kmax": r"$k_{\max}$",
         }
         ax.set(
@@ -203,7 +208,8 @@ def rolling_counts(counts: pd.DataFrame, *, shade: bool = False) -> Figure:
             marker="." if len(path) < 30 else "",
         )
         ax.set(ylabel=method, ylim=(min(0.4, counts.min().min() - 0.4), counts.max().max() + 0.6))
-        ax.yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
+        ax.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5], min_n_ticks=1))
+        ax.grid(axis="y", alpha=0.3)
         if shade:
             for peak, trough in recessions().to_numpy():
                 ax.axvspan(peak, trough, color=GREY, alpha=0.25, lw=0)
@@ -242,6 +248,30 @@ def loading_bars(leaders: pd.DataFrame) -> Figure:
         ax.set(title=factor, xlabel="loading", ylim=(len(top) - 0.4, -0.6))
     for ax in np.atleast_1d(axes)[len(groups) :]:
         ax.remove()
+    return figure
+
+
+def factor_paths(factors: pd.DataFrame) -> Figure:
+    """Plot each factor's scores in a strip of its own, against dates if there are any."""
+    figure, axes = panels(1, factors.shape[1], height=0.9 + 0.8 / factors.shape[1], sharex=True)
+    periods = factors.index if isinstance(factors.index, pd.DatetimeIndex) else range(len(factors))
+    for ax, (name, scores) in zip(np.atleast_1d(axes), factors.items(), strict=True):
+        ax.plot(periods, scores.to_numpy(), color=BLUE, lw=0.7)
+        ax.set_ylabel(name)
+    ax.set_xlabel("period")
+    return figure
+
+
+def heat_maps(examples: dict[str, Any]) -> Figure:
+    """Draw titled panels as pictures, with colours that saturate at 8 times the median size."""
+    columns = min(len(examples), 3)
+    figure, axes = panels(columns, -(-len(examples) // columns), height=2.5, sharey=True)
+    for ax, (title, Y) in zip(axes, examples.items(), strict=True):
+        limit = 8 * np.median(np.abs(Y))
+        ax.imshow(Y.T, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto", interpolation="none")
+        ax.set(title=title, xlabel="period")
+    for ax in axes[::columns]:
+        ax.set_ylabel("series")
     return figure
 
 

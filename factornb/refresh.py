@@ -1,5 +1,6 @@
 """Rebuild the committed notebooks from their scripts: ``python -m factornb.refresh [NN]``."""
 
+import base64
 import sys
 import tempfile
 from pathlib import Path
@@ -8,6 +9,7 @@ import jupytext
 import nbformat
 
 from .files import bundled, write_atomic
+from .notebooks_io import CHAPTERS
 from .runner import execute
 
 
@@ -22,10 +24,14 @@ def refresh(source: Path) -> None:
             cell.outputs, cell.execution_count = ran.outputs, ran.execution_count
     notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     write_atomic(source.with_suffix(".ipynb"), nbformat.writes(notebook) + "\n")
+    if source.name.startswith("00"):  # the README shows its first figure
+        shown = (out.get("data", {}) for cell in done.cells for out in cell.get("outputs", []))
+        picture = next(data["image/png"] for data in shown if "image/png" in data)
+        write_atomic(source.with_name("the_case.png"), base64.b64decode(picture))
 
 
 if __name__ == "__main__":
-    for script in sorted(bundled("notebooks").glob("[0-9][0-9]_*.py")):
+    for script in sorted(bundled("notebooks").glob(f"{CHAPTERS}.py")):
         if script.name.startswith(tuple(sys.argv[1:]) or ""):
             print(script.name, flush=True)
             refresh(script)

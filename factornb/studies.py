@@ -51,6 +51,7 @@ PREPROCESSING: dict[str, dict[str, Any]] = {
     "standardised": {"demean": "series", "scale": "sd"},
     "standardised, doubly demeaned": {"demean": "both", "scale": "sd"},
     "scaled by MAD": {"demean": "series", "scale": "mad"},
+    "as the paper, c = 0.01": {"demean": "none", "c": 0.01},
 }
 
 

@@ -128,6 +128,8 @@ for method, curve in by_hand.items():
 chapter.figure(result.plot(), "one_panel", "`result.plot()` for that panel. Rings mark the counts.")
 
 # %% [markdown]
+# A tall, lone peak is good evidence, and two rival peaks are not. But one panel cannot rank the estimators. For that we need theory, and many panels.
+#
 # ## Consistency
 #
 # An estimator is **consistent** if the chance that it is exactly right tends to 1 as the panel grows.
@@ -147,7 +149,7 @@ chapter.figure(result.plot(), "one_panel", "`result.plot()` for that panel. Ring
 # `fn.simulate` draws many panels from a design and tallies the counts. [Chapter 5](05_simulation_families.ipynb) opens it up.
 
 # %%
-sizes = [15, 20, 30, 50, 80, 120]
+sizes = [15, 20, 30, 45, 80, 120]
 growing = fn.simulate("A", reps, seed, ["gaussian", "cauchy"], sizes, n_jobs, demean="series")
 chapter.figure(
     plots.hit_curves(growing, by="family"),

@@ -1,0 +1,25 @@
+"""Sphinx settings for the book."""
+
+project = html_title = "factornb"
+author = "the factornb contributors"
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "sphinx.ext.mathjax",
+    "sphinx-mathjax-offline",
+]
+nb_execution_mode = "off"
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+html_theme = "sphinx_book_theme"
+html_show_copyright = False
+html_static_path = ["static"]
+html_css_files = ["book.css"]
+
+
+def myst_heading_slug_func(title: str) -> str:
+    """Name anchors as JupyterLab does, so that one link serves both."""
+    return title.replace(" ", "-")

@@ -1,0 +1,28 @@
+# conda env create -f environment.yml
+# A test keeps this list in step with pyproject.toml. Conda itself has not been run on it.
+name: factornb
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - numpy>=2.0
+  - scipy>=1.13
+  - pandas>=2.2
+  - matplotlib>=3.10
+  - joblib>=1.4
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+  - papermill>=2.6
+  - jupytext>=1.16
+  - nbformat>=5.10
+  - ipykernel>=6.29
+  - jinja2>=3.1
+  - pyyaml>=6.0
+  - openpyxl>=3.1
+  - pyarrow>=16
+  - charset-normalizer>=3.3
+  - platformdirs>=4
+  - jupyterlab>=4.2
+  - pip
+  - pip:
+      - -e .

@@ -1,0 +1,312 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 11. Computing Kendall's matrix
+#
+# The definition in [chapter 2](02_kendall_matrix.ipynb) adds one $N \times N$ outer product for each pair of periods, about $T^2N^2/2$ multiplications in all. The paper's tables need 119,000 such matrices. This chapter shows how the helper gets each from a few matrix products.
+#
+# You will derive the shortcut, watch it give a wrong answer, mend it, extend it to very wide and very long panels, and time it. You need chapter 2, and to know that a floating-point number carries about 16 digits.
+
+# %% tags=["parameters"]
+seed: int = 0
+N: int = 120  # series in the worked example
+T: int = 150  # its periods
+output_dir: str = ""
+
+# %%
+import numpy as np
+
+import factornb as fn
+from factornb import benchmark, plots
+
+chapter = fn.Chapter(globals())
+rng = np.random.default_rng(seed)
+Y = fn.Design(N=N, T=T, family="t3").draw(rng)
+
+# %% [markdown]
+# ## The definition, as a referee
+#
+# We keep a slow version that is hard to get wrong. It subtracts rows directly, one period at a time. Two equal rows have no direction between them, and contribute zero.
+
+
+# %%
+def definition(Y: np.ndarray) -> np.ndarray:
+    T, N = Y.shape
+    total = np.zeros((N, N))
+    for s in range(T - 1):
+        D = Y[s + 1 :] - Y[s]
+        D = D[D.any(axis=1)]
+        D /= np.linalg.norm(D, axis=1, keepdims=True)
+        total += D.T @ D
+    return total / (T * (T - 1) / 2)
+
+
+def error(K: np.ndarray, Y: np.ndarray) -> float:
+    """Return the largest error in any entry. The trace is 1, so this is on a natural scale."""
+    return abs(K - definition(Y)).max()
+
+
+# %% [markdown]
+# ## The Laplacian identity
+#
+# Give each pair the weight $W_{st} = 1/\lVert y_s - y_t \rVert^2$, with $W_{ss} = 0$. The weights are symmetric, so a sum over $s < t$ is half the sum over all $s$ and $t$. Multiply out the outer product:
+#
+# $$
+# \sum_{s<t} W_{st} (y_s - y_t)(y_s - y_t)^\top = \sum_s \Big( \sum_t W_{st} \Big) y_s y_s^\top - \sum_{s,t} W_{st} \, y_s y_t^\top .
+# $$
+#
+# Let $D$ be the diagonal matrix of the row sums of $W$. The two terms are $Y^\top D Y$ and $Y^\top W Y$, so
+#
+# $$
+# \hat K = \frac{2}{T(T-1)} \, Y^\top L Y, \qquad L = D - W .
+# $$
+#
+# $L$ is the **Laplacian** of a graph whose nodes are the periods. The weights come from one more product. With the **Gram matrix** $G = YY^\top$,
+#
+# $$
+# \lVert y_s - y_t \rVert^2 = G_{ss} + G_{tt} - 2G_{st} .
+# $$
+#
+# The three products cost about $2T^2N + TN^2$ multiplications. No pair is ever visited in Python.
+
+
+# %%
+def squared_distances(X: np.ndarray) -> np.ndarray:
+    G = X @ X.T
+    squares = np.add.outer(G.diagonal(), G.diagonal()) - 2 * G
+    np.fill_diagonal(squares, np.inf)  # so that a row has no weight with itself
+    return squares
+
+
+def pair_mean(X: np.ndarray, W: np.ndarray) -> np.ndarray:
+    L = np.diag(W.sum(axis=1)) - W
+    return X.T @ L @ X / (len(X) * (len(X) - 1) / 2)
+
+
+def naive(Y: np.ndarray) -> np.ndarray:
+    return pair_mean(Y, 1 / squared_distances(Y))
+
+
+assert error(naive(Y), Y) < 1e-12
+
+# %% [markdown]
+# ## The cancellation trap
+#
+# The identity is exact, and floating point is not. If two rows are at distance $d$ from each other and $R$ from the origin, we get $d^2$ by subtracting numbers of size $R^2$. That loses $2\log_{10}(R/d)$ digits. At $R/d = 10^8$ none is left. It happens in two ordinary ways: a panel with a high **level**, and two periods that are **near duplicates**.
+#
+# The cure has two parts.
+#
+# 1. **Centre first.** $\hat K$ does not depend on the origin, so move it into the data. Use the median: under heavy tails the mean can be far from every ordinary row.
+# 2. **Take close pairs apart by hand.** Where $d^2$ is still below $10^{-4}R^2$, remove the pair from $W$, and add its term from a direct subtraction. Such pairs are usually few.
+
+
+# %%
+def careful(Y: np.ndarray) -> np.ndarray:
+    X = Y - np.median(Y, axis=0)
+    squares = squared_distances(X)
+    close = squares <= 1e-4 * np.sum(X**2, axis=1)
+    close |= close.T
+    squares[close] = np.inf
+    s, t = np.nonzero(np.triu(close))
+    D = Y[s] - Y[t]  # from the original rows: centring has already rounded their last digits
+    D = D[D.any(axis=1)]
+    D /= np.linalg.norm(D, axis=1, keepdims=True)
+    return pair_mean(X, 1 / squares) + D.T @ D / (len(Y) * (len(Y) - 1) / 2)
+
+
+small = Y[:40, :15]
+nudge = rng.standard_normal(15)
+ratios = np.geomspace(1, 1e12, 25)
+hazards = {
+    "level added to every value": [small + ratio for ratio in ratios],
+    "1 / distance between two rows": [
+        np.vstack([small, small[0] + nudge / ratio]) for ratio in ratios
+    ],
+}
+versions = {"naive": (naive, "C3"), "careful": (careful, "C1"), "helper": (fn.kendall_matrix, "C0")}
+
+figure, axes = plots.panels(2, sharey=True)
+for ax, (hazard, panels) in zip(axes, hazards.items(), strict=True):
+    worst = {}
+    for name, (version, colour) in versions.items():
+        with np.errstate(all="ignore"):  # the naive version ends by dividing by zero
+            errors = np.nan_to_num([error(version(P), P) for P in panels], nan=1, posinf=1)
+        ax.loglog(ratios, np.clip(errors, 1e-18, 1), ".-", color=colour, label=name)
+        worst[name] = errors.max()
+    ax.set(xlabel=hazard, ylabel="largest error, capped at 1")
+    assert worst["naive"] > 1e-5 and max(worst["careful"], worst["helper"]) < 1e-10
+plots.legend(figure)
+chapter.figure(figure, "cancellation", "Errors against the definition. Higher is worse.")
+
+# %% [markdown]
+# The naive error climbs by two digits for each digit of the hazard, and for a long way it raises no warning at all. The careful version stays near the rounding level. The helper adds one more guard: it rescales by a power of two, which is exact, so that squares neither overflow nor vanish.
+
+# %%
+for unit in (1e-200, 1e200):
+    assert np.allclose(fn.kendall_matrix(unit * Y), fn.kendall_matrix(Y), rtol=0, atol=1e-12)
+
+# %% [markdown]
+# ## Wide panels
+#
+# With 50,000 series, $\hat K$ would fill 20 GB. But we want only its eigenvalues, and $T$ rows span at most $T$ dimensions. Rotating the data changes no eigenvalue, so we may write the rows in any orthonormal coordinates for that span. Any $T \times T$ matrix $Z$ with $ZZ^\top = G$ will do, because its rows have the same lengths and angles as the panel's.
+
+# %%
+wide = fn.Design(N=400, T=30, family="t3").draw(rng)
+Z = np.linalg.cholesky(wide @ wide.T)  # 30 x 30
+eigenvalues = np.linalg.eigvalsh(definition(wide))[::-1][:30]
+
+assert np.allclose(np.linalg.eigvalsh(careful(Z))[::-1], eigenvalues, rtol=0, atol=1e-10)
+assert np.allclose(fn.kendall_eigenvalues(wide), eigenvalues, rtol=0, atol=1e-10)
+
+# %% [markdown]
+# Only forming $G$ involves $N$, so the cost is linear in it. The helper uses a pivoted Cholesky factor, which tolerates a singular $G$. If there are near duplicates it takes a QR factorisation of the rows instead, since $G$ has lost their differences.
+#
+# ## Long panels
+#
+# With 20,000 periods it is $W$ that is too large, at 3.2 GB. But we never need it whole. We need its row sums and the product $WY$, and both add up block by block. Symmetry lets us skip the blocks below the diagonal.
+
+
+# %%
+def in_tiles(Y: np.ndarray, size: int) -> np.ndarray:
+    X = Y - np.median(Y, axis=0)
+    lengths, degree, pulled = np.sum(X**2, axis=1), np.zeros(len(X)), np.zeros_like(X)
+    blocks = [slice(start, start + size) for start in range(0, len(X), size)]
+    for i, a in enumerate(blocks):
+        for b in blocks[i:]:
+            squares = np.add.outer(lengths[a], lengths[b]) - 2 * X[a] @ X[b].T
+            if a == b:
+                squares[np.tril_indices_from(squares)] = np.inf  # keep each pair once
+            W = 1 / squares
+            degree[a] += W.sum(axis=1)
+            degree[b] += W.sum(axis=0)
+            pulled[a] += W @ X[b]
+    cross = X.T @ pulled
+    return ((X.T * degree) @ X - cross - cross.T) / (len(X) * (len(X) - 1) / 2)
+
+
+assert error(in_tiles(Y, 16), Y) < 1e-12
+
+# %% [markdown]
+# The helper's tiles have at most 200 rows, so that each stays in the processor's cache, and it looks for close pairs inside each tile.
+#
+# ## The benchmark
+#
+# We time `fn.kendall_eigenvalues` against two references. One is the definition, done a row at a time with optimised matrix products, and followed by the same eigenvalue routine. The other is the cheapest way to get plain covariance eigenvalues. Each time is the best of repeated runs on one thread, taken in turn in the same process.
+
+# %%
+speed = fn.stored("speed")
+print("Machine:", speed.attrs["machine"])
+chapter.table(
+    speed,
+    "speed_stored",
+    "Milliseconds for one spectrum. Stored by `factornb store benchmark`.",
+    "{:,.1f}",
+)
+
+# %% [markdown]
+# The gain over the definition is largest for wide panels. Robustness is not free: the last column is its price in covariance spectra, and it rises with $T/N$, since the number of pairs grows like $T^2$.
+#
+# The next cell times the worked example on *your* machine. Its output changes from run to run, so the tests do not compare it.
+
+# %% tags=["nbval-ignore-output"]
+chapter.table(benchmark.speed([(T, N)], seconds=1), "speed_live", "The same, live.", "{:,.1f}")
+
+# %% [markdown]
+# How far can we go? The stored run grows each side far past the usual 200, and both sides tenfold together.
+
+# %%
+growth = fn.stored("growth")
+figure, (time, memory) = plots.panels(2)
+for side, other, style in [("T", "N", "C0o-"), ("N", "T", "C3s-")]:
+    rows = growth[growth[other] == 200]
+    label = f"${side}$ grows, ${other}$ = 200"
+    time.loglog(rows[side], rows["ms"], style, label=label)
+    memory.loglog(rows[side], rows["extra MB"], style, label=label)
+time.set(xlabel="length of the growing side", ylabel="milliseconds")
+memory.set(xlabel="length of the growing side", ylabel="extra memory, MB")
+plots.legend(figure)
+chapter.figure(
+    figure,
+    "growth",
+    "Time, and peak array memory beyond the panel itself. Stored by `factornb store benchmark`.",
+)
+chapter.table(growth, "growth_stored", "The same measurements.", "{:,.1f}")
+assert (growth["panel MB"] + growth["extra MB"]).max() < 1000
+
+# %% [markdown]
+# Time tends to grow like $T^2$ and like $N$. Memory stays within a small multiple of the panel.
+#
+# Last, the unit of the simulation chapters: one replication of Scenario A at $N = T = 200$, with all five estimators. No method could avoid drawing the panel, forming one Gram matrix and finding two spectra, so we call that the *floor*.
+
+# %%
+chapter.table(
+    fn.stored("replication"),
+    "replication_stored",
+    "One replication against its floor. Stored by `factornb store benchmark`.",
+    "{:.2f}",
+)
+
+# %% [markdown]
+# ## Summary
+#
+# - $\hat K$ is a multiple of $Y^\top L Y$, where $L$ is the Laplacian of the inverse squared distances.
+# - Distances from a Gram matrix cancel. Centre on a robust location, and subtract close pairs directly.
+# - For wide panels work in $T$ dimensions. For long ones work in tiles.
+#
+# ## Exercises
+#
+# **1. Derive.** Put every weight equal to $1/2$. Show that the pair mean is then the sample covariance matrix. What does that say about how $\hat K$ differs from it?
+#
+# <details><summary>Solution</summary>
+#
+# Now $L = (TI - \mathbf{1}\mathbf{1}^\top)/2$, so $Y^\top L Y = (T/2) \sum_t (y_t - \bar y)(y_t - \bar y)^\top$. Dividing by $T(T-1)/2$ gives the covariance. The two matrices are the same sum over pairs. Kendall's merely gives distant pairs less weight.
+#
+# ```python
+# assert np.allclose(pair_mean(Y, np.full((T, T), 0.5)), np.cov(Y, rowvar=False))
+# ```
+#
+# </details>
+#
+# **2. Code.** The Huber matrix of [chapter 10](10_beyond_the_paper.ipynb) has the weights $\min(1/2, \tau/\lVert y_s - y_t \rVert^2)$. Write it in one line, and check it against `fn.huber_matrix`.
+#
+# <details><summary>Solution</summary>
+#
+# Close pairs are weighted as in the covariance, and distant ones as in Kendall's matrix.
+#
+# ```python
+# tau = 2.0 * N
+# mine = pair_mean(Y, np.minimum(0.5, tau / squared_distances(Y)))
+# assert np.allclose(mine, fn.huber_matrix(Y, tau))
+# ```
+#
+# </details>
+#
+# **3. Interpret.** Multiply one row of the panel by $10^{12}$. Compare the naive formula on the data as they are, centred on the mean, and centred on the median. Explain the ranking.
+#
+# <details><summary>Solution</summary>
+#
+# Centring on the mean is far worse than doing nothing. The one huge row drags the mean away, so that all the other rows look like near duplicates at a high level. The median stays among them.
+#
+# ```python
+# spoilt = small.copy()
+# spoilt[0] *= 1e12
+# with np.errstate(all="ignore"):
+#     assert not error(naive(spoilt - spoilt.mean(axis=0)), spoilt) < 1e-4
+# assert error(naive(spoilt), spoilt) < 1e-10
+# assert error(naive(spoilt - np.median(spoilt, axis=0)), spoilt) < 1e-10
+# ```
+#
+# </details>

@@ -1,0 +1,175 @@
+"""The notebooks are the product, so they are run, compared and varied here."""
+
+import base64
+import html
+import re
+import shutil
+import subprocess
+import sys
+
+import jupytext
+import nbformat
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import factornb as fn
+from factornb.files import bundled
+from factornb.notebooks_io import CHAPTERS, read_notebook
+from factornb.runner import execute
+
+FOLDER = bundled("notebooks")
+SCRIPTS = sorted(FOLDER.glob(f"{CHAPTERS}.py"))
+each_chapter = pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.stem)
+
+OTHER = {
+    "00": {"N": 45, "T": 130, "reps": 40},
+    "01": {"draws": 3000},
+    "02": {"draws": 700},
+    "03": {"reps": 12},
+    "04": {"N": 90, "T": 35, "reps": 30, "n_jobs": 1},
+    "05": {"reps": 20, "sizes": [25, 60], "design": {"N": 30, "T": 50, "r": 1}, "n_jobs": 1},
+    "06": {"reps": 20, "sizes": [50], "n_jobs": 1},
+    "07": {"reps": 20, "sizes": [40], "families": ["t2"], "scenarios": ["C1", "C5"], "n_jobs": 1},
+    "08": {"window": 700},
+    "09": {"start": "1990", "end": "2019", "scale": "mad", "resamples": 10, "methods": ["IC2"]},
+    "10": {"reps": 3, "sizes": [40], "n_jobs": 1},
+    "11": {"N": 70, "T": 25},
+}
+
+
+def numbers(text):
+    return sorted(re.findall(r"\d+(?:\.\d+)?", text))
+
+
+def faults(script):
+    """Return what is wrong with a pair, among the things that nbval lets through."""
+    source, saved = jupytext.read(script), nbformat.read(script.with_suffix(".ipynb"), 4)
+    one, other = (
+        [(c.cell_type, c.source, c.metadata.get("tags")) for c in notebook.cells]
+        for notebook in (source, saved)
+    )
+    code = [cell for cell in saved.cells if cell.cell_type == "code"]
+    outputs = [output for cell in code for output in cell.outputs]
+    pages = [o.data for o in outputs if "text/html" in o.get("data", {})]
+    texts = [o.get("text") or o.get("data", {}).get("text/plain", "") for o in outputs]
+    checks = {
+        "drifted": one != other,
+        "unexecuted": [c.execution_count for c in code] != list(range(1, len(code) + 1)),
+        "noisy": any(o.output_type == "error" or o.get("name") == "stderr" for o in outputs),
+        "holds a path": any(re.search(r"(^|[\s'\"])(/\w+/|[A-Z]:\\)", text) for text in texts),
+        # nbval compares a table's text form, and readers see its HTML.
+        "edited table": any(
+            numbers(html.unescape(re.sub("<[^>]*>", " ", page["text/html"])))
+            != numbers(page["text/plain"])
+            for page in pages
+        ),
+    }
+    return [name for name, failed in checks.items() if failed]
+
+
+def nbval(notebook):
+    command = ["-m", "pytest", "--nbval", "--nbval-current-env", "-p", "no:cacheprovider", notebook]
+    return subprocess.run([sys.executable, *command], capture_output=True, text=True)
+
+
+def solutions(notebook):
+    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    folded = re.findall(r"<details>.*?</details>", text, re.DOTALL)
+    return [re.search(r"```python\n(.*?)```", one, re.DOTALL)[1] for one in folded]
+
+
+def test_there_are_twelve_pairs():
+    assert [path.name[:2] for path in SCRIPTS] == list(OTHER)
+    assert [path.stem for path in sorted(FOLDER.glob("*.ipynb"))] == [p.stem for p in SCRIPTS]
+
+
+@each_chapter
+def test_pair_is_in_step_executed_and_clean(script):
+    assert faults(script) == []
+
+
+@each_chapter
+def test_strict_nbval(script):
+    done = nbval(script.with_suffix(".ipynb"))
+    assert done.returncode == 0, done.stdout
+
+
+@each_chapter
+def test_asserts_and_solutions_hold_for_another_seed_and_size(script, tmp_path):
+    notebook, number = read_notebook(script), script.name[:2]
+    worked = solutions(notebook)
+    if number != "00":
+        assert len(worked) >= 3 and all("assert" in code for code in worked)
+        assert "## Summary" in script.read_text(encoding="utf-8")
+    notebook.cells += [nbformat.v4.new_code_cell(code) for code in worked]
+    parameters = (
+        OTHER[number] | {"output_dir": str(tmp_path)} | ({} if number == "08" else {"seed": 1})
+    )
+    done = execute(notebook, tmp_path / "done.ipynb", parameters, progress_bar=False)
+    outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    shown = sum("image/png" in output.get("data", {}) for output in outputs)
+    assert len(list(tmp_path.glob("figures/*.pdf"))) == shown > 0
+
+
+@pytest.fixture
+def pair(tmp_path):
+    for suffix in (".py", ".ipynb"):
+        shutil.copy(SCRIPTS[2].with_suffix(suffix), tmp_path)
+    return tmp_path / SCRIPTS[2].name
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def test_an_edited_number_fails_nbval(pair):
+    edit(pair.with_suffix(".ipynb"), "0.753", "0.754")
+    done = nbval(pair.with_suffix(".ipynb"))
+    assert done.returncode == 1 and "1 failed" in done.stdout and "0.754" in done.stdout
+
+
+def test_a_number_edited_in_html_alone_is_found(pair):
+    edit(pair.with_suffix(".ipynb"), "<td>0.753", "<td>0.754")
+    assert faults(pair) == ["edited table"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("seed: int = 0", "seed: int = 1"), ("Keep the", "Lose the")]
+)
+def test_a_drifted_pair_is_found(pair, old, new):
+    edit(pair, old, new)
+    assert faults(pair) == ["drifted"]
+
+
+def test_an_unexecuted_notebook_is_found(pair):
+    nbformat.write(jupytext.read(pair), pair.with_suffix(".ipynb"))
+    assert faults(pair) == ["unexecuted"]
+
+
+def test_the_readme_shows_the_first_chapters_figure():
+    cells = nbformat.read(SCRIPTS[0].with_suffix(".ipynb"), 4).cells
+    first = next(o for c in cells for o in c.get("outputs", []) if "image/png" in o.get("data", {}))
+    assert base64.b64decode(first.data["image/png"]) == (FOLDER / "the_case.png").read_bytes()
+
+
+def test_the_papers_vintage_gives_the_papers_counts(shared, tmp_path):
+    vintage = shared / "fred" / "fred-md-2018-03.csv"
+    parameters = {"data_path": str(vintage), "output_dir": str(tmp_path)}
+    execute(read_notebook(SCRIPTS[8]), tmp_path / "done.ipynb", parameters, progress_bar=False)
+    live = {
+        part: pd.read_csv(tmp_path / "tables" / f"{name}_live.csv")
+        for part, name in {
+            "counts": "counts",
+            "rolling": "rolling",
+            "choices": "preprocessing",
+        }.items()
+    }
+    paper = {"GR": 2, "ER": 2, "MKER": 1, "TCR": 5, "MKTCR": 4}
+    assert live["counts"].to_dict("records") == [{"kmax": k, **paper} for k in (8, 10, 15, 20, 30)]
+    assert live["rolling"]["ER"].tolist() == [2] * 559
+    for part, table in live.items():
+        assert_frame_equal(table, fn.stored(f"fred_{part}"))
