@@ -135,10 +135,11 @@ class Procedure:
     def spectra(self, Y: Array) -> dict[str, tuple[Array, Array]]:
         """Return, for each matrix in use, its eigenvalues and the demeaned panel behind them."""
         found = {}
+        Y = demean_panel(Y, series=False, periods=self.demean == "both")
         for name in dict.fromkeys(ESTIMATORS[method][0] for method in self.methods):
             # A robust matrix ignores column means, and an outlier makes removing them cost digits.
             series = self.demean != "none" and not MATRICES[name].robust
-            panel = demean_panel(Y, series=series, periods=self.demean == "both")
+            panel = demean_panel(Y, series=series, periods=False)
             found[name] = MATRICES[name].spectrum(panel), panel
         return found
 

@@ -6,6 +6,7 @@ With weights ``W[s, t] = 1 / |y_s - y_t|^2`` and ``L = diag(W 1) - W``, the sum 
 
 import math
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,11 @@ from scipy.linalg import lapack
 from .checks import Array, as_array
 
 TILE = 200  # rows of W at a time: a tile stays in the processor's cache
+STRIP = 48  # rows of a triangular tile in one product
 CLOSE = 1e-4  # below this share of |x|^2, a squared distance has lost too many digits
 TINY = 1e-250  # below this, a squared distance has underflowed or its weight may overflow
 CHUNK = 2_000_000  # most numbers held at once as exact differences
+_UPPER = np.triu(np.ones((TILE, TILE)))
 
 
 def kendall_matrix(Y: Any) -> Array:
@@ -99,7 +102,8 @@ class PairSum:
         # One allocation serves the whole computation. Several would each be handed back to the
         # system on return, and faulting them in again costs a third of the time at N = T = 200.
         tile, wide = min(self.T, TILE) ** 2, self.T * min(self.T, self.N)
-        space = np.split(np.empty(Y.size + 2 * wide + tile), np.cumsum([Y.size, wide, wide]))
+        memory, ends = np.empty(Y.size + 2 * wide + tile), accumulate([0, Y.size, wide, wide, tile])
+        space = [memory[start:stop] for start, stop in pairwise(ends)]
         self.X = np.subtract(self.Y, probe[len(probe) // 2], out=space[0].reshape(Y.shape))
         self._pulled, self._spare, self._tile = space[1:]
         self.norms = np.einsum("ij,ij->i", self.X, self.X)
@@ -132,17 +136,23 @@ class PairSum:
     def _sum(self, Z: Array, gram: Array | None = None, basis: Array | None = None) -> Array:
         """Add up all pairs, with Z holding the centred rows in any orthonormal coordinates."""
         degree = np.zeros(self.T)
+        # pulled gathers each pair's weight, once, times Z.
         pulled, spare = (_view(space, Z.shape) for space in (self._pulled, self._spare))
-        pulled.fill(0.0)  # each pair's weight, once, times Z
         exact: Array | float = 0.0
         for rows, columns, squares, close in self._tiles(gram):
             if self.radius:
                 np.maximum(squares, self.radius**2, out=squares)
-            # A tile on the diagonal holds each of its pairs twice.
-            weights = np.divide(0.5 if rows == columns else 1.0, squares, out=squares)
+            # A tile on the diagonal holds each pair twice, so only its upper triangle is kept.
+            kept = _UPPER[: len(squares), : len(squares)] if rows == columns else 1.0
+            weights = np.divide(kept, squares, out=squares)
             degree[rows] += weights.sum(axis=1)
             degree[columns] += weights.sum(axis=0)
-            pulled[rows] += np.matmul(weights, Z[columns], out=spare[rows])
+            if rows == columns:  # the first tile of these rows; strips skip most of its zeros
+                for i in range(0, len(weights), STRIP):
+                    strip = slice(i, i + STRIP)
+                    np.matmul(weights[strip, i:], Z[rows][i:], out=pulled[rows][strip])
+            else:
+                pulled[rows] += np.matmul(weights, Z[columns], out=spare[rows])
             for _, _, signs, length in self._differences(close):
                 signs *= (length / np.maximum(length, self.radius))[:, None]
                 signs = signs if basis is None else signs @ basis

@@ -186,8 +186,16 @@ chapter.figure(
 )
 
 # %% [markdown]
-# @@HEAVIER@@
-#
+# For $t_2$ the paper's remark holds: the pattern is that of $t_3$, at larger sizes. **For Cauchy shocks it holds only in part.** The Kendall rules still improve with size in C1, where the others do not, but they are unreliable even at 200, and in C2 they are right less than one time in ten at every size. Compare Scenario A, where Cauchy tails did them no harm at all. The difference is the lingering shock, which now takes many periods to fade (exercise 2).
+
+# %%
+hit = heavier.pivot_table("hit", ["family", "scenario", "N"], "estimator")
+assert hit.loc[("t2", "C1", 200), robust].min() > 0.99
+assert hit.loc[("cauchy", "C1", 200), robust].between(0.75, 0.9).all()
+assert hit.loc[("cauchy", "C1"), classic].max().max() < 0.2
+assert hit.loc[("cauchy", "C2"), robust].max().max() < 0.1
+
+# %% [markdown]
 # ## Which $c$ did the paper use?
 #
 # The paper shifts the Kendall eigenvalues by $c/\sqrt{m}$ and never gives $c$. But its tables hold 238 cells for MKER and MKTCR, and they are evidence. We ran all 119 rows with five values of $c$, on the same panels.

@@ -45,6 +45,7 @@ HARD = {
 @pytest.mark.parametrize("case", HARD)
 def test_equals_the_pairwise_definition(monkeypatch, case, T, N, tile):
     monkeypatch.setattr(kendall, "TILE", tile)
+    monkeypatch.setattr(kendall, "STRIP", 6)
     monkeypatch.setattr(kendall, "CHUNK", 30 * tile)
     rng = np.random.default_rng(T)
     Y = HARD[case](fn.sample_cauchy(T, N, rng=rng), rng.standard_normal((T, N)))
