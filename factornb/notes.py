@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .checks import Array, listing
-from .estimators import MATRICES
+from .estimators import ESTIMATORS, MATRICES
 from .kendall import unit_rows
 
 DOMINANT_SHARE = 0.5
@@ -58,6 +58,8 @@ def count_notes(counts: dict[str, int], spectra: dict[str, Array], kmax: int) ->
             "FKTCR is experimental, with no theory behind it. It misses factors that reach only a "
             "small group of series."
         )
+    if any(n == 0 and MATRICES[ESTIMATORS[method][0]].robust for method, n in counts.items()):
+        notes.append("A count of 0 means no strong factor. Weak ones may still be present.")
     if capped := [method for method, count in counts.items() if count == kmax]:
         notes.append(
             f"Warning: the count is at kmax={kmax} for {', '.join(capped)}, and the true number "

@@ -13,8 +13,12 @@ from .estimation import estimate, rolling_estimate
 from .factors import fit_factors
 from .reading import read_fred
 from .results_file import save_results
+from .scenarios import GROUPS, SCENARIOS
 from .simulation import simulate
 
+_NO_FACTORS = [name for name in GROUPS["beyond"] if SCENARIOS[name][0].r == 0]
+_WITH_FACTORS = [name for name in GROUPS["beyond"] if name not in _NO_FACTORS]
+_BEYOND = {"reps": 200, "demean": "series"}
 # Each study is one or more calls of simulate.
 SIMULATIONS: dict[str, list[dict[str, Any]]] = {
     "paper": [{"scenario": "paper"}],
@@ -33,13 +37,17 @@ SIMULATIONS: dict[str, list[dict[str, Any]]] = {
     ],
     "leaderboard": [
         {"scenario": "paper", "methods": "all", "reps": 200},
+        {"scenario": _WITH_FACTORS, "methods": "all", **_BEYOND},
+        {"scenario": _NO_FACTORS, "methods": "all", "allow_zero": True, **_BEYOND},
+    ],
+    "zero": [
         {
-            "scenario": "beyond",
-            "methods": "all",
-            "reps": 200,
+            "scenario": _WITH_FACTORS,
+            "methods": ["MKER", "MKTCR", "SignTCR", "SpearmanTCR", "FKTCR"],
             "allow_zero": True,
-            "demean": "series",
-        },
+            "histogram": True,
+            **_BEYOND,
+        }
     ],
 }
 STUDIES = [*SIMULATIONS, "fred", "benchmark"]
@@ -78,7 +86,8 @@ def store(name: str, folder: Path, *, source: Path | None = None, **running: Any
         }
         record["command"] += f" --file {source.name}"
         record["source_sha256"] = hashlib.sha256(source.read_bytes()).hexdigest()
-    record["seconds"] = round(time.perf_counter() - began)
+    if not running.get("out"):  # a run that may have resumed has no meaningful time
+        record["seconds"] = round(time.perf_counter() - began)
     paths = [folder / f"stored_{part}.csv" for part in tables]
     for path, table in zip(paths, tables.values(), strict=True):
         save_results(table, path, **record)

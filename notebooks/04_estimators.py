@@ -196,7 +196,7 @@ assert largest[["MKER", "MKTCR"]].min() > 0.99 - slack
 assert largest["ER", 0] < 0.2 + slack
 
 # %% [markdown]
-# The covariance rules rarely find the empty model, because one wild period looks just like a factor to them.
+# The covariance rules rarely find the empty model, because one wild period looks just like a factor to them. The option has a price, visible here in the smallest panels: real factors can be overlooked. [Chapter 10](10_beyond_the_paper.ipynb) measures it.
 #
 # ## The two settings
 #

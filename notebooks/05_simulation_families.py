@@ -22,7 +22,7 @@
 
 # %% tags=["parameters"]
 seed: int = 0
-reps: int = 100  # replications of each row; the paper has 1000
+reps: int = 50  # replications of each row; the paper has 1000
 families: list[str] | None = None  # None: the paper's six
 sizes: list[int] | None = None  # values of N and T; None: the paper's
 design: dict = {"N": 60, "T": 120, "r": 4, "theta": 2.0}  # your own scenario; see fn.Design

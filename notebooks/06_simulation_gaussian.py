@@ -22,7 +22,7 @@
 
 # %% tags=["parameters"]
 seed: int = 0
-reps: int = 100  # replications of each row; the paper has 1000
+reps: int = 60  # replications of each row; the paper has 1000
 scenarios: list[str] = ["B1", "B2", "B3", "B4", "B5"]
 sizes: list[int] | None = None  # values of N and T; None: the paper's
 n_jobs: int = -1  # worker processes; -1 uses every core
@@ -94,7 +94,7 @@ chapter.figure(
 assert steps[0] > 10 and 3 < steps[1] < 8 and steps[2] < 2
 
 # %% [markdown]
-# Correlation lifts the first few error eigenvalues into a shelf, with a second step where the shelf ends. With large errors the shelf rises to meet the factors, and the true step is gone.
+# Correlation lifts the first few error eigenvalues into a sloping *shelf*, whose far end can pass for a second step. With large errors the shelf rises to meet the factors, and the true step is gone.
 #
 # ## The five scenarios
 #
@@ -150,7 +150,7 @@ chapter.study_table(live, "B1", "correlated errors")
 # %% [markdown]
 # ### B2: weak factors
 #
-# **Nothing works** between sizes 50 and 100, where every rule is right less than one time in ten. The step is missing from the scatter matrix itself, and no choice of matrix can restore it. The factors' eigenvalues grow with $N$ while the shelf does not, so larger panels recover. (At size 25 the shelf is only one or two eigenvalues long, and a right answer is largely luck.)
+# **Nothing works** between sizes 50 and 100, where every rule is right less than one time in ten. The step is all but missing from the scatter matrix itself, and no choice of matrix can restore it. The factors' eigenvalues grow with $N$ while the shelf does not, so larger panels recover. (At size 25 the shelf is short, so a rule that overshoots has less far to go.)
 
 # %%
 hit = full.query("scenario == 'B2'").pivot(index="N", columns="estimator", values="hit")

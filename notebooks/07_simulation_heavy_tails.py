@@ -186,7 +186,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# For $t_2$ the paper's remark holds: the pattern is that of $t_3$, at larger sizes. **For Cauchy shocks it holds only in part.** The Kendall rules still improve with size in C1, where the others do not, but they are unreliable even at 200, and in C2 they are right less than one time in ten at every size. Compare Scenario A, where Cauchy tails did them no harm at all. The difference is the lingering shock, which now takes many periods to fade (exercise 2).
+# For $t_2$ the paper's remark holds: the pattern is that of $t_3$, at larger sizes. **For Cauchy shocks it holds only in part.** The Kendall rules still improve with size in C1, where the others do not, but they are unreliable even at 200, and in C2 they are right less than one time in ten at every size. Under a very dominant factor (C5) they fall behind the covariance rules. Compare Scenario A, where from size 50 Cauchy tails did them no harm. One cause is the lingering shock, which now takes many periods to fade (exercise 2).
 
 # %%
 hit = heavier.pivot_table("hit", ["family", "scenario", "N"], "estimator")
@@ -194,6 +194,8 @@ assert hit.loc[("t2", "C1", 200), robust].min() > 0.99
 assert hit.loc[("cauchy", "C1", 200), robust].between(0.75, 0.9).all()
 assert hit.loc[("cauchy", "C1"), classic].max().max() < 0.2
 assert hit.loc[("cauchy", "C2"), robust].max().max() < 0.1
+dominated = heavier.query("family == 'cauchy' and snr == 20").set_index("estimator")["hit"]
+assert dominated[robust].max() < dominated[classic].min()
 
 # %% [markdown]
 # ## Which $c$ did the paper use?

@@ -23,7 +23,7 @@
 # %% tags=["parameters"]
 seed: int = 0
 reps: int = 40  # replications of each live row; the stored run has 200
-scenarios: list[str] = ["cellwise_tails", "outliers", "unequal_units", "group_factors"]
+scenarios: list[str] = ["cellwise_tails", "outliers", "unequal_units", "no_factors"]
 sizes: list[int] = [50]  # values of N and T in the live run
 n_jobs: int = -1  # worker processes; -1 uses every core
 scheduler: str = ""  # address of a Dask scheduler, to run there instead
@@ -120,7 +120,7 @@ assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0),
 # | `persistent_factors` | each factor keeps 0.8 of its last value; $\theta = 3$ |
 # | `group_factors` | each series loads on just one of 3 or 5 factors; size 100 only |
 #
-# In these rows the series are demeaned but not scaled, and every estimator may answer zero.
+# In these rows the series are demeaned but not scaled. The two scenarios with no factor use `allow_zero=True`.
 
 # %%
 examples = {
@@ -170,7 +170,7 @@ assert swapped.max() < overall.iloc[:, 0]["MKTCR"]
 
 # %% [markdown]
 # - **The information criteria collapse** under correlated errors. They count the whole shelf of chapter 6 as factors. The paper lost nothing by leaving them out.
-# - **ED and ABC** cope better, but they read the covariance, and heavy tails defeat them.
+# - **ED** copes much better, and **ABC** a little. Both read the covariance, and heavy tails defeat them.
 # - **Swapping the matrix gains nothing.** Huber's and the sign matrix all but match Kendall's, and the rank matrices trail a little. B2 and C2 beat them all.
 
 # %%
@@ -181,16 +181,39 @@ chapter.figure(
     "Per cent exactly right in the new scenarios. Stored.",
 )
 cells_and_units = ["unequal_units", "cellwise_tails", "outliers"]
-assert new.loc["MKTCR", cells_and_units].max() < 0.7
+assert new.loc["MKTCR", cells_and_units].max() < 0.85
 assert new.loc["SpearmanTCR", cells_and_units].min() > 0.99
-assert new.loc["SpearmanTCR", "group_factors"] < 0.5 < new.loc["MKTCR", "group_factors"]
+assert new.loc["SignTCR", "outliers"] > new.loc["MKTCR", "outliers"] + 0.1
+assert new.loc["MKTCR", ["long_or_wide", "clustering", "group_factors"]].min() > 0.98
 assert new.loc["MKER", "no_factors_correlated"] > new.loc["MKTCR", "no_factors_correlated"]
+assert new["persistent_factors"].max() < 0.9
 
 # %% [markdown]
-# - **Kendall's matrix is not robust to wild cells.** One wild cell turns its period's direction towards its own series, and a few such periods make an eigenvector. Unequal units do the same harm.
-# - **Ranks cure both**, since no cell can outrank the top and ranks have no unit. But they fail with factors that each reach only a group. Giving every series the same weight mutes the ones that carry the signal.
+# - **Shape, stormy spells and group factors** hardly trouble MKTCR.
+# - **Kendall's matrix is only partly robust to wild cells.** One wild cell turns its period's direction towards its own series, and so spoils every pair that the period is in. The sign matrix loses only the period itself, and does better. Unequal units hurt both.
+# - **Ranks cure wild cells and units alike**, since no cell can outrank the top and ranks have no unit.
 # - **Correlated errors with no factor** are taken for factors, more often by MKTCR than by MKER.
 # - **Persistent factors** hurt everything in small panels. They leave fewer independent periods to learn from.
+#
+# ### The price of allowing zero
+#
+# Above, the ratio rules could answer zero only where zero was right. You will not know that about your own data. So here are the same panels *with* factors, and `allow_zero=True`.
+
+# %%
+zero = fn.stored("zero")
+false_zeros = (zero.assign(share=zero["k0"] / zero["reps"])).pivot_table(
+    "share", "estimator", "scenario", sort=False
+)
+chapter.figure(
+    plots.share_grid(false_zeros, "new scenario", "estimator"),
+    "false_zeros",
+    "Per cent of panels with factors in which the answer is zero. Here dark is bad. Stored by `factornb store zero`.",
+)
+assert false_zeros.loc["MKTCR", "outliers"] > 0.5 < false_zeros.loc["SpearmanTCR", "group_factors"]
+assert (false_zeros.loc["MKER"] >= false_zeros.loc["MKTCR"]).all()
+
+# %% [markdown]
+# The mock eigenvalue $2/\ln m$ is about 0.5 at these sizes, which is large for a share of the trace. Whenever the factors hold only a modest share, it outbids them. So a zero from these rules means "no *strong* factor", and MKER says it more readily than MKTCR. That is why `allow_zero` is off by default.
 #
 # ## An experimental estimator
 #
@@ -244,15 +267,19 @@ assert (duel["FKTCR"] > duel["MKTCR"]).tolist() == [True, True, False, True, Fal
 assert duel["FKTCR"].iloc[0] > 0.92
 
 # %% [markdown]
-# It wins on average, and by most where the errors are correlated. **It is experimental, and no theory stands behind it.** It is a little worse in the smallest panels. It is far worse with several group factors, for a reason that no tuning can remove: a factor shared by a small group *is* what it was built to subtract. And all our correlated errors come from one recipe, the paper's, which suits it.
+# It wins on average, and by most where the errors are correlated. **It is experimental, and no theory stands behind it.** It is a little worse in the smallest panels. It is worse with several group factors, and collapses when the groups are small (exercise 3), for a reason that no tuning can remove: a factor shared by a small group *is* what it was built to subtract. And all our correlated errors come from one recipe, the paper's, which suits it.
 #
 # ## A small leaderboard, live
 #
 # This run uses the parameters at the top. It adds one experiment: does scaling each series by its MAD rescue Kendall's matrix from unequal units?
 
 # %%
-setting = {"sizes": sizes, "demean": "series", "allow_zero": True, **running}
-live = fn.simulate(scenarios, reps, seed, methods="all", **setting)
+setting = {"demean": "series", **running}
+empty = {design.scenario: design.r == 0 for design in fn.designs(scenarios)}
+live = pd.concat(
+    fn.simulate(name, reps, seed, sizes=sizes, methods="all", allow_zero=empty[name], **setting)
+    for name in empty
+)
 chapter.results(live, seed=seed)
 shares = fn.hit_rate(live).pivot_table("hit", "estimator", "scenario", sort=False)
 chapter.figure(
@@ -266,9 +293,10 @@ both = fn.hit_rate(live[live["table"].isna()]).merge(
 )
 assert ((both["hit_x"] - both["hit_y"]).abs() < slack + 2.5 / np.sqrt(200)).all()
 
-setting["sizes"] = [100]
 for scale in ("none", "mad"):
-    run = fn.simulate("unequal_units", reps, seed, methods="MKTCR", scale=scale, **setting)
+    run = fn.simulate(
+        "unequal_units", reps, seed, sizes=100, methods="MKTCR", scale=scale, **setting
+    )
     rescued = fn.hit_rate(run)["hit"].mean()
     print(f"Unequal units at size 100, scale={scale!r}: MKTCR is right {rescued:.0%} of the time")
 assert rescued > 0.99 - slack
@@ -283,8 +311,8 @@ assert rescued > 0.99 - slack
 # | No special knowledge, or crises that hit every series | **MKTCR**, with MKER beside it | Scenarios A, B5, C3, C5 |
 # | Isolated wild cells, or units that you cannot fix | **SpearmanTCR** | cellwise tails, outliers, unequal units |
 # | Errors shared by related series, where MKTCR exceeds MKER | Trust **MKER** more if the panel is small, and run **FKTCR** as a second opinion | B1, B2, C1, C2 |
-# | Factors that each drive one sector | **MKTCR**; not FKTCR, and not the rank matrices | group factors |
-# | Perhaps no factor at all | **MKER** with `allow_zero=True` | no factors, with and without correlation |
+# | Factors that each drive one sector | **MKTCR**, and not FKTCR | group factors |
+# | Perhaps no factor at all | **MKTCR** with `allow_zero=True`, reading a zero as "no strong factor" | no factors; the price of allowing zero |
 # | Light tails and independent errors | Almost anything; **ED** does well with persistent factors | Scenario A, persistent factors |
 # | Fewer than about 50 series or periods | Any count is tentative; report a range | the smallest rows of A, B1, C1 |
 #
@@ -294,7 +322,7 @@ assert rescued > 0.99 - slack
 assert by_scenario.loc["MKTCR", ["A", "B5", "C3", "C5"]].min() > 0.97
 assert (by_scenario.loc["MKER", ["B1", "C1"]] > by_scenario.loc["MKTCR", ["B1", "C1"]]).all()
 assert (by_scenario[["B2", "C1", "C2"]].idxmax() == "FKTCR").all()
-assert by_scenario.loc["MKER", ["no_factors", "no_factors_correlated"]].min() > 0.8
+assert by_scenario.loc["MKTCR", ["no_factors", "group_factors"]].min() > 0.99
 persistent = (
     board.query("scenario == 'persistent_factors' and family == 'gaussian'")
     .groupby("estimator")["hit"]
@@ -305,7 +333,7 @@ assert persistent["ED"] > persistent["MKTCR"] + 0.1
 # %% [markdown]
 # ## Summary
 #
-# - No estimator wins everywhere. Among those with a theory, MKTCR is the best default.
+# - No estimator wins everywhere. Of the paper's five, MKTCR is the best default.
 # - Kendall's matrix guards against wild periods. Ranks guard against wild cells and units.
 # - Correlated errors defeat every matrix. Filtering them out helps, at the risk of removing sector factors.
 #
@@ -348,10 +376,10 @@ assert persistent["ED"] > persistent["MKTCR"] + 0.1
 # A leaderboard measures its own designs, and most of these have factors that reach every series. FKTCR has no theorem, was tuned on relatives of these rows, and fails silently on a structure that real panels often have: sectors.
 #
 # ```python
-# sectors = fn.Design(N=120, T=200, r=6, groups=True)
+# sectors = fn.Design(N=100, T=100, r=7, groups=True)
 # run = fn.simulate(sectors, 40, seed, methods=["MKTCR", "FKTCR"], demean="series", n_jobs=1)
 # mktcr, fktcr = fn.hit_rate(run)["hit"]
-# assert mktcr > 0.8 and fktcr < 0.4
+# assert mktcr > fktcr + 0.3
 # ```
 #
 # </details>

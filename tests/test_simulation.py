@@ -48,6 +48,7 @@ def test_stored_study_agrees_with_the_paper():
         ("shift", 0, {"scenario": "B1", "sizes": [25]}),
         ("heavier", 0, {"scenario": "C1", "sizes": [25]}),
         ("leaderboard", 0, {"scenario": "C1", "sizes": [25]}),
+        ("zero", 0, {"scenario": "outliers", "families": ["t3"], "sizes": [50]}),
         ("leaderboard", 1, {"scenario": "outliers", "families": ["t3"], "sizes": [50]}),
     ],
 )

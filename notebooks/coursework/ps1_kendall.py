@@ -14,7 +14,7 @@
 # %% [markdown]
 # # Problem set 1: elliptical samples and Kendall's matrix
 #
-# This set follows chapters 01 to 03 and takes about two hours. You build a heavy-tailed sampler and Kendall's matrix from nothing, work out what one bad period can do, and measure what robustness costs. There are 100 points: 70 from tests of your code and 30 for written answers.
+# This set follows chapters 1 to 3 and takes about two hours. You build a heavy-tailed sampler and Kendall's matrix from nothing, work out what one bad period can do, and measure what robustness costs. There are 100 points: 70 from tests of your code and 30 for written answers.
 #
 # **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add cells. A test cell is silent when it passes. The marking runs further tests that you cannot see, on cases that the question describes, and a test cell earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every cell: none should take more than a few seconds.
 #
@@ -40,7 +40,7 @@ plots.use_style()
 #
 # ### 1a. Rows with given radii (12 points)
 #
-# An elliptical vector is $y = \mu + \xi A U$. Here $\Sigma = AA'$ has rank $q$, $A$ is $N \times q$, $U$ is uniform on the unit sphere in $\mathbb{R}^q$, and the radius $\xi$ is independent of $U$.
+# An elliptical vector is $y = \mu + \xi A U$. Here $\Sigma = AA^\top$ has rank $q$, $A$ is $N \times q$, $U$ is uniform on the unit sphere in $\mathbb{R}^q$, and the radius $\xi$ is independent of $U$.
 #
 # Write `elliptical_rows`, which draws one row for each of the radii it is given. It must also work when $q < N$, as in a factor model with no noise, where a Cholesky factor does not exist. Count an eigenvalue below $10^{-10}$ times the largest as zero. Take all random numbers from `rng`.
 
@@ -142,7 +142,7 @@ for q, eps, k in [(2, 0.2, 5.0), (30, 0.05, 3.0)]:
 # For a list $P$ of pairs of periods, define
 #
 # $$
-# \hat K_P = \frac{1}{|P|} \sum_{(s,t) \in P} \frac{(y_s - y_t)(y_s - y_t)'}{\lVert y_s - y_t \rVert^2}.
+# \hat K_P = \frac{1}{|P|} \sum_{(s,t) \in P} \frac{(y_s - y_t)(y_s - y_t)^\top}{\lVert y_s - y_t \rVert^2}.
 # $$
 #
 # With all $T(T-1)/2$ pairs this is $\hat K$. Write it for any $P$, given as an integer array with two columns. A pair of equal rows adds zero to the sum but still counts in $|P|$. The answer must not depend on the panel's overall unit, however small, so do not add a constant to the denominator. Avoid a Python loop over the pairs: part 4 calls this function many times.
@@ -219,7 +219,7 @@ expect(moved, np.eye(5) * special.comb(11, 2) / special.comb(12, 2), "the weight
 # Replace one row of $Y$ by any vector at all. Prove that no eigenvalue of $\hat K$ moves by more than $2/T$. You may use Weyl's inequality: adding a symmetric matrix $E$ moves no eigenvalue by more than the spectral norm $\lVert E \rVert_2$. Then show that no such bound holds for the sample covariance matrix.
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps1_influence", "locked": false, "points": 8, "schema_version": 3, "solution": true}
-# The row is in $T - 1$ pairs. Each of their terms changes from $uu'$ to $vv'$, where $u$ and $v$ are unit vectors or zero. For a unit vector $x$, $x'(vv' - uu')x = (v'x)^2 - (u'x)^2$ lies in $[-1, 1]$, so each change has spectral norm at most 1. By the triangle inequality
+# The row is in $T - 1$ pairs. Each of their terms changes from $uu^\top$ to $vv^\top$, where $u$ and $v$ are unit vectors or zero. For a unit vector $x$, $x^\top (vv^\top - uu^\top)x = (v^\top x)^2 - (u^\top x)^2$ lies in $[-1, 1]$, so each change has spectral norm at most 1. By the triangle inequality
 #
 # $$
 # \lVert E \rVert_2 \le \frac{T - 1}{T(T-1)/2} = \frac{2}{T},
@@ -232,7 +232,7 @@ expect(moved, np.eye(5) * special.comb(11, 2) / special.comb(12, 2), "the weight
 # %% [markdown]
 # ## 3. What $K$ keeps of the scatter matrix
 #
-# Chapter 02 showed that $K$ has the eigenvectors of $\Sigma$, with eigenvalues
+# Chapter 2 showed that $K$ has the eigenvectors of $\Sigma$, with eigenvalues
 #
 # $$
 # \lambda_j(K) = E\left[\frac{h_j g_j^2}{h_1 g_1^2 + \dots + h_N g_N^2}\right]
@@ -361,7 +361,7 @@ for T in (30, 31):
 # %% [markdown]
 # ### 4c. The experiment (6 points, written)
 #
-# The next cell puts your functions together. It draws panels with $T = 100$, $N = 20$, $\Sigma = \Lambda\Lambda' + I$ for two factors, and $k = 10$, and plots the mean error over 60 panels at each $\varepsilon$.
+# The next cell puts your functions together. It draws panels with $T = 100$, $N = 20$, $\Sigma = \Lambda\Lambda^\top + I$ for two factors, and $k = 10$, and plots the mean error over 60 panels at each $\varepsilon$.
 
 # %% nbgrader={"grade": false, "grade_id": "ps1_experiment", "locked": true, "schema_version": 3, "solution": false}
 rng = np.random.default_rng(43)

@@ -14,7 +14,7 @@
 # %% [markdown]
 # # Problem set 2: the estimators and a Monte Carlo study
 #
-# This set follows chapters 04 to 07 and takes about two hours. You write the five estimators so that they handle a whole study at once, predict how they behave in a design that the paper does not try, and test the prediction. There are 100 points: 70 from tests of your code and 30 marked by hand.
+# This set follows chapters 4 to 7 and takes about two hours. You write the five estimators so that they handle a whole study at once, predict how they behave in a design that the paper does not try, and test the prediction. There are 100 points: 70 from tests of your code and 30 marked by hand.
 #
 # **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add cells. A test cell is silent when it passes. The marking runs further tests that you cannot see, on cases that the question describes, and a test cell earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every cell: none should take more than a few seconds.
 #
@@ -258,14 +258,14 @@ expect(Y.std(), 5, "a crisis in a panel with a factor", within=0.17)
 # %% [markdown]
 # ### 2b. Predict (10 points, written)
 #
-# Answer this before you run the study. Take $N = T = 60$, $r = 3$, standard normal loadings, $\rho = 0$ and two crises. Without the crises, $Y'Y/(NT)$ has three eigenvalues near 1, and the next is near $e = 4/60$.
+# Answer this before you run the study. Take $N = T = 60$, $r = 3$, standard normal loadings, $\rho = 0$ and two crises. Without the crises, $Y^\top Y/(NT)$ has three eigenvalues near 1, and the next is near $e = 4/60$.
 #
 # 1. Show that for large $s$ each crisis adds an eigenvalue near $s^2/T$.
 # 2. Treating these values as exact, find the ranges of $s$ over which ER returns 3, 5 and 2.
 # 3. Bound what the two crises can add to $\hat K$, whatever $s$ is. What do you expect of MKER?
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps2_prediction", "locked": false, "points": 10, "schema_version": 3, "solution": true}
-# 1. A crisis adds about $s^2 u_t u_t' / (NT)$. That matrix has rank 1 and eigenvalue $s^2 \lVert u_t \rVert^2 / (NT) \approx s^2/T$. In 60 dimensions $u_t$ is nearly orthogonal to the loadings and to the other crisis, so each gives an eigenvalue of its own.
+# 1. A crisis adds about $s^2 u_t u_t^\top / (NT)$. That matrix has rank 1 and eigenvalue $s^2 \lVert u_t \rVert^2 / (NT) \approx s^2/T$. In 60 dimensions $u_t$ is nearly orthogonal to the loadings and to the other crisis, so each gives an eigenvalue of its own.
 # 2. Put $x = s^2/T$. For $e < x < 1$ the spectrum is $1, 1, 1, x, x, e$, and the rival ratios are $1/x$ at $j = 3$ and $x/e$ at $j = 5$. ER returns 3 until $x = \sqrt{e}$, that is $s \approx 3.9$. For $x > 1$ the spectrum is $x, x, 1, 1, 1, e$, with ratios $x$ at $j = 2$ and $1/e$ at $j = 5$. So ER returns 5 until $x = 1/e$, that is $s = 30$, and 2 beyond that.
 # 3. Each crisis is in a share $2/T$ of the pairs, and each pair's term has trace 1. So a crisis adds at most $2/T \approx 0.033$ to any eigenvalue, however large $s$ is. The factor eigenvalues are about 0.2, so the count should stop depending on $s$. But 0.033 is above the largest noise eigenvalue, so the crises narrow the gap at $j = 3$. MKER should usually return 3, though less surely than with no crises.
 #
@@ -276,7 +276,7 @@ expect(Y.std(), 5, "a crisis in a panel with a factor", within=0.17)
 #
 # ### 3a. Two spectra (6 points)
 #
-# Demean the panel doubly, as the paper does, so that every series and every period has mean zero, and call the result $X$. Return the $m$ largest eigenvalues of $X'X/(NT)$ and those of Kendall's matrix of $X$, each in descending order. Use `fn.kendall_eigenvalues` for the second. Leave `Y` unchanged.
+# Demean the panel doubly, as the paper does, so that every series and every period has mean zero, and call the result $X$. Return the $m$ largest eigenvalues of $X^\top X/(NT)$ and those of Kendall's matrix of $X$, each in descending order. Use `fn.kendall_eigenvalues` for the second. Leave `Y` unchanged.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps2_spectra", "locked": false, "schema_version": 3, "solution": true}

@@ -18,7 +18,7 @@
 # %% [markdown]
 # # Problem set 3: an empirical study
 #
-# This set follows chapters 08 and 09 and takes about two hours. You first ask how much a count of the factors in the US economy depends on units and on a few episodes. Then you count the factors in a panel that was made for your class. There are 100 points: 70 from tests of your code and 30 for written answers.
+# This set follows chapters 8 and 9 and takes about two hours. You first ask how much a count of the factors in the US economy depends on units and on a few episodes. Then you count the factors in a panel that was made for your class. There are 100 points: 70 from tests of your code and 30 for written answers.
 #
 # **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add cells. A test cell is silent when it passes. The marking runs further tests that you cannot see, on cases that the question describes, and a test cell earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every cell: none should take more than a few seconds.
 #
@@ -176,7 +176,7 @@ pd.concat({name: breadths(panel, 5) for name, panel in versions.items()}, axis=1
 # Multiply the first series of any panel by $a$, and suppose that no two of its values are equal. Find the limit of $\hat K$ as $a \to \infty$. Use it to explain the table. Would you call the leading eigenvectors in the published units factors? Why does the argument that removes the radius not remove the units?
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps3_units", "locked": false, "points": 8, "schema_version": 3, "solution": true}
-# A difference $d = y_s - y_t$ becomes $(a d_1, d_2, \dots, d_N)$. As $d_1 \ne 0$, its direction tends to $\pm e_1$, so every term of $\hat K$, and hence $\hat K$, tends to $e_1 e_1'$. That matrix has one non-zero eigenvalue, with an eigenvector of breadth 1.
+# A difference $d = y_s - y_t$ becomes $(a d_1, d_2, \dots, d_N)$. As $d_1 \ne 0$, its direction tends to $\pm e_1$, so every term of $\hat K$, and hence $\hat K$, tends to $e_1 e_1^\top$. That matrix has one non-zero eigenvalue, with an eigenvector of breadth 1.
 #
 # In the published units the few series with the largest numbers play this part. The first eigenvector is HWI alone, and the second has a breadth of about 3, so they describe units of measurement and not pervasive factors. After standardising, those two spread over about 30 and 19 series.
 #
