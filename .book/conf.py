@@ -12,14 +12,10 @@ extensions = [
 nb_execution_mode = "off"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
+myst_heading_slug_func = "anchors.slug"
 autodoc_typehints = "none"
 napoleon_use_ivar = True
 html_theme = "sphinx_book_theme"
 html_show_copyright = False
 html_static_path = ["static"]
 html_css_files = ["book.css"]
-
-
-def myst_heading_slug_func(title: str) -> str:
-    """Name anchors as JupyterLab does, so that one link serves both."""
-    return title.replace(" ", "-")

@@ -67,7 +67,10 @@ def declared(source: str) -> dict[str, str]:
     kinds = {}
     for node in ast.parse(source).body:
         if isinstance(node, ast.AnnAssign):
-            kinds[ast.unparse(node.target)] = ast.unparse(node.annotation)
+            # papermill cannot read "int | None", so a default of None stands for it.
+            optional = node.value and ast.unparse(node.value) == "None"
+            kind = ast.unparse(node.annotation).removesuffix(" | None")
+            kinds[ast.unparse(node.target)] = f"{kind} | None" if optional else kind
         elif isinstance(node, ast.Assign):
             kinds[ast.unparse(node.targets[0])] = ""
     return kinds

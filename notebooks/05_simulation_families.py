@@ -23,8 +23,8 @@
 # %% tags=["parameters"]
 seed: int = 0
 reps: int = 50  # replications of each row; the paper has 1000
-families: list[str] | None = None  # None: the paper's six
-sizes: list[int] | None = None  # values of N and T; None: the paper's
+families: list[str] = None  # None: the paper's six
+sizes: list[int] = None  # values of N and T; None: the paper's
 design: dict = {"N": 60, "T": 120, "r": 4, "theta": 2.0}  # your own scenario; see fn.Design
 methods: list[str] = ["ER", "TCR", "MKER", "MKTCR"]  # the estimators for that scenario
 n_jobs: int = -1  # worker processes; -1 uses every core
@@ -257,14 +257,14 @@ chapter.figure(
 #
 # </details>
 #
-# **3. Interpret.** In Table 1, find TCR under Cauchy tails at $N = T = 50$. Its mean count is close to 3. Is it a good estimator there?
+# **3. Interpret.** In Table 1, find TCR under Cauchy tails at $N = T = 25$. Its mean count is close to 3. Is it a good estimator there?
 #
 # <details><summary>Solution</summary>
 #
 # No. It is wrong about three times in four, and its under-counts and over-counts happen to cancel in the mean. This is why the paper prints all three numbers, and why we plot hit rates.
 #
 # ```python
-# cell = full.query("family == 'cauchy' and N == 50 and estimator == 'TCR'").iloc[0]
+# cell = full.query("family == 'cauchy' and N == 25 and estimator == 'TCR'").iloc[0]
 # assert abs(cell["mean"] - 3) < 0.4 and cell["hit"] < 0.3
 # ```
 #

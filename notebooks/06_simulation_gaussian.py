@@ -24,7 +24,7 @@
 seed: int = 0
 reps: int = 60  # replications of each row; the paper has 1000
 scenarios: list[str] = ["B1", "B2", "B3", "B4", "B5"]
-sizes: list[int] | None = None  # values of N and T; None: the paper's
+sizes: list[int] = None  # values of N and T; None: the paper's
 n_jobs: int = -1  # worker processes; -1 uses every core
 scheduler: str = ""  # address of a Dask scheduler, to run there instead
 progress: bool = False  # show a progress bar

@@ -24,8 +24,8 @@
 seed: int = 0
 reps: int = 50  # replications of each row; the paper has 1000
 scenarios: list[str] = ["C1", "C2", "C3", "C4", "C5"]
-families: list[str] | None = None  # None: the paper's t3
-sizes: list[int] | None = None  # values of N and T; None: the paper's
+families: list[str] = None  # None: the paper's t3
+sizes: list[int] = None  # values of N and T; None: the paper's
 n_jobs: int = -1  # worker processes; -1 uses every core
 scheduler: str = ""  # address of a Dask scheduler, to run there instead
 progress: bool = False  # show a progress bar

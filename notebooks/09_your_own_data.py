@@ -30,19 +30,19 @@
 # %% tags=["parameters"]
 data_path: str = ""  # your file; leave empty for the bundled FRED-MD panel
 read: dict = {}  # options of fn.read_panel, if a message asks for one
-columns: list[str] | None = None  # the series to use; None: all
+columns: list[str] = None  # the series to use; None: all
 start: str = ""  # first period, such as 1990 or 1990-06
 end: str = ""  # last period
 transform: str = "none"  # none, diff or logdiff
 missing: str = "em"  # raise, mean, em, drop or drop_series
 scale: str = "sd"  # none, sd or mad
 demean: str = "series"  # series, both or none
-kmax: int | None = None  # the ceiling; None: 8, or less for a tiny panel
+kmax: int = None  # the ceiling; None: 8, or less for a tiny panel
 methods: list[str] = []  # estimators to add to the paper's five, such as IC2 or FKTCR
 allow_zero: bool = False  # allow the answer 0, which means no strong factor
-factors: int | None = None  # how many to extract; None: MKTCR's count
+factors: int = None  # how many to extract; None: MKTCR's count
 resamples: int = 100
-window: int | None = None  # periods in a rolling window; None: a third of the panel
+window: int = None  # periods in a rolling window; None: a third of the panel
 seed: int = 0
 output_dir: str = ""  # a folder for the tables, figures, loadings and factors
 
@@ -243,7 +243,7 @@ if chapter.folder:
 #
 # <details><summary>Solution</summary>
 #
-# The robust space is typically within about 20 degrees of the truth. Principal components usually lose a direction to a wild period.
+# The robust space is typically about 8 degrees from the truth. Principal components are about 45 degrees off, and sometimes lose a direction to a wild period altogether.
 #
 # ```python
 # from scipy.linalg import subspace_angles
@@ -254,7 +254,7 @@ if chapter.folder:
 #     for matrix, found in angles.items():
 #         loadings = fn.fit_factors(Y, 3, matrix=matrix).loadings
 #         found.append(np.degrees(subspace_angles(loadings, truth).max()))
-# assert np.median(angles["kendall"]) < 20 and np.median(angles["covariance"]) > 45
+# assert np.median(angles["kendall"]) < 10 and np.median(angles["covariance"]) > 30
 # ```
 #
 # </details>

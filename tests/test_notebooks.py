@@ -10,12 +10,14 @@ import sys
 import jupytext
 import nbformat
 import pandas as pd
+import papermill
 import pytest
 from pandas.testing import assert_frame_equal
 
 import factornb as fn
 from factornb.files import bundled
 from factornb.notebooks_io import CHAPTERS, read_notebook
+from factornb.parameters import declared
 from factornb.runner import execute
 
 FOLDER = bundled("notebooks")
@@ -87,6 +89,13 @@ def test_there_are_twelve_pairs():
 @each_chapter
 def test_pair_is_in_step_executed_and_clean(script):
     assert faults(script) == []
+
+
+@each_chapter
+def test_papermill_sees_every_parameter(script):
+    (cell,) = [c for c in jupytext.read(script).cells if "parameters" in c.metadata.get("tags", [])]
+    seen = papermill.inspect_notebook(script.with_suffix(".ipynb"))
+    assert list(seen) == list(declared(cell.source))
 
 
 @each_chapter
