@@ -17,5 +17,7 @@ autodoc_typehints = "none"
 napoleon_use_ivar = True
 html_theme = "sphinx_book_theme"
 html_show_copyright = False
+html_show_search_summary = False  # a page opened from disk may not fetch other pages
+html_theme_options = {"navbar_persistent": []}  # the sidebar has a search box already
 html_static_path = ["static"]
 html_css_files = ["book.css"]
