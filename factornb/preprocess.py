@@ -116,7 +116,7 @@ def spreads(Y: Array, how: str, names: Any = None) -> Array:
         names = np.arange(Y.shape[1]) if names is None else names
         raise ValueError(
             f"Series {listing(names[constant])} are constant, so scale={how!r} would divide by "
-            "zero. Leave them out, or use scale='none'."
+            "zero. Leave them out (the reading option exclude, --exclude), or use scale='none'."
         )
     deviation /= largest
     if how == "sd":

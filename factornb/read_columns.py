@@ -212,6 +212,7 @@ def series_columns(
             _check_same_dates(table, j, series, numeric)
         elif not numeric[j]:
             reason = "text" if (body.kind[:, j] == TEXT).any() else None
+            _check_no_units(name, body.text[body.kind[:, j] == TEXT, j], options)
         else:
             reason = _not_a_series(table, j, body.rough[order, j], mostly_whole) or _not_a_series(
                 table, j, body.rough[:, j], mostly_whole
@@ -227,6 +228,16 @@ def series_columns(
         for reason, names in left.items()
     ]
     return series
+
+
+def _check_no_units(name: str, cells: Any, options: ReadOptions) -> None:
+    """Refuse to pass over a column of measurements, such as 1.5 kg, as if it were text."""
+    measured = sum(bool(re.fullmatch(r"[-+]?\d+[.,]\d+ ?[^\d\s.,]{1,6}", cell)) for cell in cells)
+    if 2 * measured > len(cells) and name not in (options.exclude or ()) and not options.columns:
+        raise ValueError(
+            f"Column {name!r} holds numbers with a unit, such as {cells[0]!r}. Move the unit to "
+            f"the header, or leave the column out with {hint('exclude', name)}."
+        )
 
 
 def _check_not_codes(name: str, cells: Any, options: ReadOptions) -> None:

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -65,9 +66,9 @@ class Cells:
     def parse(cls, rows: list[list[str]], lines: list[int], gaps: Iterable[str] = ()) -> "Cells":
         """Classify the cells of some rows, padded to one width."""
         text = np.full((len(rows), max(map(len, rows), default=0)), "", dtype=object)
+        rough = np.full(text.shape, np.nan)
         for i, row in enumerate(rows):
-            text[i, : len(row)] = row
-        rough = np.fromiter(map(rough_number, text.flat), float, text.size).reshape(text.shape)
+            text[i, : len(row)], rough[i, : len(row)] = row, _rough_row(row)
         kind = np.full(text.shape, NUMBER, dtype=np.int8)
         other = np.isnan(rough)
         kind[other] = [_kind_of_other(cell) for cell in text[other]]
@@ -102,6 +103,13 @@ class Cells:
 @lru_cache(maxsize=4096)
 def _kind_of_other(cell: str) -> int:
     return EMPTY if not cell else GAP if _GAP.fullmatch(cell) else TEXT
+
+
+def _rough_row(row: list[str]) -> list[float]:
+    if row and "_" not in "".join(row):
+        with suppress(ValueError):  # most rows are a label and then plain numbers
+            return [rough_number(row[0]), *map(float, row[1:])]
+    return list(map(rough_number, row))
 
 
 def rough_number(cell: str) -> float:

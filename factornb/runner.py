@@ -56,6 +56,8 @@ def execute(
             kernel_name="python3",
             language="python",
             kernel_manager_class=ThisPython,
+            # A normal shutdown interrupts the kernel first, which it may log as an error.
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             **options,
         )
 

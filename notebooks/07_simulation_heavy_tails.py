@@ -22,7 +22,7 @@
 
 # %% tags=["parameters"]
 seed: int = 0
-reps: int = 50  # replications of each row; the paper has 1000
+reps: int = 40  # replications of each row; the paper has 1000
 scenarios: list[str] = ["C1", "C2", "C3", "C4", "C5"]
 families: list[str] = None  # None: the paper's t3
 sizes: list[int] = None  # values of N and T; None: the paper's

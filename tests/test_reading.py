@@ -377,3 +377,11 @@ def test_real_files(shared, name, options, shape, gaps):
     panel = fn.read_panel(shared / "panels" / name, **options)
     assert (panel.shape, panel.isna().to_numpy().sum()) == (shape, gaps)
     assert isinstance(panel.index, pd.DatetimeIndex) and panel.index.is_monotonic_increasing
+
+
+def test_numbers_with_a_unit_are_not_passed_over_as_text(tmp_path):
+    path = tmp_path / "weights.csv"
+    path.write_text("year,a,b,c\n2001,0.3,1.5 kg,2.2\n2002,0.1,2.5 kg,1.7\n2003,0.7,1.1 kg,0.4\n")
+    with pytest.raises(ValueError, match="'b' holds numbers with a unit.*--exclude b"):
+        fn.read_panel(path)
+    assert list(fn.read_panel(path, exclude="b")) == ["a", "c"]
