@@ -97,7 +97,8 @@ def literal(text: Any, most: int = 28) -> str:
 
 def cloud(ax: Axes, points: Any, title: str, limit: float) -> None:
     """Plot points in the plane, on equal axes that run from ``-limit`` to ``limit``."""
-    ax.scatter(*np.transpose(points), s=7, alpha=0.45, color=BLUE, linewidths=0)
+    x, y = np.transpose(points)
+    ax.scatter(x, y, s=7, alpha=0.45, color=BLUE, linewidths=0)
     ax.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal", title=title)
     ax.set(xlabel="first coordinate", ylabel="second coordinate")
 

@@ -198,7 +198,8 @@ def series_columns(
     """Return the columns that are series, and note why each of the others is not."""
     body = table.body
     numeric = body.numeric_columns() | table.turned
-    forced = {*(options.keep or ()), *(options.columns or ())}
+    # What the user named is not second-guessed here; an excluded column is dropped later.
+    forced = {*(options.keep or ()), *(options.columns or ()), *(options.exclude or ())}
     integers = {j for j in columns if numeric[j] and _whole(body[:, j])}
     mostly_whole = 2 * len(integers) > numeric[columns].sum()
     series: list[int] = []
@@ -233,7 +234,7 @@ def series_columns(
 def _check_no_units(name: str, cells: Any, options: ReadOptions) -> None:
     """Refuse to pass over a column of measurements, such as 1.5 kg, as if it were text."""
     measured = sum(bool(re.fullmatch(r"[-+]?\d+[.,]\d+ ?[^\d\s.,]{1,6}", cell)) for cell in cells)
-    if 2 * measured > len(cells) and name not in (options.exclude or ()) and not options.columns:
+    if 2 * measured > len(cells) and not options.columns:
         raise ValueError(
             f"Column {name!r} holds numbers with a unit, such as {cells[0]!r}. Move the unit to "
             f"the header, or leave the column out with {hint('exclude', name)}."
