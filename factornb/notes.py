@@ -59,7 +59,7 @@ def count_notes(counts: dict[str, int], spectra: dict[str, Array], kmax: int) ->
             "small group of series."
         )
     if any(n == 0 and MATRICES[ESTIMATORS[method][0]].robust for method, n in counts.items()):
-        notes.append("A count of 0 means no strong factor. Weak ones may still be present.")
+        notes.append("A count of 0 means no strong factor. Weak ones, or wild cells, can cause it.")
     if capped := [method for method, count in counts.items() if count == kmax]:
         notes.append(
             f"Warning: the count is at kmax={kmax} for {', '.join(capped)}, and the true number "

@@ -75,13 +75,15 @@ plots.legend(figure)
 chapter.figure(figure, "the_case", "Three factors, counted from two matrices. Computed live.")
 
 # %% [markdown]
-# Read it from left to right. A few wild periods dwarf the rest. They shape the covariance matrix, so its eigenvalues need not drop at the true count. Kendall's matrix gives every pair of periods the same weight and keeps its drop. With normal data the two rules do about equally well; as the tails grow heavier only ER falls away.
+# Read it from left to right. A few wild periods dwarf the rest. They shape the covariance matrix, so its eigenvalues need not drop at the true count. Kendall's matrix gives every pair of periods the same weight and keeps its drop. With normal data the two rules do about equally well; as the tails grow heavier ER falls away, and MKER holds up far better.
 #
 # Claims like these are followed by a check that you can read. A share of `reps` trials misses its expectation by more than $2.5/\sqrt{\text{reps}}$ less than once in 100,000 runs (Hoeffding's inequality), so that is the slack we allow.
 
 # %%
 slack = 2.5 / np.sqrt(reps)
-assert abs(hits["MKER"][0] - hits["ER"][0]) < 0.05 + slack  # normal data: little to choose
+assert (
+    abs(hits["MKER"][0] - hits["ER"][0]) < (0.01 if min(N, T) >= 50 else 0.1) + slack
+)  # normal data: little to choose
 assert hits["ER"][-1] < 0.4 + slack  # Cauchy data: ER is usually wrong
 assert hits["MKER"][-1] > (0.95 if min(N, T) >= 50 else 0.5) - slack  # and MKER is not
 

@@ -185,12 +185,12 @@ print(f"Typical share of the largest of {draws:,}: normal {normal:.2%}, Cauchy {
 #
 # Two changes to the recipe leave the law of $X$ as it was.
 #
-# - **Rotation.** If $Q$ is orthogonal, $QU$ is as uniform as $U$, so $AQ$ serves as well as $A$. The scatter matrix does not notice: $AQ(AQ)^\top = \Sigma$.
+# - **Rotation.** If $\Gamma$ is orthogonal, $\Gamma U$ is as uniform as $U$, so $A\Gamma$ serves as well as $A$. The scatter matrix does not notice: $A\Gamma(A\Gamma)^\top = \Sigma$.
 # - **Scale.** Multiplying $A$ by a number $a$ and dividing $\xi$ by $a$ changes no draw, but turns $\Sigma$ into $a^2\Sigma$.
 
 # %%
-Q = stats.ortho_group.rvs(2, random_state=rng)
-assert np.allclose((A @ Q) @ (A @ Q).T, Sigma)
+Gamma = stats.ortho_group.rvs(2, random_state=rng)
+assert np.allclose((A @ Gamma) @ (A @ Gamma).T, Sigma)
 
 one = fn.sample_elliptical(5, Sigma, lambda rng, n: rng.exponential(size=n), rng=seed)
 other = fn.sample_elliptical(5, 9 * Sigma, lambda rng, n: rng.exponential(size=n) / 3, rng=seed)

@@ -100,10 +100,10 @@ print(kendall(X).round(3))
 # X - \tilde X = A(\xi U - \tilde\xi \tilde U) .
 # $$
 #
-# Rotating both $U$ and $\tilde U$ changes nothing in law, so the vector in brackets favours no direction. It is therefore a uniform direction $U_1$ times some independent length $\xi_1$. The law of $\xi_1$ may be complicated, but we never need it:
+# Rotating both $U$ and $\tilde U$ changes nothing in law, so the vector in brackets favours no direction. It is therefore a uniform direction $U^*$ times some independent length $\xi^*$. The law of $\xi^*$ may be complicated, but we never need it:
 #
 # $$
-# \frac{X - \tilde X}{\lVert X - \tilde X \rVert} = \frac{\xi_1 A U_1}{\xi_1 \lVert A U_1 \rVert} = \frac{A U_1}{\lVert A U_1 \rVert} .
+# \frac{X - \tilde X}{\lVert X - \tilde X \rVert} = \frac{\xi^* A U^*}{\xi^* \lVert A U^* \rVert} = \frac{A U^*}{\lVert A U^* \rVert} .
 # $$
 #
 # The right side has no radius in it. **The spatial sign of a difference has the same law for every elliptical law with this scatter matrix**, and so $K$ is the same too. Here are the angles of such signs under four laws.
@@ -142,10 +142,10 @@ assert stats.ks_2samp(angles["normal"], angles["Cauchy"]).statistic < 1 / np.sqr
 # \lambda_j = E\left[ \frac{h_j g_j^2}{h_1 g_1^2 + \dots + h_N g_N^2} \right] .
 # $$
 #
-# This expectation needs no simulation. Substitute $1/x = \int_0^\infty e^{-tx} dt$ for the denominator, and it splits into one normal integral for each $g_i$:
+# This expectation needs no simulation. Substitute $1/x = \int_0^\infty e^{-zx} dz$ for the denominator, and it splits into one normal integral for each $g_i$:
 #
 # $$
-# \lambda_j = \int_0^\infty \frac{h_j}{1 + 2 t h_j} \prod_{i=1}^N (1 + 2 t h_i)^{-1/2} \, dt .
+# \lambda_j = \int_0^\infty \frac{h_j}{1 + 2 z h_j} \prod_{i=1}^N (1 + 2 z h_i)^{-1/2} \, dz .
 # $$
 #
 # `fn.population_eigenvalues` evaluates that integral. We check it against the expectation by brute force, and against $\hat K$ from samples with a randomly rotated scatter matrix.
@@ -257,7 +257,7 @@ assert turns["covariance"][-1] > 75 and turns["Kendall's matrix"].max() < 5
 #
 # <details><summary>Solution</summary>
 #
-# The fractions add to 1 for every $g$, hence so do their expectations; with equal $h_j$ they are equal by symmetry. The integrands for $i$ and $j$ share the product, and the ratio of the remaining terms is $(h_i/h_j)(1 + 2th_j)/(1 + 2th_i)$. For every $t > 0$ this lies strictly between 1 and $h_i/h_j$, so the ratio of the integrals does too.
+# The fractions add to 1 for every $g$, hence so do their expectations; with equal $h_j$ they are equal by symmetry. The integrands for $i$ and $j$ share the product, and the ratio of the remaining terms is $(h_i/h_j)(1 + 2zh_j)/(1 + 2zh_i)$. For every $z > 0$ this lies strictly between 1 and $h_i/h_j$, so the ratio of the integrals does too.
 #
 # ```python
 # assert np.allclose(fn.population_eigenvalues(np.ones(7)), 1 / 7)

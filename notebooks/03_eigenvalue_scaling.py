@@ -181,11 +181,11 @@ chapter.figure(
 #
 # ## From the population to a sample
 #
-# The **spectral norm** $\lVert E \rVert$ of a symmetric matrix is its largest absolute eigenvalue.
+# The **spectral norm** $\lVert B \rVert$ of a symmetric matrix is its largest absolute eigenvalue.
 #
 # > **Lemma A.1.** Under the three assumptions, $\lVert \hat K - K \rVert$ is of order at most $r/\sqrt{m}$ in probability.
 #
-# The idea of the proof is to split the periods into $T/2$ disjoint pairs. Their spatial signs are independent, bounded, and free of the radius, so their average converges like any sample mean. $\hat K$ is the mean of such averages over all ways to split, and averaging cannot make the expected error worse.
+# "In probability" means that the error exceeds a large multiple of this only rarely. The idea of the proof is to split the periods into $T/2$ disjoint pairs. Their spatial signs are independent, bounded, and free of the radius, so their average converges like any sample mean. $\hat K$ is the mean of such averages over all ways to split, and averaging cannot make the expected error worse.
 #
 # We test the rate with $N = T = m$. Our scatter matrix is diagonal, so $K$ is the diagonal matrix of the exact eigenvalues.
 

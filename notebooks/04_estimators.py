@@ -144,7 +144,7 @@ chapter.figure(result.plot(), "one_panel", "`result.plot()` for that panel. Ring
 # | $j = r$ | order 1 | order $1/\sqrt{m}$ | **grows like $\sqrt{m}$** |
 # | $j > r$ | order $1/\sqrt{m}$ | order $1/\sqrt{m}$ | bounded |
 #
-# Only the true count has a score that grows, so in the end it wins. MKTCR follows in the same way, because $\ln(1 + x)$ is within a constant factor of $x$ for a share, and neighbouring $V_j$ are of the same order.
+# Only the true count has a score that grows, so in the end it wins. (In practice it grows like $m$, as exercise 3 of chapter 3 found.) MKTCR follows in the same way, because $\ln(1 + x)$ is within a constant factor of $x$ for a share, and neighbouring $V_j$ are of the same order.
 #
 # `fn.simulate` draws many panels from a design and tallies the counts. [Chapter 5](05_simulation_families.ipynb) opens it up.
 
@@ -196,7 +196,7 @@ assert largest[["MKER", "MKTCR"]].min() > 0.99 - slack
 assert largest["ER", 0] < 0.2 + slack
 
 # %% [markdown]
-# The covariance rules rarely find the empty model, because one wild period looks just like a factor to them. The option has a price, visible here in the smallest panels: real factors can be overlooked. [Chapter 10](10_beyond_the_paper.ipynb) measures it.
+# The covariance rules rarely find the empty model, because one wild period looks just like a factor to them. The option has a price: real factors can be overlooked. [Chapter 10](10_beyond_the_paper.ipynb) measures it.
 #
 # ## The two settings
 #

@@ -84,7 +84,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# Heavy tails show as vertical stripes: periods in which every series is extreme.
+# These pictures turn the panel on its side, so that time runs across. Heavy tails show as vertical stripes: periods in which every series is extreme.
 #
 # Before estimating, the paper **doubly demeans** each panel, removing each period's mean and each series' mean. A whole row of the study is then a short loop. Its result is written `x(y|z)`: the mean count, then how many counts were too low and how many too high.
 
@@ -134,7 +134,7 @@ chapter.figure(
 # z = \frac{p_1 - p_2}{\sqrt{p(1-p)(1/n_1 + 1/n_2)}} .
 # $$
 #
-# We do the same for over-counts and keep the larger $|z|$. Below 1000 replications, where that approximation is poor, Fisher's exact test supplies $z$. The whole paper has 595 cells, so some will pass 3 by chance. We call a cell *in agreement* up to 4, and stop with an error beyond 5.
+# We do the same for over-counts and keep the larger $|z|$. Below 1000 replications, where that approximation is poor, $z$ comes from Fisher's exact test, which counts the ways to deal the pooled misses between the two studies. Rows that the paper lacks are not compared. The whole paper has 595 cells, so some will pass 3 by chance. We call a cell *in agreement* up to 4, and stop with an error beyond 5.
 
 # %%
 print("Live:", fn.agreement_line(live))
@@ -165,7 +165,7 @@ assert hit.loc[("ind_t3", 25), robust].max() < 0.8  # small panels
 # %% [markdown]
 # 1. **Almost none.** With normal data MKTCR tracks TCR, and MKER is never behind ER.
 # 2. **No.** They are right less than 30% of the time at every size.
-# 3. Under the heaviest tails **ER is too low and TCR too high**. One wild period makes a huge first eigenvalue, where ER stops. TCR looks past it, and counts the wild periods as extra factors.
+# 3. Under Cauchy tails **ER is usually too low**, and from size 50 **TCR is more often too high** than too low. One wild period makes a huge first eigenvalue, where ER stops. TCR looks past it, and counts the wild periods as extra factors.
 # 4. **Yes.** From $N = T = 50$ on they are right more than 98% of the time in all six families. No theorem covers this. It helps that a difference of two independent draws is symmetric, however skewed each is.
 #
 # Robustness does not cure a **small panel**. At $N = T = 25$ both Kendall rules err noticeably, and mostly too low; under `ind_t3` they miss more than one time in five.

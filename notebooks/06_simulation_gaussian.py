@@ -150,7 +150,7 @@ chapter.study_table(live, "B1", "correlated errors")
 # %% [markdown]
 # ### B2: weak factors
 #
-# **Nothing works** between sizes 50 and 100, where every rule is right less than one time in ten. The step is all but missing from the scatter matrix itself, and no choice of matrix can restore it. The factors' eigenvalues grow with $N$ while the shelf does not, so larger panels recover. (At size 25 the shelf is short, so a rule that overshoots has less far to go.)
+# **Nothing works** between sizes 50 and 100, where every rule is right less than one time in ten. The step is all but missing from the scatter matrix itself, and no choice of matrix can restore it. The factors' eigenvalues grow with $N$ while the shelf, as long as $J$ stays at 10, does not, so larger panels recover. (At size 25 the shelf is short, so a rule that overshoots has less far to go.)
 
 # %%
 hit = full.query("scenario == 'B2'").pivot(index="N", columns="estimator", values="hit")

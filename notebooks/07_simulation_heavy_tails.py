@@ -18,7 +18,7 @@
 #
 # Now both difficulties at once: the designs of [chapter 6](06_simulation_gaussian.ipynb), with $t_3$ shocks in place of normal ones. These are the paper's Scenarios C1 to C5, and the closest it comes to real data.
 #
-# You will reproduce their five tables, run the $t_2$ and Cauchy versions that the paper mentions without printing, and use all eleven tables to work out the constant $c$ that it never states.
+# You will reproduce their five tables, run the $t_2$ and Cauchy versions that the paper mentions without printing, and use all eleven tables to narrow down the constant $c$ that it never states.
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -121,12 +121,12 @@ chapter.study_table(live, "C1", "correlated errors")
 # %% [markdown]
 # ### C2: weak factors
 #
-# As in B2, **robustness is no help while the factors are buried**: at size 100 all five fail, and the Kendall rules fail most. The difference comes later. They climb with the size of the panel, though even at 300 they miss more than one time in seven, while the covariance rules stall.
+# As in B2, **robustness is no help while the factors are buried**: at size 100 all five fail, and the Kendall rules fail most. The difference comes later. They climb to about three in four, while the covariance rules stall. Then they level off too, because beyond size 200 the paper lets $J$, and so the shelf, grow with $N$.
 
 # %%
 hit = full.query("scenario == 'C2'").pivot(index="N", columns="estimator", values="hit")
 assert hit.loc[100].max() < 0.1 and hit.loc[100, robust].max() < hit.loc[100, classic].min()
-assert hit.loc[300, robust].between(0.7, 6 / 7).all() and hit.loc[300, classic].max() < 0.4
+assert (hit.loc[250:, robust] - 0.75).abs().max().max() < 0.06 and hit.loc[300, classic].max() < 0.4
 chapter.study_table(live, "C2", "weak factors")
 
 # %% [markdown]
@@ -239,7 +239,7 @@ chapter.table(
 #
 # - All eleven tables reproduce, with $c = 0.001$.
 # - With heavy tails and a large enough panel, MKTCR is the only one of the five that copes with weak and dominant factors alike.
-# - The Kendall rules do not help in small panels with correlated errors, or while weak factors are buried (C2). MKER fails under a dominant factor.
+# - In small panels with correlated errors MKER helps a little, and MKTCR hardly at all. Neither helps while weak factors are buried (C2). MKER fails under a dominant factor.
 #
 # ## Exercises
 #
@@ -247,7 +247,7 @@ chapter.table(
 #
 # <details><summary>Solution</summary>
 #
-# The period's errors have squared length about $N T^{2/\nu}$, and the covariance divides by $T$. A factor's eigenvalue is about $N$, so the ratio is $T^{2/\nu - 1}$. For $t_3$ it fades, but only like $T^{-1/3}$, which is why the covariance rules improve so slowly. For $t_2$ it does not fade as a power of $T$. For Cauchy tails it grows, and a few periods make up the whole matrix.
+# The period's errors have squared length about $N T^{2/\nu}$, and the covariance divides by $T$. For $\nu > 2$ a factor's eigenvalue is about $N$, so the ratio is $T^{2/\nu - 1}$. For $t_3$ it fades, but only like $T^{-1/3}$, which is why the covariance rules improve so slowly. For $t_2$ it does not fade as a power of $T$. For Cauchy tails the same wild period drives the factors too. Both eigenvalues are then of order $NT$, the ratio never fades, and the hit rates in Table 1 are flat.
 #
 # ```python
 # rng = np.random.default_rng(seed)

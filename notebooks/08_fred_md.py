@@ -16,7 +16,7 @@
 # %% [markdown]
 # # 8. How many factors drive the US economy?
 #
-# FRED-MD is a monthly panel of US economic series, maintained by McCracken and Ng at the Federal Reserve Bank of St. Louis. The paper applies its estimators to the edition, or **vintage**, of March 2018, and settles on four factors.
+# FRED-MD is a monthly panel of US economic series, maintained by McCracken and Ng at the Federal Reserve Bank of St. Louis. The paper's data end in February 2018, which points to the edition, or **vintage**, of March 2018. It settles on four factors.
 #
 # You will reproduce that result, and then test how far it can be trusted. You need the estimators of [chapter 4](04_estimators.ipynb).
 #
@@ -91,7 +91,7 @@ for ax, (name, values) in zip(axes, kurtosis.items(), strict=True):
     ax.set_title(f"{name}: {(values > 9).sum()} of {len(values)} above 9")
 plots.legend(figure)
 chapter.figure(
-    figure, "figure_1", "The kurtosis of each series. The right panel is the paper's Figure 1."
+    figure, "figure_1", "The kurtosis of each series. The right panel redraws the paper's Figure 1."
 )
 
 # %% [markdown]
@@ -200,7 +200,7 @@ assert round(stored["series"].loc["HWI", "variance"], 3) == 0.997
 # %% [markdown]
 # Three of the paper's four factors are **single series**: the help-wanted index (HWI), a stock-market volatility index (VXOCLSx) and consumer sentiment (UMCSENTx). The third eigenvector is a group of interest-rate spreads. These series lead because their transforms leave them in large units, while most others become growth rates of about 0.01. HWI alone holds 99.7% of the panel's variance. (The bundled panel has neither the volatility index nor consumer sentiment, which is one reason why its counts are lower.)
 #
-# This is the limit that we met in [chapter 2](02_kendall_matrix.ipynb): Kendall's matrix resists heavy tails, not units. With each series divided by its standard deviation, the eigenvectors are broad.
+# This is the limit that we met in [chapter 2](02_kendall_matrix.ipynb): Kendall's matrix resists heavy tails, not units. With each series divided by its standard deviation, no single series holds an eigenvector.
 
 # %%
 scaled = fn.fit_factors(filled, 4, scale="sd")
@@ -217,7 +217,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# The loadings now gather families of related series, such as house building (`HOUST`, `PERMIT`), consumer prices (`CPI`, `CUSR`) and interest rates (`GS`, `TB`). But Kendall's scores are all modest. Compare the lone, tall peak of a simulated panel in chapter 4. A real economy has influences of every size, and no clean step.
+# In the bundled panel the loadings now gather families of related series, such as house building (`HOUST`, `PERMIT`), consumer prices (`CPI`, `CUSR`) and interest rates (`GS`, `TB`). Some of these belong mostly to one sector, and are hardly pervasive. And Kendall's scores are all modest. Compare the lone, tall peak of a simulated panel in chapter 4. A real economy has influences of every size, and no clean step.
 #
 # ### A fair verdict
 #

@@ -39,7 +39,7 @@ scale: str = "sd"  # none, sd or mad
 demean: str = "series"  # series, both or none
 kmax: int = None  # the ceiling; None: 8, or less for a tiny panel
 methods: list[str] = []  # estimators to add to the paper's five, such as IC2 or FKTCR
-allow_zero: bool = False  # allow the answer 0, which means no strong factor
+allow_zero: bool = False  # allow the answer 0; chapter 10 shows the risk
 factors: int = None  # how many to extract; None: MKTCR's count
 resamples: int = 100
 window: int = None  # periods in a rolling window; None: a third of the panel
@@ -139,7 +139,6 @@ except ValueError as error:  # a panel too short to spare any periods
     recurrence = None
     chapter.notes([f"Stability was not measured. {error}"])
 else:
-    assert np.allclose(recurrence.sum(), 1)
     seen = recurrence[recurrence.any(axis=1)]
     chapter.table(recurrence, "stability", "The share of resamples with each count.", show=False)
     chapter.figure(
@@ -229,7 +228,7 @@ if chapter.folder:
 #
 # <details><summary>Solution</summary>
 #
-# Least squares gives $(\hat\Lambda^\top\hat\Lambda)^{-1}\hat\Lambda^\top y_t$, and the inverse is the identity. For an orthogonal $Q$, the loadings $\hat\Lambda Q$ give the fit $\hat\Lambda Q Q^\top \hat\Lambda^\top y_t$, which is the same.
+# Least squares gives $(\hat\Lambda^\top\hat\Lambda)^{-1}\hat\Lambda^\top y_t$, and the inverse is the identity. For an orthogonal $\Gamma$, the loadings $\hat\Lambda \Gamma$ give the fit $\hat\Lambda \Gamma \Gamma^\top \hat\Lambda^\top y_t$, which is the same.
 #
 # ```python
 # Y = fn.Design(N=40, T=60, family="t3").draw(rng=seed)

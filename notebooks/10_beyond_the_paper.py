@@ -50,13 +50,13 @@ slack = 2.5 / np.sqrt(reps)  # what chance can do to a share; see chapter 0
 # **Information criteria** (Bai and Ng, 2002) weigh fit against a penalty for each factor. They choose the $k$ from 0 to $k_{\max}$ that minimises
 #
 # $$
-# \text{IC}_i = \ln V_k + k g_i \qquad \text{or} \qquad \text{PC}_i = V_k + k V_{k_{\max}} g_i ,
+# \text{IC}_i = \ln V_k + k p_i \qquad \text{or} \qquad \text{PC}_i = V_k + k V_{k_{\max}} p_i ,
 # $$
 #
 # with one of three penalties:
 #
 # $$
-# g_1 = \frac{N + T}{NT} \ln \frac{NT}{N + T}, \qquad g_2 = \frac{N + T}{NT} \ln m, \qquad g_3 = \frac{\ln m}{m} .
+# p_1 = \frac{N + T}{NT} \ln \frac{NT}{N + T}, \qquad p_2 = \frac{N + T}{NT} \ln m, \qquad p_3 = \frac{\ln m}{m} .
 # $$
 #
 # **BIC3** is PC with the heavier penalty $(N + T - k) \ln(NT)/(NT)$.
@@ -68,9 +68,9 @@ result = fn.estimate(Y, methods="all")
 
 k = np.arange(9)
 V = np.array([result.spectra["covariance"][j:].sum() for j in k])
-g2 = (N + T) / (N * T) * np.log(min(N, T))
-assert np.allclose(result.criteria["IC2"], np.log(V) + k * g2)
-assert np.allclose(result.criteria["PC2"], V + k * V[-1] * g2)
+p2 = (N + T) / (N * T) * np.log(min(N, T))
+assert np.allclose(result.criteria["IC2"], np.log(V) + k * p2)
+assert np.allclose(result.criteria["PC2"], V + k * V[-1] * p2)
 
 # %% [markdown]
 # **ABC** (Alessi, Barigozzi and Capasso, 2010) multiplies IC1's penalty by a constant, and raises the constant until nested parts of the panel agree on a count below $k_{\max}$. We try constants up to 20, on six parts that run from three quarters of the rows and columns to all of them.
@@ -106,7 +106,7 @@ assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0),
 #
 # ## More designs
 #
-# Each new scenario changes Scenario A in one respect. Most have normal and $t_3$ versions, at $N = T = 50$ and 100.
+# Each new scenario adds one difficulty to Scenario A. Three also triple the error variance, to make the difficulty bite. From here on a *cell* is one value in a panel, and a *row* is still one design. Most have normal and $t_3$ versions, at $N = T = 50$ and 100.
 #
 # | Scenario | What changes |
 # |:--|:--|
@@ -116,7 +116,7 @@ assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0),
 # | `unequal_units` | each series is multiplied by $e^z$, with $z$ standard normal |
 # | `cellwise_tails` | every factor and error is an *independent* $t_3$, $t_2$ or Cauchy variable |
 # | `outliers` | 2% of the cells get extra noise with standard deviation 25 |
-# | `clustering` | calm and stormy spells, from a common GARCH(1, 1) volatility; $\theta = 3$ |
+# | `clustering` | calm and stormy spells, as one volatility rises after large shocks and then decays (GARCH); $\theta = 3$ |
 # | `persistent_factors` | each factor keeps 0.8 of its last value; $\theta = 3$ |
 # | `group_factors` | each series loads on just one of 3 or 5 factors; size 100 only |
 #
@@ -171,7 +171,7 @@ assert swapped.max() < overall.iloc[:, 0]["MKTCR"]
 # %% [markdown]
 # - **The information criteria collapse** under correlated errors. They count the whole shelf of chapter 6 as factors. The paper lost nothing by leaving them out.
 # - **ED** copes much better, and **ABC** a little. Both read the covariance, and heavy tails defeat them.
-# - **Swapping the matrix gains nothing.** Huber's and the sign matrix all but match Kendall's, and the rank matrices trail a little. B2 and C2 beat them all.
+# - **Swapping the matrix gains nothing.** Huber's and the sign matrix all but match Kendall's, and the rank matrices trail a little. All of them fail in B2 and C2.
 
 # %%
 new = by_scenario.loc[:, "long_or_wide":]
@@ -193,7 +193,7 @@ assert new["persistent_factors"].max() < 0.9
 # - **Kendall's matrix is only partly robust to wild cells.** One wild cell turns its period's direction towards its own series, and so spoils every pair that the period is in. The sign matrix loses only the period itself, and does better. Unequal units hurt both.
 # - **Ranks cure wild cells and units alike**, since no cell can outrank the top and ranks have no unit.
 # - **Correlated errors with no factor** are taken for factors, more often by MKTCR than by MKER.
-# - **Persistent factors** hurt everything in small panels. They leave fewer independent periods to learn from.
+# - **Persistent factors**, with errors this large, hurt everything in small panels. They leave fewer independent periods to learn from.
 #
 # ### The price of allowing zero
 #
@@ -213,14 +213,14 @@ assert false_zeros.loc["MKTCR", "outliers"] > 0.5 < false_zeros.loc["SpearmanTCR
 assert (false_zeros.loc["MKER"] >= false_zeros.loc["MKTCR"]).all()
 
 # %% [markdown]
-# The mock eigenvalue $2/\ln m$ is about 0.5 at these sizes, which is large for a share of the trace. Whenever the factors hold only a modest share, it outbids them. So a zero from these rules means "no *strong* factor", and MKER says it more readily than MKTCR. That is why `allow_zero` is off by default.
+# The mock eigenvalue $2/\ln m$ is about 0.5 at these sizes, which is large for a share of the trace. Whenever the factors hold only a modest share, it outbids them. So a zero from these rules means "no strong factor, *or* wild cells that hide one". MKER says it more readily than MKTCR. That is why `allow_zero` is off by default.
 #
 # ## An experimental estimator
 #
 # The paper's estimators lose most of their ground to the shelf that correlated errors raise. Changing the matrix does not lower it. So `FKTCR` ("filtered Kendall TCR") changes the *panel*, and then applies MKTCR. Its idea is that an error resembles its own past and a few other series, whereas a factor reaches all of them.
 #
 # 1. **Tame.** Centre each series on its median. Pull very wide or narrow series to within a factor of 2 of the typical one. Clip cells that exceed 4.5 times the median size in their period.
-# 2. **Subtract the past.** Estimate one autoregressive coefficient from what the leading components leave unexplained, and remove that share of the previous period.
+# 2. **Subtract the past.** Estimate how much of its last value an error keeps (the $\rho$ of chapter 6) from what the leading components leave unexplained. Subtract that share of the previous period.
 # 3. **Subtract the neighbours.** Find the series whose unexplained parts are clearly correlated with each series' own, and subtract a weighted mean of them.
 #
 # Filtering mixes the loadings, but it ordinarily leaves their rank alone. The rule sees only the data, and finds neighbours by correlation, so the order of the columns does not matter.
@@ -291,7 +291,9 @@ chapter.figure(
 both = fn.hit_rate(live[live["table"].isna()]).merge(
     board, on=["scenario", "family", "N", "T", "r", "estimator"]
 )
-assert ((both["hit_x"] - both["hit_y"]).abs() < slack + 2.5 / np.sqrt(200)).all()
+for row in both.itertuples():  # where the stored run has the same row, Fisher's test compares them
+    missed = np.array([row.under_x + row.over_x, row.under_y + row.over_y])
+    assert stats.fisher_exact([missed, [row.reps_x, row.reps_y] - missed]).pvalue > 1e-7
 
 for scale in ("none", "mad"):
     run = fn.simulate(
@@ -312,9 +314,9 @@ assert rescued > 0.99 - slack
 # | Isolated wild cells, or units that you cannot fix | **SpearmanTCR** | cellwise tails, outliers, unequal units |
 # | Errors shared by related series, where MKTCR exceeds MKER | Trust **MKER** more if the panel is small, and run **FKTCR** as a second opinion | B1, B2, C1, C2 |
 # | Factors that each drive one sector | **MKTCR**, and not FKTCR | group factors |
-# | Perhaps no factor at all | **MKTCR** with `allow_zero=True`, reading a zero as "no strong factor" | no factors; the price of allowing zero |
-# | Light tails and independent errors | Almost anything; **ED** does well with persistent factors | Scenario A, persistent factors |
-# | Fewer than about 50 series or periods | Any count is tentative; report a range | the smallest rows of A, B1, C1 |
+# | Perhaps no factor at all | **MKTCR** with `allow_zero=True`, and confirm a zero with SpearmanTCR; it rules out only strong factors | no factors; the price of allowing zero |
+# | Light tails and independent errors | Any ratio rule, or IC2; **ED** does well with persistent factors | Scenario A, persistent factors |
+# | Both $N$ and $T$ below about 50 | Any count is tentative; report a range | the smallest rows of A, B1, C1 |
 #
 # When estimators disagree, the pattern is a diagnosis. Covariance against Kendall points to wild periods. Kendall against Spearman points to wild cells or units. MKER against MKTCR points to unequal factors or correlated errors. [Chapter 9](09_your_own_data.ipynb) takes any of these names in its `methods` parameter.
 
@@ -357,7 +359,7 @@ assert persistent["ED"] > persistent["MKTCR"] + 0.1
 #
 # <details><summary>Solution</summary>
 #
-# At 0.2% most periods are clean, and MKTCR is fine. At 5% almost every period has several wild cells, so limiting each period's weight is no protection. In a wide panel even a small share of bad cells spoils most rows.
+# At 0.2% most periods are clean, and MKTCR is fine. At 5% almost every period has several wild cells, so limiting each period's weight is no protection. In a wide panel even a small share of bad cells spoils most periods.
 #
 # ```python
 # rows = [fn.Design(N=100, T=100, outliers=share) for share in (0.002, 0.05)]
