@@ -176,8 +176,8 @@ def interpret(
             f"MKTCR's count recurs in {share:.0%} of the resamples"
             + (", so it does not hang on a few periods." if share >= 0.8 else ", so it is fragile.")
         )
-    if max(result.T, result.N) < 50 or min(result.T, result.N) < 25:
-        said.append("In a panel this small, every one of these rules errs often.")
+    if min(result.T, result.N) < 50:
+        said.append("With fewer than 50 periods or series, weak factors are easily miscounted.")
     if any(note.startswith("Warning") for note in result.notes):
         said.append("Deal with the warnings that came with the counts before relying on them.")
     return said

@@ -259,4 +259,4 @@ def test_sensitivity_and_its_reading():
     assert list(changes.loc[["as chosen", "scale=mad"], "MKER"]) == [1, 3]
     assert "kmax=99 was not tried" in changes.attrs["notes"][0]
     said = " ".join(fn.interpret(fn.estimate(Y), fn.tail_summary(Y), changes, None))
-    assert "warnings" in said and "this small" in said
+    assert "warnings" in said and "fewer than 50" in said
