@@ -124,7 +124,7 @@ def _solve(name: str, notebook: NotebookNode, seed: int, folder: Path) -> Notebo
     seeded = any("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells)
     options: dict[str, Any] = {"progress_bar": False, "request_save_on_cell_execute": False}
     try:
-        done = execute(
+        return execute(
             notebook,
             folder / f"{name}.ipynb",
             {"seed": seed} if seeded else {},
@@ -136,9 +136,6 @@ def _solve(name: str, notebook: NotebookNode, seed: int, folder: Path) -> Notebo
             f"The solution to {name} stops with {error.ename}: {error.evalue}\n"
             f"Correct the cell that begins: {error.source.strip().splitlines()[0]}"
         ) from error
-    if any(cell.metadata.papermill.status != "completed" for cell in done.cells):
-        raise KeyboardInterrupt  # papermill swallows it
-    return done
 
 
 def _without_teacher_cells(notebook: NotebookNode) -> NotebookNode:

@@ -19,7 +19,7 @@ from .checks import flag, whole
 from .coursework import read_course
 from .coursework_nbgrader import Marked, Marker, require_nbgrader
 from .coursework_submissions import Submission, find_submissions, rebuild
-from .exporting import csv_text
+from .exporting import csv_text, spreadsheet_text
 from .files import make_folder, write_atomic
 
 GRADES, SHEET, FEEDBACK = "grades.csv", "hand_marks.csv", "feedback"
@@ -104,7 +104,7 @@ def grade(
     _set_aside(target)
     for page, text in pages.items():
         write_atomic(target / page, text)
-    write_atomic(target / GRADES, _spreadsheet(table))
+    write_atomic(target / GRADES, spreadsheet_text(table, index=False))
     return table, target
 
 
@@ -153,11 +153,6 @@ def _row(student: str, marker: Marker | None, marked: Marked) -> dict[str, Any]:
     }
 
 
-def _spreadsheet(table: pd.DataFrame) -> str:
-    text = csv_text(table, index=False)
-    return text if text.isascii() else "\ufeff" + text  # Excel needs the mark
-
-
 def _set_aside(target: Path) -> None:
     """Move an earlier run's results out of the way, as the teacher may have written in them."""
     if old := [path for path in (target / GRADES, target / FEEDBACK) if path.exists()]:
@@ -199,7 +194,7 @@ class HandSheet:
         fresh = [row for key, row in self._wanted.items() if key not in present]
         table = pd.DataFrame(fresh, columns=SHEET_COLUMNS)
         if not text:
-            write_atomic(self.path, _spreadsheet(table))
+            write_atomic(self.path, spreadsheet_text(table, index=False))
         elif fresh:
             columns = next(csv.reader(io.StringIO(text), delimiter=separator))
             lines = csv.reader(io.StringIO(csv_text(table.reindex(columns=columns), index=False)))

@@ -46,6 +46,12 @@ def csv_text(table: pd.DataFrame, *, index: bool = True) -> str:
     return safe.to_csv(index=index, lineterminator="\n")
 
 
+def spreadsheet_text(table: pd.DataFrame, *, index: bool = True) -> str:
+    """Return ``csv_text``, with the byte-order mark that Excel needs for anything but ASCII."""
+    text = csv_text(table, index=index)
+    return text if text.isascii() else "\ufeff" + text
+
+
 def latex_text(table: pd.DataFrame, *, index: bool = True) -> str:
     """Return a booktabs ``tabular`` with every special character escaped."""
     safe = map_text(table, lambda text: "".join(_LATEX.get(char, char) for char in text))
@@ -78,6 +84,5 @@ def export(
             "or pass overwrite=True (--overwrite)."
         )
     for path, table in zip(paths, tables.values(), strict=True):
-        text = csv_text(table)
-        write_atomic(path, text if text.isascii() else "\ufeff" + text)  # Excel needs the mark
+        write_atomic(path, spreadsheet_text(table))
     return paths

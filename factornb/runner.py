@@ -48,7 +48,7 @@ def execute(
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch) / "source.ipynb"
         nbformat.write(notebook, source)
-        return papermill.execute_notebook(
+        done = papermill.execute_notebook(
             source,
             # papermill fills in {name} in a path
             str(target).replace("{", "{{").replace("}", "}}"),
@@ -60,6 +60,9 @@ def execute(
             extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             **options,
         )
+    if any(cell.metadata.get("papermill", {}).get("status") != "completed" for cell in done.cells):
+        raise KeyboardInterrupt  # papermill swallows it
+    return done
 
 
 def run(paths: list[Path], parameters: dict[str, Any], profile: str, out: Path) -> None:
@@ -137,8 +140,6 @@ def _run_one(notebook: NotebookNode, target: Path, plan: dict[str, Any]) -> None
         raise NotebookFailure(
             f"{target.stem} stopped with {error.ename}: {error.evalue}\nSee {unfinished}"
         ) from error
-    if any(cell.metadata.get("papermill", {}).get("status") != "completed" for cell in done.cells):
-        raise KeyboardInterrupt  # papermill swallows it
     for cell in done.cells:
         if cell.get("outputs"):  # progress bars have been shown already
             cell.outputs = [o for o in cell.outputs if "rep/s" not in o.get("text", "")]
