@@ -13,6 +13,7 @@ test: $(VENV)/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lab: $(VENV)/has-lab
@@ -22,7 +23,7 @@ book: $(VENV)/has-book
 	$(BIN)/python .book/build.py build/book
 
 refresh: $(VENV)/has-base
-	$(BIN)/python -m factornb.refresh $(ARGS)
+	$(BIN)/python -m factornb.jupyter.refresh $(ARGS)
 
 $(VENV)/has-base: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or newer is needed: make PYTHON=..." if sys.version_info < (3, 11) else 0)'

@@ -1,31 +1,44 @@
 """Count the factors in a heavy-tailed panel, after Yu, He and Zhang (2019)."""
 
-from .agreement import agreement_line, compare, hit_rate, paper_table, published
-from .chapter import Chapter
-from .design import Design
-from .diagnostics import interpret, sensitivity, stability, tail_summary
-from .estimation import estimate, rolling_estimate
-from .estimators import ESTIMATORS
-from .exporting import export
-from .factors import FactorFit, fit_factors
-from .fetch import fetch_fred
-from .fred import recessions
-from .kendall import kendall_eigenvalues, kendall_matrix
-from .matrices import (
+import sys
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from . import _moved
+from .analysis.diagnostics import interpret, sensitivity, stability, tail_summary
+from .analysis.estimation import estimate, rolling_estimate
+from .analysis.exporting import export
+from .analysis.factors import FactorFit, fit_factors
+from .analysis.prepare import prepare
+from .analysis.result import Estimate
+from .method.estimators import ESTIMATORS
+from .method.kendall import kendall_eigenvalues, kendall_matrix
+from .method.matrices import (
     huber_matrix,
     marginal_kendall_matrix,
     spatial_median,
     spatial_sign_matrix,
     spearman_matrix,
 )
-from .population import population_eigenvalues
-from .preprocess import prepare
-from .reading import read_fred, read_panel
-from .result import Estimate
-from .results_file import load_results, stored
-from .sampling import sample_cauchy, sample_elliptical, sample_gaussian, sample_skew_t, sample_t
-from .scenarios import designs
-from .simulation import simulate
+from .method.population import population_eigenvalues
+from .method.sampling import (
+    sample_cauchy,
+    sample_elliptical,
+    sample_gaussian,
+    sample_skew_t,
+    sample_t,
+)
+from .reading.fred import recessions
+from .reading.panel import read_fred, read_panel
+from .simulation.agreement import agreement_line, compare, hit_rate, paper_table, published
+from .simulation.design import Design
+from .simulation.engine import simulate
+from .simulation.results import load_results, stored
+from .simulation.scenarios import designs
+
+if TYPE_CHECKING:
+    from .jupyter.chapter import Chapter
+    from .reading.fetch import fetch_fred
 
 __all__ = [
     "ESTIMATORS",
@@ -69,3 +82,18 @@ __all__ = [
     "stored",
     "tail_summary",
 ]
+
+_ON_FIRST_USE = {"Chapter": "jupyter.chapter", "fetch_fred": "reading.fetch"}
+sys.meta_path.append(_moved.Finder())
+
+
+def __getattr__(name: str) -> Any:
+    if name in _ON_FIRST_USE:
+        return getattr(import_module(f".{_ON_FIRST_USE[name]}", __name__), name)
+    if name in _moved.MOVED:
+        return import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

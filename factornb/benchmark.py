@@ -13,10 +13,10 @@ import pandas as pd
 from threadpoolctl import threadpool_info
 
 from .checks import Array
-from .design import Design
-from .estimators import Procedure
-from .kendall import kendall_eigenvalues
-from .replication import one_blas_thread, replicate
+from .method.estimators import Procedure
+from .method.kendall import kendall_eigenvalues
+from .simulation.design import Design
+from .simulation.replication import one_blas_thread, replicate
 
 Shapes = Iterable[tuple[int, int]]  # (T, N)
 SPEED_SHAPES = ((200, 200), (708, 128), (100, 2000), (2000, 200))

@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from . import benchmark
-from .diagnostics import tail_summary
-from .estimation import estimate, rolling_estimate
-from .factors import fit_factors
-from .reading import read_fred
-from .results_file import save_results
-from .scenarios import GROUPS, SCENARIOS
-from .simulation import simulate
+from .analysis.diagnostics import tail_summary
+from .analysis.estimation import estimate, rolling_estimate
+from .analysis.factors import fit_factors
+from .reading.panel import read_fred
+from .simulation.engine import simulate
+from .simulation.results import save_results
+from .simulation.scenarios import GROUPS, SCENARIOS
 
 _NO_FACTORS = [name for name in GROUPS["beyond"] if SCENARIOS[name][0].r == 0]
 _WITH_FACTORS = [name for name in GROUPS["beyond"] if name not in _NO_FACTORS]

@@ -16,9 +16,9 @@ from pandas.testing import assert_frame_equal
 
 import factornb as fn
 from factornb.files import bundled
-from factornb.notebooks_io import CHAPTERS, read_notebook
-from factornb.parameters import declared
-from factornb.runner import execute
+from factornb.jupyter.parameters import declared
+from factornb.jupyter.runner import execute
+from factornb.jupyter.sources import CHAPTERS, read_notebook
 
 FOLDER = bundled("notebooks")
 SCRIPTS = sorted(FOLDER.glob(f"{CHAPTERS}.py"))

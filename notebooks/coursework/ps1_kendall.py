@@ -31,7 +31,7 @@ from scipy import linalg, special, stats
 
 import factornb as fn
 from factornb import plots
-from factornb.coursework_checks import expect, unaided
+from factornb.coursework.checks import expect, unaided
 
 plots.use_style()
 

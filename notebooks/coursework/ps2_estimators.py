@@ -32,7 +32,7 @@ from scipy import stats
 
 import factornb as fn
 from factornb import plots
-from factornb.coursework_checks import expect, unaided
+from factornb.coursework.checks import expect, unaided
 
 plots.use_style()
 METHODS = ["ER", "GR", "TCR", "MKER", "MKTCR"]

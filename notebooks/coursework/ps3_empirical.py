@@ -32,7 +32,7 @@ import pandas as pd
 
 import factornb as fn
 from factornb import plots
-from factornb.coursework_checks import expect
+from factornb.coursework.checks import expect
 
 plots.use_style()
 fred = fn.read_fred().loc[:"2024"]

@@ -1,0 +1,107 @@
+"""Given a count: loadings, factor scores and the common component."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import choice, whole
+from ..method.estimators import NEGLIGIBLE
+from ..method.kendall import PairSum
+from ..method.matrices import spatial_median
+from ..method.scaling import DEMEANS, demean_panel
+from .estimation import DEFAULT_KMAX
+from .gaps import complete
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FactorFit:
+    """A fitted factor model, labelled as the panel was.
+
+    Attributes
+    ----------
+    loadings : DataFrame
+        N x r, orthonormal columns, for the scaled panel. In each column the entry that is
+        largest in absolute value is positive.
+    factors : DataFrame
+        T x r. Row t holds the least-squares coefficients of period t on the loadings.
+    common : DataFrame
+        T x N. The fitted values in the panel's own units, with its centre added back.
+    notes : list of str
+        What was dropped or filled.
+    """
+
+    loadings: pd.DataFrame
+    factors: pd.DataFrame
+    common: pd.DataFrame
+    notes: list[str]
+
+    def leaders(self, count: int = 5) -> pd.DataFrame:
+        """List the series that load most on each factor, with their share of its squared length."""
+        count = whole(count, "count", 1)
+        rows = [
+            (factor, self.loadings.index[i], column.iloc[i], column.iloc[i] ** 2)
+            for factor, column in self.loadings.items()
+            for i in np.argsort(-column.abs().to_numpy(), kind="stable")[:count]
+        ]
+        return pd.DataFrame(rows, columns=["factor", "series", "loading", "share"])
+
+    def __repr__(self) -> str:
+        T, N = self.common.shape
+        return f"FactorFit: {self.loadings.shape[1]} factor(s), {T} periods x {N} series"
+
+
+def fit_factors(
+    Y: Any,
+    r: int,
+    *,
+    matrix: str = "kendall",
+    demean: str = "series",
+    scale: str = "none",
+    missing: str = "raise",
+) -> FactorFit:
+    """Fit r factors, with the leading eigenvectors of Kendall's matrix as loadings.
+
+    Parameters
+    ----------
+    Y : array or DataFrame
+        T periods by N series.
+    r : int
+        The number of factors.
+    matrix : {"kendall", "covariance"}
+        ``"covariance"`` gives ordinary principal components, for comparison.
+    demean, scale, missing : str
+        As for :func:`estimate`. With Kendall's matrix the series are centred on the spatial
+        median, since heavy tails can put the mean far from the data.
+
+    Returns
+    -------
+    FactorFit
+    """
+    r = whole(r, "r")
+    robust = choice(matrix, "matrix", ("kendall", "covariance")) == "kendall"
+    demean = choice(demean, "demean", DEMEANS)
+    panel, unit, notes = complete(Y, missing, scale, max(r, DEFAULT_KMAX))
+    scaled = panel.to_numpy() / unit
+    X = demean_panel(scaled, series=False, periods=demean == "both")
+    if demean != "none":
+        X = X - (spatial_median(X) if robust else X.mean(axis=0))
+
+    if robust:
+        values, V = PairSum(X).eigenvectors(max(r, 1))
+    else:
+        _, values, rows = np.linalg.svd(X, full_matrices=False)
+        V = rows.T
+    if r > (rank := np.count_nonzero(values > NEGLIGIBLE * values[0])):
+        raise ValueError(f"The panel has rank {rank}, too low for r={r} factors. Ask for fewer.")
+    V = V[:, :r] * np.sign(V[np.abs(V[:, :r]).argmax(axis=0), np.arange(r)])
+
+    scores = X @ V
+    names = [f"F{j + 1}" for j in range(r)]
+    return FactorFit(
+        pd.DataFrame(V, index=panel.columns, columns=names),
+        pd.DataFrame(scores, index=panel.index, columns=names),
+        pd.DataFrame((scaled - X + scores @ V.T) * unit, index=panel.index, columns=panel.columns),
+        notes,
+    )

@@ -1,0 +1,99 @@
+"""From a raw panel to a prepared one: a choice of series and dates, and differences."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import as_frame, choice, listing, several
+
+TRANSFORMS = ("none", "diff", "logdiff")
+
+
+def prepare(
+    Y: Any, *, transform: str = "none", start: Any = None, end: Any = None, columns: Any = None
+) -> pd.DataFrame:
+    """Choose series and dates, and turn levels into changes.
+
+    Parameters
+    ----------
+    Y : array or DataFrame
+        T periods by N series, oldest first. Gaps stay gaps.
+    transform : {"none", "diff", "logdiff"}
+        Differences, or log returns. They are taken before the dates are cut, so the first
+        period asked for is kept when an earlier one exists.
+    start, end : str or date, optional
+        First and last period, both included. ``end="2007"`` keeps all of 2007.
+    columns : list, optional
+        The series to keep.
+
+    Returns
+    -------
+    DataFrame
+        With a sentence for each step added to ``attrs["notes"]``.
+    """
+    transform = choice(transform, "transform", TRANSFORMS)
+    panel = as_frame(Y, gaps=True)
+    notes = list(getattr(Y, "attrs", {}).get("notes", []))
+    if columns is not None:
+        wanted = list(dict.fromkeys(several(columns, "columns")))
+        if unknown := [name for name in wanted if name not in panel.columns]:
+            raise ValueError(f"No series {listing(unknown)}. There are: {listing(panel.columns)}.")
+        notes.append(f"Kept {len(wanted)} of {panel.shape[1]} series.")
+        panel = panel[wanted]
+    keep = _within(panel.index, start, end)
+    if transform != "none":
+        check_order(panel.index)
+        panel = panel[keep | np.append(keep[1:], False)]
+        if transform == "logdiff" and (bad := (panel <= 0).any()).any():
+            raise ValueError(
+                f"Log returns need positive values, and series {listing(panel.columns[bad])} "
+                "reach zero or below. Use transform='diff' (--transform diff), or leave them out."
+            )
+        panel = (panel if transform == "diff" else np.log(panel)).diff().iloc[1:]
+        notes.append(f"Took {'differences' if transform == 'diff' else 'log returns'}.")
+    else:
+        panel = panel[keep]
+    if not keep.all():
+        notes.append(
+            f"Kept the {len(panel)} periods from {start or 'the start'} to {end or 'the end'}."
+        )
+    panel.attrs["notes"] = notes
+    return panel
+
+
+def check_order(index: pd.Index) -> None:
+    """Refuse dates that are out of order, for steps that depend on time."""
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not index.is_monotonic_increasing:
+        raise ValueError("The dates are not oldest first. Call .sort_index() on the panel.")
+
+
+def _within(index: pd.Index, start: Any, end: Any) -> Any:
+    keep = np.ones(len(index), dtype=bool)
+    if start is None and end is None:
+        return keep
+    if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        raise ValueError("start and end need a panel with dates, and this one has none.")
+    dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index.tz_localize(None)
+    if start is not None:
+        keep &= dates >= _period(start, "start").start_time
+    if end is not None:
+        keep &= dates <= _period(end, "end").end_time
+    if not keep.any():
+        raise ValueError(
+            f"No period lies between start={start} and end={end}. "
+            f"The panel runs from {dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}."
+        )
+    return keep
+
+
+def _period(value: Any, name: str) -> pd.Period:
+    text = str(value).removesuffix(" 00:00:00")
+    try:
+        if text[:4].isdigit():  # year first, so day and month cannot be swapped
+            return pd.Period(
+                f"{text[:4]}-{text[4:]}" if text.isdigit() and len(text) == 6 else text
+            )
+    except ValueError:
+        pass
+    raise ValueError(f"{name}={value!r} is not a date like 2007, 2007-12, 2007Q4 or 2007-12-31.")

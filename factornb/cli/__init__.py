@@ -1,0 +1,40 @@
+"""The ``factornb`` command. Each module is one command: it parses and prints, nothing more.
+
+A command imports what is slow only when it runs, so that ``--help`` is quick.
+"""
+
+import argparse
+import io
+import sys
+
+from . import assign, estimate, fetch, grade, init, run, store
+
+COMMANDS = (run, estimate, fetch, init, assign, grade, store)
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Run a command. The exit status is 2 for bad input, and 1 if a notebook fails."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a series name's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
+    args = _parser().parse_args(argv)
+    try:
+        return args.action(args) or 0
+    except (ValueError, OSError) as error:
+        print(f"factornb: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("factornb: interrupted.", file=sys.stderr)
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="factornb", description="Count the factors in a heavy-tailed panel."
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in COMMANDS:
+        name, summary = module.__name__.rpartition(".")[2], module.SUMMARY
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        module.declare(command)
+        command.set_defaults(action=module.action)
+    return parser

@@ -1,0 +1,38 @@
+"""``factornb grade``."""
+
+import argparse
+from functools import partial
+
+SUMMARY = "grade a folder of submissions; this runs the students' code"
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser.add_argument("folder", metavar="DIR", help="the folder that assign made")
+    parser.add_argument(
+        "submissions", metavar="SUBMISSIONS", help="a subfolder for each student, or loose files"
+    )
+    parser.add_argument("--out", metavar="FOLDER", help="default: DIR/grades/<name of SUBMISSIONS>")
+    parser.add_argument(
+        "--timeout", type=int, default=30, metavar="SECONDS", help="for each cell (default: 30)"
+    )
+    parser.add_argument(
+        "--show-tests", action="store_true", help="leave the hidden tests in the feedback"
+    )
+
+
+def action(args: argparse.Namespace) -> None:
+    from ..coursework.grading import GRADES, SHEET, grade
+
+    table, out = grade(
+        args.folder,
+        args.submissions,
+        args.out,
+        timeout=args.timeout,
+        show_tests=args.show_tests,
+        report=partial(print, flush=True),
+    )
+    tally = ", ".join(f"{n} {status}" for status, n in table["status"].value_counts().items())
+    print(f"{tally}. The marks are in {out / GRADES}")
+    if awaiting := table["awaiting"].sum():
+        print(f"{awaiting:g} points await you. Fill in {SHEET} there, and run this command again.")

@@ -1,0 +1,148 @@
+"""A teacher's course folder: making it from the solution files, and reading it back."""
+
+import copy
+import json
+import secrets
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from nbformat import NotebookNode
+
+from ..checks import listing, whole
+from ..files import bundled, make_folder
+from ..jupyter.runner import execute
+from ..jupyter.sources import read_notebook
+from .marker import Marker, cell_name, require_nbgrader
+
+FORMAT = 1
+RECORD = Path("teacher", "course.json")
+TEACHER_TAGS = {"teacher", "parameters", "injected-parameters"}
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
+
+def assign(folder: str | Path, seed: int | None = None, source: str | Path | None = None) -> Path:
+    """Make a course folder, with the copies to hand out in its subfolder ``students``.
+
+    Each solution is run first, so a set that fails its own tests is never handed out.
+
+    Parameters
+    ----------
+    folder : path
+        A new or empty folder.
+    seed : int, optional
+        Given to each set that has a ``seed`` parameter. The default is a random one, too large
+        to be found by trying seeds on the public solution.
+    source : path, optional
+        A folder of solution files, or one made by ``factornb init --coursework``.
+        The default is the bundled sets.
+
+    Returns
+    -------
+    Path
+        The course folder.
+    """
+    require_nbgrader()
+    seed = secrets.randbits(62) if seed is None else whole(seed, "seed")
+    solutions = _solutions(bundled("notebooks") if source is None else Path(source).expanduser())
+    if any((course := make_folder(folder)).iterdir()):
+        raise ValueError(f"{folder} is not empty, and assign never overwrites. Name a new folder.")
+    with tempfile.TemporaryDirectory() as scratch:  # a failure leaves the course folder empty
+        draft = Path(scratch)
+        for path, notebook in solutions.items():
+            _prepare(path, notebook, seed, draft)
+        record = {"format": FORMAT, "seed": seed, "sets": [path.stem for path in solutions]}
+        (draft / RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+        for part in draft.iterdir():
+            shutil.copytree(part, course / part.name)
+    return course
+
+
+def read_course(folder: Path) -> dict[str, Path]:
+    """Return the folder that holds each problem set's master copy and data."""
+    try:
+        record = json.loads((folder / RECORD).read_bytes())
+        version = record["format"]
+        if version == FORMAT:
+            return {name: folder / "teacher" / name for name in record["sets"]}
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise ValueError(
+            f"{folder} has no readable {RECORD}. Give the folder that `factornb assign` made."
+        ) from error
+    raise ValueError(
+        f"{folder} is in course format {version}, and this factornb reads format {FORMAT}. "
+        "Grade it with the version that made it."
+    )
+
+
+def _solutions(source: Path) -> dict[Path, NotebookNode]:
+    folder = source / "coursework" if (source / "coursework").is_dir() else source
+    # Where a set has both files the script stands for it, and read_notebook settles a pair.
+    paths = {path.stem: path for kind in ("ipynb", "py") for path in folder.glob(f"*.{kind}")}
+    notebooks = {paths[name]: read_notebook(paths[name]) for name in sorted(paths)}
+    sets = {path: nb for path, nb in notebooks.items() if any(map(cell_name, nb.cells))}
+    if not sets:
+        raise ValueError(
+            f"{source} holds no notebook with nbgrader cells. "
+            "`factornb init DIR --coursework` makes copies that you can edit."
+        )
+    return sets
+
+
+def _prepare(path: Path, notebook: NotebookNode, seed: int, course: Path) -> None:
+    """Write one set's master copy, with its outputs and data, and its student copy."""
+    name = path.stem
+    teacher, students = course / "teacher" / name, course / "students" / name
+    teacher.mkdir(parents=True)
+    students.mkdir(parents=True)
+    handouts = notebook.metadata.get("factornb", {}).get("handouts", [])
+    if not isinstance(handouts, list) or any(Path(str(file)).name != file for file in handouts):
+        raise ValueError(f"{path.name}: handouts must be a list of file names, with no folders.")
+    for file in handouts:
+        if (path.parent / file).is_file():
+            shutil.copyfile(path.parent / file, teacher / file)
+
+    master = _without_teacher_cells(_solve(name, notebook, seed, teacher))
+    nbformat.write(master, teacher / f"{name}.ipynb")
+    if absent := [file for file in handouts if not (teacher / file).is_file()]:
+        raise ValueError(
+            f"{path.name} lists the handout {listing(absent)}. "
+            "Put it beside that file, or have a cell write it."
+        )
+    for file in handouts:
+        shutil.copyfile(teacher / file, students / file)
+    with Marker(teacher) as marker:
+        nbformat.write(marker.blank, students / f"{name}.ipynb")
+
+
+def _solve(name: str, notebook: NotebookNode, seed: int, folder: Path) -> NotebookNode:
+    notebook = copy.deepcopy(notebook)
+    notebook.metadata = {"kernelspec": KERNEL}
+    seeded = any("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells)
+    options: dict[str, Any] = {"progress_bar": False, "request_save_on_cell_execute": False}
+    try:
+        return execute(
+            notebook,
+            folder / f"{name}.ipynb",
+            {"seed": seed} if seeded else {},
+            cwd=folder,
+            **options,
+        )
+    except papermill.PapermillExecutionError as error:
+        raise ValueError(
+            f"The solution to {name} stops with {error.ename}: {error.evalue}\n"
+            f"Correct the cell that begins: {error.source.strip().splitlines()[0]}"
+        ) from error
+
+
+def _without_teacher_cells(notebook: NotebookNode) -> NotebookNode:
+    """Drop those cells, and all metadata but nbgrader's: papermill's holds the seed."""
+    cells = [c for c in notebook.cells if not TEACHER_TAGS & set(c.metadata.get("tags", []))]
+    for number, cell in enumerate(cells):
+        cell.metadata = {"nbgrader": cell.metadata.nbgrader} if cell_name(cell) else {}
+        # The id names the cell too, for editors that drop metadata.
+        cell.id = cell_name(cell) or f"cell-{number}"
+    return nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": KERNEL})

@@ -1,0 +1,263 @@
+"""Driving nbgrader. It works in throwaway folders, so one submission cannot affect another."""
+
+import importlib.util
+import logging
+import logging.handlers
+import shutil
+import tempfile
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+import nbformat
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+from traitlets.config import Config
+
+from ..jupyter.runner import ThisPython
+
+# nbgrader puts these into patterns and globs, so real names are kept away from it.
+ASSIGNMENT, STUDENT = "set", "student"
+MOST_OUTPUTS, MOST_TEXT = 100, 20_000  # kept of one cell, and of one piece of printed text
+
+# Given a question, the student's answer and its points, return a mark or None, and a comment.
+HandMark = Callable[[str, NotebookNode, float], tuple[float | None, str]]
+
+
+def require_nbgrader() -> None:
+    """Raise if the optional extra is absent."""
+    if importlib.util.find_spec("nbgrader") is None:
+        raise ValueError('Coursework needs nbgrader, in the teach extra: pip install ".[teach]".')
+
+
+def cell_name(cell: NotebookNode) -> str:
+    """Return a cell's nbgrader id, or "" if it has none."""
+    described = cell.metadata.get("nbgrader")
+    return str(described.get("grade_id", "")) if isinstance(described, dict) else ""
+
+
+@dataclass
+class Marked:
+    """The marks of one submission, with its feedback page."""
+
+    status: str
+    notes: list[str] = field(default_factory=list)
+    automatic: float = 0.0
+    hand: float = 0.0
+    awaiting: float = 0.0
+    page: str = ""
+
+
+class Marker:
+    """Marks submissions to the set whose master copy is in a folder. A context manager.
+
+    Attributes
+    ----------
+    blank : NotebookNode
+        The student copy.
+    automatic_max, hand_max : float
+        The points in test cells, and in answers that a person marks.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.name = folder.name
+        self._file = f"{self.name}.ipynb"
+        self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self._course = Path(self._scratch.name) / "course"
+        try:
+            self.blank = self._generate(folder)
+        except BaseException:
+            self._scratch.cleanup()
+            raise
+        graded = [
+            c.metadata.nbgrader for c in self.blank.cells if _is(c, "grade") or _is(c, "task")
+        ]
+        self.hand_max = float(sum(g.points for g in graded if g.solution or g.get("task")))
+        self.automatic_max = sum(g.points for g in graded) - self.hand_max
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._scratch.cleanup()
+
+    def _generate(self, folder: Path) -> NotebookNode:
+        from nbgrader.api import Base
+        from nbgrader.converters import GenerateAssignment
+        from sqlalchemy import create_engine
+
+        if not (folder / self._file).is_file():
+            raise ValueError(f"{folder / self._file} is gone. Restore it from a copy.")
+        source = self._course / "source" / ASSIGNMENT
+        shutil.copytree(folder, source, ignore=shutil.ignore_patterns("*.ipynb"))
+        shutil.copyfile(folder / self._file, source / self._file)
+        # Left to make the gradebook itself, nbgrader needs the alembic program on the PATH.
+        engine = create_engine(_gradebook(self._course))
+        Base.metadata.create_all(engine)
+        engine.dispose()
+        try:
+            _convert(GenerateAssignment, self._course, Config())
+        except ValueError as error:
+            raise ValueError(f"Correct the nbgrader cells of {self.name}. {error}") from error
+        blank = nbformat.read(self._course / "release" / ASSIGNMENT / self._file, 4)
+        for cell in blank.cells:
+            if _is(cell, "solution"):
+                cell.pop("attachments", None)  # nbgrader leaves a model answer's pictures in
+        return blank
+
+    def mark(
+        self, notebook: NotebookNode, hand_mark: HandMark, timeout: int, show_tests: bool
+    ) -> Marked:
+        """Run a submission that has all the cells of ``blank``, and make its feedback page."""
+        from nbgrader.converters import Autograde, GenerateFeedback
+        from nbgrader.preprocessors import Execute
+
+        marked = Marked("graded")
+        steps = Autograde.autograde_preprocessors.default()
+        config = Config()
+        config.Execute.timeout = timeout
+        config.Autograde.permissions = 644
+        config.Autograde.autograde_preprocessors = [
+            _executor(marked) if step is Execute else step for step in steps
+        ]
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            course = Path(shutil.copytree(self._course, Path(scratch) / "course"))
+            submitted, graded, feedback = (
+                course / step / STUDENT / ASSIGNMENT / self._file
+                for step in ("submitted", "autograded", "feedback")
+            )
+            submitted.parent.mkdir(parents=True)
+            nbformat.write(notebook, submitted)
+            _convert(Autograde, course, config)
+            self._total(course, notebook, hand_mark, marked)
+            if not show_tests:
+                nbformat.write(self._conceal(nbformat.read(graded, 4)), graded)
+            _convert(GenerateFeedback, course, Config())
+            marked.page = feedback.with_suffix(".html").read_text(encoding="utf-8")
+        return marked
+
+    def _total(
+        self, course: Path, notebook: NotebookNode, hand_mark: HandMark, marked: Marked
+    ) -> None:
+        """Add up the gradebook, entering the teacher's marks so that the feedback shows them."""
+        from nbgrader.api import Gradebook
+
+        with Gradebook(_gradebook(course)) as book:
+            for cell in notebook.cells:
+                if not (_is(cell, "grade") or _is(cell, "task")):
+                    continue
+                where = (cell_name(cell), self.name, ASSIGNMENT, STUDENT)
+                grade = book.find_grade(*where)
+                if grade.auto_score is not None:  # a test, or an answer left blank
+                    marked.automatic += grade.auto_score
+                    continue
+                # A task has no answer cell of its own, so its answer is the whole notebook.
+                whole = "\n".join(c.source for c in notebook.cells)
+                answer = nbformat.v4.new_raw_cell(whole) if _is(cell, "task") else cell
+                mark, comment = hand_mark(cell_name(cell), answer, grade.max_score)
+                if mark is None:
+                    marked.awaiting += grade.max_score
+                    comment = f"Not marked yet. {comment}"
+                else:
+                    marked.hand += mark
+                    grade.manual_score = mark
+                book.find_comment(*where).manual_comment = comment or None
+            book.db.commit()
+
+    def _conceal(self, notebook: NotebookNode) -> NotebookNode:
+        """Take out the hidden tests, and the tracebacks that would quote them."""
+        visible = {cell_name(c): c.source for c in self.blank.cells if _is_test(c)}
+        for cell in filter(_is_test, notebook.cells):
+            cell.source = visible[cell_name(cell)]
+            errors = [output for output in cell.outputs if output.output_type == "error"]
+            cell.outputs = [_error(error.ename, error.evalue) for error in errors[-1:]]
+        return notebook
+
+
+def _gradebook(course: Path) -> str:
+    return f"sqlite:///{course / 'gradebook.db'}"
+
+
+def _is(cell: NotebookNode, kind: str) -> bool:
+    return bool(cell.metadata.get("nbgrader", {}).get(kind))
+
+
+def _is_test(cell: NotebookNode) -> bool:
+    return _is(cell, "grade") and not _is(cell, "solution")
+
+
+def _error(name: str, message: str) -> NotebookNode:
+    traceback = [f"{name}: {message}" if message else name]
+    return nbformat.v4.new_output("error", ename=name, evalue=message, traceback=traceback)
+
+
+def _convert(converter: Any, course: Path, config: Config) -> None:
+    """Run one of nbgrader's converters quietly. It logs the cause of a failure, so read its log."""
+    from nbgrader.converters import NbGraderException
+    from nbgrader.coursedir import CourseDirectory
+
+    log, records = logging.Logger("nbgrader", logging.ERROR), logging.handlers.BufferingHandler(999)
+    log.addHandler(records)
+    directory = CourseDirectory(root=str(course), assignment_id=ASSIGNMENT)
+    try:
+        with warnings.catch_warnings():
+            # SQLAlchemy's remark on how nbgrader fills its gradebook
+            warnings.filterwarnings("ignore", "Object of type .* not in session")
+            converter(coursedir=directory, config=config, log=log).start()
+    except NbGraderException as error:
+        said = [record.getMessage().strip() for record in records.buffer]
+        causes = [text.splitlines()[-1] for text in said if text.startswith("Traceback")]
+        raise ValueError(f"nbgrader says: {causes[-1] if causes else error}") from error
+
+
+def _executor(marked: Marked) -> type:
+    """Return nbgrader's execution step, changed to outlive its kernel and report to ``marked``."""
+    from nbgrader.preprocessors import Execute
+
+    class Surviving(Execute):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(
+                **options, kernel_manager_class=ThisPython, shutdown_kernel="immediate"
+            )
+            self.lost = ""
+
+        def preprocess_cell(self, cell: NotebookNode, resources: Any, index: int) -> Any:
+            if cell.cell_type != "code":
+                return cell, resources
+            where = cell_name(cell) or f"number {index + 1}"
+            if not self.lost:
+                try:
+                    self.execute_cell(cell, index, store_history=True)
+                except CellTimeoutError:
+                    marked.status, self.lost = "timeout", f"Cell {where} could not be stopped."
+                except DeadKernelError:
+                    marked.status, self.lost = "crashed", f"The kernel died at cell {where}."
+                if self.lost:
+                    marked.notes.append(f"{self.lost} Later tests earn nothing.")
+            if self.lost:  # nbgrader gives full marks to a test with no output
+                cell.outputs = [_error("NotRun", self.lost)]
+            for output in cell.outputs:
+                if output.get("ename") == "CellTimeoutError":
+                    output.evalue = f"stopped after {self.timeout} s"
+                    marked.status = "timeout"
+                    marked.notes.append(f"Cell {where} was {output.evalue}.")
+                elif output.output_type == "stream":
+                    output.name = "stdout"  # nbgrader would fail a test for a mere warning
+            return cell, resources
+
+        def on_cell_executed(self, **details: Any) -> None:
+            super().on_cell_executed(**details)
+            if details["execute_reply"]["content"]["status"] == "aborted":
+                details["cell"].outputs.append(_error("NotRun", "The kernel skipped this cell."))
+
+        def output(self, outs: list[NotebookNode], message: dict[str, Any], *rest: Any) -> Any:
+            """Bound what a loop that prints can pile up."""
+            if message["msg_type"] == "stream":
+                message["content"]["text"] = message["content"]["text"][:MOST_TEXT]
+            if len(outs) < MOST_OUTPUTS or message["msg_type"] == "error":
+                return super().output(outs, message, *rest)
+            return None
+
+    return Surviving

@@ -1,0 +1,1 @@
+"""Running notebooks: ``Chapter`` inside one, and parameters and papermill around it."""

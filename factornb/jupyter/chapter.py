@@ -1,0 +1,143 @@
+"""What every notebook does alike: check its parameters, and show and save figures and tables."""
+
+import base64
+import html
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..escaping import csv_text, latex_text
+from ..files import make_folder, write_atomic
+from ..simulation.agreement import PUBLISHED_REPS, paper_table
+from ..simulation.replication import one_blas_thread
+from ..simulation.results import save_results, stored
+from ..simulation.scenarios import TABLES
+from .parameters import declared, refuse_unknown, settle
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Chapter:
+    """A running notebook. ``Chapter(globals())`` belongs right after the parameters cell.
+
+    It converts parameters that papermill passed as text, refuses unknown or ill-typed ones,
+    sets the plot style, and limits BLAS to one thread, which is faster at these sizes.
+
+    Attributes
+    ----------
+    folder : Path or None
+        Where files are written: the notebook's ``output_dir``. None writes nothing.
+    """
+
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        from ..plots import use_style  # Matplotlib is slow to import and often not needed
+
+        cells = namespace.get("In", [])  # IPython's record of the cells run so far
+        kinds: dict[str, str] = {}
+        for cell in cells:
+            if "\noutput_dir: str" in f"\n{cell}":
+                kinds = declared(cell)
+            elif cell.startswith("# Parameters\n"):  # the cell that papermill injects
+                refuse_unknown(declared(cell), kinds)
+        for name, kind in kinds.items():
+            if kind:
+                namespace[name] = settle(name, kind, namespace[name])
+        output_dir = namespace.get("output_dir")
+        self.folder: Path | None = make_folder(output_dir) if output_dir else None
+        use_style()
+        one_blas_thread()
+
+    def figure(self, figure: "Figure", name: str, caption: str) -> None:
+        """Show a figure above its Markdown caption, and save it as PNG and PDF."""
+        from matplotlib import pyplot
+
+        png = _render(figure, "png", {"Software": None})
+        if self.folder:
+            write_atomic(self.folder / "figures" / f"{name}.png", png)
+            write_atomic(self.folder / "figures" / f"{name}.pdf", _render(figure, "pdf", {}))
+        pyplot.close(figure)
+        alt = name.replace("_", " ")
+        _show(
+            {"image/png": base64.b64encode(png).decode(), "text/plain": f"<Figure: {alt}>"},
+            {"image/png": {"width": round(figure.get_figwidth() * 92), "alt": alt}},
+        )
+        _show({"text/markdown": f"**Figure.** {caption}", "text/plain": caption})
+
+    def table(
+        self,
+        table: pd.DataFrame,
+        name: str,
+        caption: str,
+        style: str | dict[str, str] = "{:.3g}",
+        *,
+        show: bool = True,
+    ) -> None:
+        """Show a table below its Markdown caption, and save it as CSV and LaTeX.
+
+        ``style`` formats the fractional columns: one format for all, or a format by column name.
+        """
+        text = table.astype(object)
+        for j, (column, dtype) in enumerate(table.dtypes.items()):
+            form = style if isinstance(style, str) else style.get(column, "{:.3g}")
+            cells = table.iloc[:, j].map(
+                (form if dtype.kind == "f" else "{}").format, na_action="ignore"
+            )
+            text.isetitem(j, cells.astype(object).fillna(""))
+        index = table.index.name is not None or not isinstance(table.index, pd.RangeIndex)
+        if self.folder:
+            write_atomic(self.folder / "tables" / f"{name}.csv", csv_text(table, index=index))
+            write_atomic(self.folder / "tables" / f"{name}.tex", latex_text(text, index=index))
+        if show:
+            with pd.option_context("display.max_colwidth", None):
+                page = text.to_html(border=0, index=index)
+                plain = text.to_string(index=index)
+            _show({"text/markdown": f"**Table.** {caption}", "text/plain": caption})
+            _show_html(page, plain)
+
+    def notes(self, sentences: list[str]) -> None:
+        """Show sentences as a list. They may quote a user's text, so none is read as markup."""
+        if sentences:
+            items = "".join(f"<li>{html.escape(sentence)}</li>" for sentence in sentences)
+            _show_html(f"<ul>{items}</ul>", "\n".join(f"- {sentence}" for sentence in sentences))
+
+    def study_table(self, live: pd.DataFrame, scenario: str, title: str) -> None:
+        """Show one of the paper's tables, ours above the published row, and save the live rows.
+
+        Ours are the live rows if they have the paper's replications, and else the stored ones.
+        """
+        name, heading = f"table_{TABLES[scenario]:02}", f"Scenario {scenario}: {title}"
+        heading += f" (the paper's Table {TABLES[scenario]})."
+        rows = live[live["scenario"] == scenario]
+        full = not rows.empty and rows["reps"].min() >= PUBLISHED_REPS
+        if not rows.empty:
+            caption = f"{heading} Live, at {rows['reps'].min()} replications."
+            self.table(paper_table(rows, "live"), f"{name}_live", caption, show=full)
+        if not full:
+            rows = stored("paper").query("scenario == @scenario")
+            caption = f"{heading} Stored by `factornb store paper`, at 1000 replications."
+            self.table(paper_table(rows, "stored"), f"{name}_stored", caption)
+
+    def results(self, table: pd.DataFrame, **record: Any) -> None:
+        """Save the notebook's live simulation as ``results.csv``, with a record of its settings."""
+        if self.folder:
+            save_results(table, self.folder / "results.csv", **record)
+
+
+def _render(figure: "Figure", kind: str, metadata: dict[str, Any]) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=130, bbox_inches="tight", metadata=metadata)
+    return buffer.getvalue()
+
+
+def _show_html(page: str, plain: str) -> None:
+    page = f'<div class="tex2jax_ignore mathjax_ignore">{page}</div>'
+    _show({"text/html": page, "text/plain": plain})
+
+
+def _show(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:
+    from IPython.display import display
+
+    display(bundle, metadata=metadata, raw=True)

@@ -1,0 +1,81 @@
+"""Finding, reading and copying the notebooks."""
+
+import shutil
+from pathlib import Path
+
+import jupytext
+from nbformat import NotebookNode
+
+from ..files import bundled, make_folder
+
+CHAPTERS = "[0-9][0-9]_*"
+
+
+def chapter_folder() -> Path:
+    """Return the working copy in the current directory if there is one, else the bundled folder."""
+    for folder in (Path.cwd(), Path.cwd() / "notebooks"):
+        if (folder / "00_start_here.py").is_file():
+            return folder
+    return bundled("notebooks")
+
+
+def find_notebooks(names: list[str]) -> list[Path]:
+    """Turn numbers, names and paths into files. No names means every chapter."""
+    folder = chapter_folder()
+    # Either file of a pair will do: read_notebook settles which one counts.
+    files = {f.stem: f for kind in ("py", "ipynb") for f in folder.glob(f"{CHAPTERS}.{kind}")}
+    chapters = sorted(files.values())
+    found = []
+    for name in names:
+        path = Path(name)
+        stem = path.stem.zfill(2)
+        if path.suffix in (".ipynb", ".py") and path.is_file():
+            found.append(path.resolve())
+        elif len(path.parts) == 1 and (
+            matches := [c for c in chapters if stem in (c.stem, c.stem[:2], c.stem[3:])]
+        ):
+            found.append(matches[0])
+        else:
+            known = ", ".join(chapter.stem for chapter in chapters)
+            raise ValueError(f"There is no notebook {name!r}. Give a path, or one of: {known}.")
+    return list(dict.fromkeys(found)) or chapters
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    """Read a notebook, unpaired. As in Jupytext, the newer file of a pair counts."""
+    try:
+        notebook = jupytext.read(path)
+        if "formats" in notebook.metadata.get("jupytext", {}):
+            pair = [file for file in map(path.with_suffix, (".ipynb", ".py")) if file.is_file()]
+            notebook = jupytext.read(max(pair, key=lambda file: file.stat().st_mtime))
+    except (OSError, ValueError, AttributeError) as error:
+        raise ValueError(f"{path} is not a readable notebook: {error}") from error
+    notebook.metadata.pop("jupytext", None)
+    return notebook
+
+
+def init(target: str | Path, *, coursework: bool = False) -> tuple[list[Path], list[Path]]:
+    """Copy the notebooks to a folder, and return the files copied and those left alone.
+
+    If either file of a pair is there already neither is copied: Jupytext would take the fresh
+    one as the newer, and write it over the student's.
+    """
+    source, folder = bundled("notebooks"), make_folder(target)
+    patterns = [CHAPTERS, "README.md"] + ["coursework/*.*"] * coursework
+    files = [
+        file.relative_to(source) for pattern in patterns for file in sorted(source.glob(pattern))
+    ]
+    kept = [
+        file
+        for file in files
+        if any(
+            (folder / twin).exists() or (folder / twin).is_symlink()
+            for twin in files
+            if twin.with_suffix("") == file.with_suffix("")
+        )
+    ]
+    copied = [file for file in files if file not in kept]
+    for file in copied:
+        (folder / file).parent.mkdir(exist_ok=True)
+        shutil.copyfile(source / file, folder / file)
+    return copied, kept

@@ -1,0 +1,6 @@
+"""The mathematics: arrays in, numbers out. Nothing here knows of files, plots or Jupyter.
+
+For the paper's method read ``kendall`` (the matrix), ``rules`` (from a spectrum to a count) and
+``estimators`` (the table that pairs them). ``sampling`` draws elliptical laws, and ``population``
+gives the exact eigenvalues. The other modules serve the estimators that the paper does not have.
+"""

@@ -1,0 +1,66 @@
+"""The plot style, and the figures that several notebooks share.
+
+A figure that one chapter alone needs is drawn in that chapter.
+"""
+
+from .figures import (
+    cloud,
+    factor_paths,
+    heat_maps,
+    hit_curves,
+    kurtosis_histogram,
+    loading_bars,
+    plain_ticks,
+    plot_estimate,
+    rolling_counts,
+    scree,
+    share_grid,
+)
+from .style import (
+    BLACK,
+    BLUE,
+    FAMILY_NAMES,
+    GREEN,
+    GREY,
+    ORANGE,
+    PALETTE,
+    PINK,
+    RED,
+    SKY,
+    WIDTH,
+    legend,
+    literal,
+    look,
+    panels,
+    use_style,
+)
+
+__all__ = [
+    "BLACK",
+    "BLUE",
+    "FAMILY_NAMES",
+    "GREEN",
+    "GREY",
+    "ORANGE",
+    "PALETTE",
+    "PINK",
+    "RED",
+    "SKY",
+    "WIDTH",
+    "cloud",
+    "factor_paths",
+    "heat_maps",
+    "hit_curves",
+    "kurtosis_histogram",
+    "legend",
+    "literal",
+    "loading_bars",
+    "look",
+    "panels",
+    "plain_ticks",
+    "plot_estimate",
+    "rolling_counts",
+    "scree",
+    "share_grid",
+    "use_style",
+]

@@ -1,0 +1,87 @@
+"""Colours, markers and the frame of a figure."""
+
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib import pyplot as plt
+from matplotlib.figure import Figure
+
+from ..method.estimators import ESTIMATORS
+
+# Okabe and Ito's palette. Warm colours are for the covariance, cool ones for Kendall's matrix.
+BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PINK, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#8C8C8C"
+# Lines that are not an estimator's take Paul Tol's muted palette, so that none is taken for one.
+PALETTE = ["#332288", "#88CCEE", "#999933", "#882255", BLACK, "#44AA99", "#DDCC77"]
+WIDTH = 8.6
+_LOOKS = {
+    "GR": (ORANGE, "s"),
+    "ER": (RED, "o"),
+    "MKER": (BLUE, "^"),
+    "TCR": (PINK, "D"),
+    "MKTCR": (GREEN, "v"),
+}
+_LOOKS |= {
+    name: ((SKY, BLACK, GREY)[i % 3], "PX*<>ph"[i // 3 % 7])
+    for i, name in enumerate(name for name in ESTIMATORS if name not in _LOOKS)
+}
+FAMILY_NAMES = {
+    "gaussian": "normal",
+    "t3": "$t_3$",
+    "t2": "$t_2$",
+    "cauchy": "Cauchy",
+    "skew_t3": "skew $t_3$",
+    "ind_t3": "independent $t_3$",
+}
+
+
+def use_style() -> None:
+    """Set Matplotlib's defaults for the notebooks."""
+    mpl.rcParams.update(
+        {
+            "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.titlesize": 11,
+            "font.size": 10,
+            "legend.frameon": False,
+            "lines.markersize": 5,
+            "figure.facecolor": "white",
+        }
+    )
+
+
+def panels(
+    columns: int = 1, rows: int = 1, height: float = 3.2, **options: Any
+) -> tuple[Figure, Any]:
+    """Return a figure of the standard width and its axes: one, or a flat array of them."""
+    figure, axes = plt.subplots(
+        rows,
+        columns,
+        figsize=(WIDTH, height * rows),
+        layout="constrained",
+        squeeze=False,
+        **options,
+    )
+    return figure, axes.flat[0] if axes.size == 1 else axes.ravel()
+
+
+def look(method: str) -> dict[str, Any]:
+    """Return the colour, marker and label that an estimator has throughout."""
+    colour, marker = _LOOKS[method]
+    return {"color": colour, "marker": marker, "label": method}
+
+
+def legend(figure: Figure, columns: int = 6) -> None:
+    """Put one legend for all the axes above them, where it covers no data."""
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns)
+
+
+def literal(text: Any, most: int = 28) -> str:
+    """Return a user's text, shortened, in a form that Matplotlib will not read as a formula."""
+    text = " ".join(str(text).split())
+    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")

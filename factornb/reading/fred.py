@@ -1,0 +1,53 @@
+"""FRED-MD's transform codes, and the NBER recession dates."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ..files import bundled
+from .dates import evenly_spaced_months
+from .numbers import rough_number
+
+BUNDLED_PANEL = "fred-md-2026-08-public.csv"
+_DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 1}
+
+
+def check_codes(names: list[str], cells: Iterable[str]) -> dict[str, int]:
+    """Return each series' transform code."""
+    codes = {}
+    for name, cell in zip(names, cells, strict=True):
+        if rough_number(cell) not in _DIFFERENCES:
+            raise ValueError(f"The transform code of {name!r} is {cell!r}; it must be 1 to 7.")
+        codes[name] = int(rough_number(cell))
+    return codes
+
+
+def apply_codes(panel: pd.DataFrame, codes: dict[str, int]) -> pd.DataFrame:
+    """Transform each series as McCracken and Ng prescribe, and drop the first two periods."""
+    if not evenly_spaced_months(panel.index):
+        raise ValueError("A period is missing, so differences would span a gap. Restore its line.")
+    return pd.DataFrame({name: _apply(panel[name], codes[name]) for name in panel}).iloc[2:]
+
+
+def _apply(series: pd.Series, code: int) -> pd.Series:
+    undefined = series <= 0 if code in (4, 5, 6) else (series == 0) & (code == 7)
+    if undefined.any():
+        raise ValueError(
+            f"Series {series.name!r} is {series[undefined].iloc[0]:g} in "
+            f"{undefined.idxmax():%Y-%m}, where its transform code {code} is not defined. Correct "
+            "the value or the code."
+        )
+    if code in (4, 5, 6):
+        series = np.log(series)
+    if code == 7:
+        series = series / series.shift() - 1
+    for _ in range(_DIFFERENCES[code]):
+        series = series.diff()
+    return series
+
+
+def recessions() -> pd.DataFrame:
+    """Return the NBER business-cycle peaks and troughs since 1960."""
+    table = pd.read_csv(bundled("data") / "nber_recessions.csv")
+    return table.apply(pd.to_datetime, format="%Y-%m")

@@ -1,0 +1,109 @@
+"""Comparison of simulation results with the paper's tables."""
+
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from ..checks import Array
+from ..files import bundled
+from .engine import KEY_COLUMNS
+
+Z_LIMIT = 4.0
+PUBLISHED_REPS = 1000
+_KEYS = ["table", *KEY_COLUMNS, "estimator"]
+
+
+@cache
+def _published() -> pd.DataFrame:
+    path = bundled("data") / "published_tables.csv"
+    return pd.read_csv(path, dtype={"table": "Int64"}).assign(reps=PUBLISHED_REPS)
+
+
+def published() -> pd.DataFrame:
+    """Return the 595 cells of Yu, He and Zhang's eleven tables, laid out as by ``simulate``."""
+    return _published().copy()
+
+
+def compare(results: pd.DataFrame) -> pd.DataFrame:
+    """Set each cell that the paper also has beside the published one, and test the difference.
+
+    The under-counts and the over-counts are each compared by a two-sample z with pooled share.
+    Below 1000 replications z comes from Fisher's exact test instead, as the normal quantile of
+    its p-value.
+
+    Returns
+    -------
+    DataFrame
+        The matching lines of ``results``, with ``mean_paper``, ``under_paper``, ``over_paper``,
+        ``z`` (the larger of the two in size) and ``agrees`` (its size is at most 4).
+    """
+    both = results.merge(published(), on=_KEYS, suffixes=("", "_paper"))
+    under, over = (
+        _z(*(both[name].to_numpy(float) for name in (side, "reps", f"{side}_paper", "reps_paper")))
+        for side in ("under", "over")
+    )
+    z = np.where(np.abs(under) >= np.abs(over), under, over)
+    return both.assign(z=z, agrees=np.abs(z) <= Z_LIMIT)
+
+
+def _z(k1: Array, n1: Array, k2: Array, n2: Array) -> Array:
+    pooled, gap = (k1 + k2) / (n1 + n2), k1 / n1 - k2 / n2
+    error = np.sqrt(pooled * (1 - pooled) * (1 / n1 + 1 / n2))
+    z = np.divide(gap, error, out=np.zeros(len(gap)), where=error > 0)
+    if (small := n1 < PUBLISHED_REPS).any():
+        from scipy.stats import hypergeom, norm  # slow to import
+
+        law = hypergeom((n1 + n2)[small], (k1 + k2)[small], n1[small])
+        tail = np.minimum(law.cdf(k1[small]), law.sf(k1[small] - 1))
+        z[small] = -np.sign(gap[small]) * norm.ppf(np.clip(tail, 1e-300, 0.5))
+    return z
+
+
+def agreement_line(results: pd.DataFrame) -> str:
+    """Say in one sentence how many cells agree with the published tables."""
+    cells = compare(results)
+    if cells.empty:
+        return "None of these rows is in the published tables."
+    return (
+        f"{cells['agrees'].sum()} of {len(cells)} cells agree with the published tables within "
+        f"|z| = {Z_LIMIT:g}; the largest |z| is {cells['z'].abs().max():.2f}."
+    )
+
+
+def hit_rate(results: pd.DataFrame) -> pd.DataFrame:
+    """Add ``hit``, the share of exactly right counts, and its 95% Wilson interval ``low, high``."""
+    n, z = results["reps"], NormalDist().inv_cdf(0.975)
+    hit = 1 - (results["under"] + results["over"]) / n
+    middle = (hit + z**2 / (2 * n)) / (1 + z**2 / n)
+    half = z * np.sqrt(hit * (1 - hit) / n + z**2 / (4 * n**2)) / (1 + z**2 / n)
+    return results.assign(
+        hit=hit, low=np.minimum(middle - half, hit), high=np.maximum(middle + half, hit)
+    )
+
+
+def paper_table(results: pd.DataFrame, source: str = "ours") -> pd.DataFrame:
+    """Lay results out as the paper does: ``mean(under|over)``, one column per estimator.
+
+    Each row is labelled ``source``, and followed by the published row if the paper has it.
+    """
+    settings = results.filter(regex=r"^(?!(estimator|mean|under|over|table|k\d+)$)")
+    if settings["N"].equals(settings["T"]):
+        settings = settings.drop(columns="T").rename(columns={"N": "N = T"})
+    varying = settings.loc[:, settings.nunique(dropna=False) > 1]
+    shown = varying if varying.shape[1] else settings.filter(["N = T", "N", "T"])
+    labels = [
+        tuple(f"{x:g}" if isinstance(x, float) else str(x) for x in row)
+        for row in shown.astype(object).to_numpy()
+    ]
+    both = results.merge(published(), on=_KEYS, how="left", suffixes=("", "_paper"))
+    lines: dict[tuple[str, ...], dict[str, str]] = {}
+    for label, cell in zip(labels, both.to_dict("records"), strict=True):
+        for name, suffix in ((source, ""), ("paper", "_paper")):
+            mean, under, over = (cell[column + suffix] for column in ("mean", "under", "over"))
+            if pd.notna(mean):
+                line = lines.setdefault((*label, name), {})
+                line[cell["estimator"]] = f"{mean:.3f}({under:.0f}|{over:.0f})"
+    index = pd.MultiIndex.from_tuples(lines, names=[*shown.columns, "source"])
+    return pd.DataFrame(list(lines.values()), index).fillna("")

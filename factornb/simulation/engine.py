@@ -1,0 +1,247 @@
+"""Monte Carlo studies: plan the rows, share out the work, and collect a tidy table."""
+
+import numbers
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import choice, flag, several, whole
+from ..files import make_folder
+from ..method.estimators import Procedure
+from .checkpoint import Checkpoint
+from .design import Design
+from .replication import Tally, digest, empty_tally, one_blas_thread, replicate
+from .results import save_results
+from .scenarios import designs, table_of
+
+MOST_REPS = 100_000_000
+KEY_COLUMNS = ["scenario", "family", "N", "T", "r", "kmax", "snr"]
+
+
+def simulate(
+    scenario: Any,
+    reps: int = 1000,
+    seed: int = 0,
+    families: Any = None,
+    sizes: Any = None,
+    n_jobs: int = -1,
+    *,
+    methods: Any = None,
+    c: Any = 0.001,
+    demean: str = "both",
+    scale: str = "none",
+    allow_zero: bool = False,
+    histogram: bool = False,
+    out: str | Path | None = None,
+    scheduler: str | None = None,
+    backend: str = "loky",
+    chunk: int = 50,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Run a Monte Carlo study. A row's result depends only on its design and the seed.
+
+    Parameters
+    ----------
+    scenario, families, sizes
+        The rows to run, as for :func:`designs`: names such as ``"A"``, ``"C2"`` or ``"paper"``,
+        your own :class:`Design` objects, or a list of both.
+    reps : int
+        Replications of each row.
+    seed : int
+        Seed of the whole study.
+    n_jobs : int
+        Local workers; -1 uses every core.
+    methods, demean, scale, allow_zero
+        As for :func:`estimate`, except that the default demeaning is the paper's double one.
+    c : float or list of float
+        With a list, each value is tried on the same draws and the result gains a column ``c``.
+    histogram : bool
+        Add columns ``k0``, ``k1``, ...: how many replications gave each count.
+    out : path, optional
+        A folder for checkpoints and for the result, both named after their settings.
+        The same call resumes from them.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run there instead. Needs the ``dask`` extra.
+    backend : {"loky", "threading"}
+        Local processes, or threads.
+    chunk : int
+        Replications in one task, and between checkpoints.
+    progress : bool, optional
+        Show a progress bar. By default there is one on a terminal.
+
+    Returns
+    -------
+    DataFrame
+        One line per row and estimator: the columns of the published tables (``mean`` count,
+        ``under`` and ``over``), and ``reps``. With designs of your own, all their settings too.
+
+    Examples
+    --------
+    >>> run = simulate("A", reps=5, families=["t2"], sizes=[60], methods=["MKER"], n_jobs=1)
+    >>> run[["family", "N", "estimator", "mean", "under", "over"]]
+      family   N estimator  mean  under  over
+    0     t2  60      MKER   3.0      0     0
+    """
+    rows = designs(scenario, families=families, sizes=sizes)
+    reps, seed, chunk = check_reps(reps), whole(seed, "seed"), whole(chunk, "chunk", 1)
+    procedures = [Procedure.checked(methods, demean, scale, x, allow_zero) for x in several(c, "c")]
+    histogram = flag(histogram, "histogram")
+    for row in rows:
+        _check_row(row, procedures[0])
+    settings = {"seed": seed, "reps": reps, "procedures": [asdict(p) for p in procedures]}
+    began = time.perf_counter()
+    with _workers(check_jobs(n_jobs), choice(backend, "backend", ("loky", "threading")), scheduler):
+        folder = make_folder(out) if out else None
+        tallies = _run(rows, procedures, settings, folder, chunk, progress)
+    own = any(isinstance(item, Design) for item in several(scenario, "scenario"))
+    table = _tidy(rows, procedures, tallies, own, np.ndim(c) > 0, histogram)
+    if folder:
+        settings["designs"] = [asdict(row) for row in rows]
+        name = f"simulation-{digest([settings, list(table.columns)])[:10]}.csv"
+        save_results(table, folder / name, **settings, seconds=round(time.perf_counter() - began))
+    return table
+
+
+def check_reps(reps: Any) -> int:
+    """Return a sensible number of replications."""
+    if whole(reps, "reps", 1) > MOST_REPS:
+        raise ValueError(f"reps may be at most {MOST_REPS:,}; got {reps:,}.")
+    return int(reps)
+
+
+def check_jobs(n_jobs: Any) -> int:
+    """Return a worker count as joblib takes it."""
+    if isinstance(n_jobs, bool) or not isinstance(n_jobs, numbers.Integral) or n_jobs == 0:
+        raise ValueError(
+            f"n_jobs must be a number of workers, or -1 for all cores; got {n_jobs!r}."
+        )
+    return int(n_jobs)
+
+
+def _check_row(row: Design, procedure: Procedure) -> None:
+    procedure.check_kmax(row.kmax, row.T, row.N)
+    if row.r > row.kmax:
+        raise ValueError(
+            f"No estimator can find r={row.r} factors with kmax={row.kmax}. Raise kmax."
+        )
+    if row.r == 0 and not procedure.allow_zero:
+        raise ValueError(f"Scenario {row.scenario!r} has no factors, so it needs allow_zero=True.")
+
+
+@contextmanager
+def _workers(n_jobs: int, backend: str, scheduler: str | None) -> Iterator[None]:
+    import joblib  # slow to import
+
+    with ExitStack() as stack:
+        stack.enter_context(one_blas_thread())  # threads of this process share one setting
+        if scheduler:
+            stack.enter_context(_dask_client(scheduler))
+            stack.enter_context(joblib.parallel_config("dask", n_jobs=-1))
+        else:
+            stack.enter_context(joblib.parallel_config(backend, n_jobs=n_jobs))
+        yield
+
+
+def _dask_client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ValueError('A scheduler needs the dask extra: pip install ".[dask]".') from error
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise ValueError(
+            f"No Dask scheduler answers at {address!r} ({error}). Start one with "
+            "`dask scheduler`, or leave scheduler empty to run on this machine."
+        ) from error
+    try:
+        client.wait_for_workers(1, timeout=60)
+    except TimeoutError as error:
+        client.close()
+        raise ValueError(f"The scheduler has no workers. Start `dask worker {address}`.") from error
+    return client
+
+
+def _run(
+    rows: list[Design],
+    procedures: list[Procedure],
+    settings: dict[str, Any],
+    folder: Path | None,
+    chunk: int,
+    progress: bool | None,
+) -> list[Tally]:
+    """Tally every row, resuming from the folder's checkpoints and adding to them."""
+    import joblib
+    from tqdm import tqdm
+
+    reps, seed = settings["reps"], settings["seed"]
+    stores = [
+        Checkpoint(folder / "checkpoints", {**settings, "process": row.process(), "kmax": row.kmax})
+        if folder
+        else None
+        for row in rows
+    ]
+    saved = [
+        (store.load() if store else None) or (0, empty_tally(row, procedures))
+        for row, store in zip(rows, stores, strict=True)
+    ]
+
+    def plan() -> Iterator[tuple[int, range]]:
+        for i, (done, _) in enumerate(saved):
+            for start in range(done, reps, chunk):
+                yield i, range(start, min(start + chunk, reps))
+
+    # Results arrive in the plan's order, so a checkpoint always holds the first replications.
+    finished = joblib.Parallel(return_as="generator", batch_size=1, pre_dispatch="4*n_jobs")(
+        joblib.delayed(replicate)(rows[i], procedures, seed, part) for i, part in plan()
+    )
+    tallies = [tally for _, tally in saved]
+    with tqdm(
+        total=reps * len(rows),
+        initial=sum(done for done, _ in saved),
+        unit="rep",
+        mininterval=0.5,
+        disable=None if progress is None else not progress,
+    ) as bar:
+        for (i, part), tally in zip(plan(), finished, strict=True):
+            tallies[i] += tally
+            if store := stores[i]:
+                store.save(part.stop, tallies[i])
+            bar.update(len(part))
+    return tallies
+
+
+def _tidy(
+    rows: list[Design],
+    procedures: list[Procedure],
+    tallies: list[Tally],
+    with_settings: bool,
+    with_c: bool,
+    histogram: bool,
+) -> pd.DataFrame:
+    records = []
+    counts = range(max(row.kmax for row in rows) + 1)
+    for row, tally in zip(rows, tallies, strict=True):
+        described = asdict(row)
+        for procedure, block in zip(procedures, tally, strict=True):
+            for method, found in zip(procedure.methods, block, strict=True):
+                record = {
+                    "table": table_of(row),
+                    **{name: described[name] for name in KEY_COLUMNS},
+                    "estimator": method,
+                    "mean": found @ np.arange(len(found)) / found.sum(),
+                    "under": found[: row.r].sum(),
+                    "over": found[row.r + 1 :].sum(),
+                    "reps": found.sum(),
+                }
+                record |= described if with_settings else {}
+                record |= {"c": procedure.c} if with_c else {}
+                record |= {f"k{k}": found[k : k + 1].sum() for k in counts if histogram}
+                records.append(record)
+    return pd.DataFrame(records).astype({"table": "Int64", "snr": float})

@@ -1,0 +1,341 @@
+import json
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import jupytext
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+
+import factornb as fn
+from factornb.cli import main
+from factornb.coursework.checks import expect, unaided
+from factornb.coursework.course import assign
+from factornb.coursework.grading import HandSheet, grade
+from factornb.coursework.marker import cell_name
+from factornb.files import bundled
+
+pytest.importorskip("nbgrader")
+
+SETS = ["ps1_kendall", "ps2_estimators", "ps3_empirical"]
+SOURCE = bundled("notebooks") / "coursework"
+SEED = 918273645
+
+
+def read(course, side, name):
+    return nbformat.read(course / side / name / f"{name}.ipynb", 4)
+
+
+def cell(notebook, name):
+    return next(c for c in notebook.cells if cell_name(c) == name)
+
+
+def answered(course, name, **answers):
+    """Return the student copy with the model answers typed in, except for those given."""
+    notebook, master = read(course, "students", name), read(course, "teacher", name)
+    for c in notebook.cells:
+        if c.metadata.get("nbgrader", {}).get("solution"):
+            c.source = answers.get(cell_name(c), cell(master, cell_name(c)).source)
+    return notebook
+
+
+def hand_in(path, notebook):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(notebook if isinstance(notebook, str) else json.dumps(notebook), "utf-8")
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+# The bundled sets
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("bundled") / "course [2] é"
+    assert main(["assign", str(folder), "--seed", str(SEED)]) == 0
+    return folder
+
+
+def test_student_copies_hold_nothing_secret(course):
+    files = contents(course / "students")
+    assert {path.name for path in files} == {"mystery.csv", *(f"{name}.ipynb" for name in SETS)}
+    secret = rf"BEGIN |HIDDEN|Marks:|jupytext|papermill|write_mystery|mystery_key|== -999|{SEED}"
+    for path, content in files.items():
+        assert not re.search(secret, content.decode()), path
+    for name in SETS:
+        blank, master = read(course, "students", name), read(course, "teacher", name)
+        nbformat.validate(blank)
+        assert not any(c.get("outputs") or c.get("execution_count") for c in blank.cells)
+        for ours, theirs in zip(master.cells, blank.cells, strict=True):
+            kept = re.sub(r"(?s)# BEGIN (SOLUTION|HIDDEN TESTS).*?# END \1", "", ours.source)
+            if ours.cell_type == "markdown" and cell_name(ours):
+                assert theirs.source == "YOUR ANSWER HERE"
+            else:
+                stub = r"# YOUR CODE HERE\s+raise NotImplementedError\(\)"
+                assert re.sub(stub, "", theirs.source).split() == kept.split()
+
+
+@pytest.mark.parametrize("name", SETS)
+def test_headings_promise_the_points_that_the_cells_carry(name):
+    promised = carried = 0
+    for c in jupytext.read(SOURCE / f"{name}.py").cells:
+        if heading := re.search(r"^### .*\((.*)\)$", c.source, re.MULTILINE):
+            assert promised == carried, f"before {heading[0]}"
+            promised += sum(map(int, re.findall(r"\d+", heading[1])))
+        carried += c.metadata.get("nbgrader", {}).get("points", 0)
+    assert promised == carried == 100
+
+
+def test_round_trip(course, tmp_path):
+    inbox = tmp_path / "inbox"
+    for name in SETS:
+        hand_in(inbox / "solution" / f"{name}.ipynb", answered(course, name))
+        hand_in(inbox / f"blank_{name}.ipynb", read(course, "students", name))
+    wrong = answered(course, "ps1_kendall")
+    pairs = cell(wrong, "ps1_pairs")
+    pairs.source = pairs.source.replace("/ len(pairs)", "/ len(directions)")  # forgets the ties
+    cell(wrong, "ps1_spike").source = (
+        "def two_eigenvalues(a, r, N):\n"
+        "    return fn.population_eigenvalues([a] * r + [1] * (N - r))[[0, r]]"
+    )
+    hand_in(inbox / "wrong" / "renamed.ipynb", wrong)
+
+    assert main(["grade", str(course), str(inbox)]) == 0
+    out = course / "grades" / "inbox"
+    rows = pd.read_csv(out / "grades.csv", index_col=["student", "set"]).sort_index()
+    columns = ["status", "automatic", "automatic_max", "awaiting", "maximum"]
+    assert rows.loc["solution", columns].values.tolist() == [["graded", 70, 70, 30, 100]] * 3
+    assert rows.loc["blank", columns].values.tolist() == [["graded", 0, 70, 0, 100]] * 3
+    assert rows.loc["wrong", "status"].tolist() == ["graded", "missing", "missing"]
+    # Lost: the test of ties, the update by a repeated row, and both parts that call factornb.
+    assert rows.loc["wrong", "automatic"].tolist() == [70 - 6 - 10 - 12, 0, 0]
+    page = (out / rows.loc[("wrong", "ps1_kendall"), "feedback"]).read_text("utf-8")
+    assert "Wrong value for a tie" in page and "two_eigenvalues calls factornb" in page
+    for path in (out / "feedback" / "blank").iterdir():
+        assert not re.search(f"HIDDEN TESTS|mystery_key|{SEED}", path.read_text("utf-8"))
+
+
+def test_mystery_follows_the_seed(course, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cells = jupytext.read(SOURCE / "ps3_empirical.py").cells
+    writer = next(c.source for c in cells if "def write_mystery" in c.source)
+    panels, counts, misled = set(), set(), []
+    for seed in [*range(19), SEED]:
+        exec(writer, {"seed": seed, "np": np, "pd": pd})
+        key = json.loads((tmp_path / "mystery_key.json").read_text())
+        raw = pd.read_csv("mystery.csv", index_col=0)
+        changes = raw.mask(raw == -999).diff().iloc[1:]
+        changes = changes.fillna(changes.median())
+        found = fn.estimate(changes, 10, scale="mad").counts
+        assert found["MKER"] == found["MKTCR"] == key["count"]
+        loadings = fn.fit_factors(changes, key["count"], scale="mad").loadings
+        assert sorted(np.square(loadings).sum(axis=1).nsmallest(4).index) == key["outsiders"]
+        misled.append(fn.estimate(raw, 10).counts["MKER"] != key["count"])
+        panels.add((tmp_path / "mystery.csv").read_bytes())
+        counts.add(key["count"])
+    assert len(panels) == 20 and len(counts) >= 4 and np.mean(misled) > 0.5
+    handed_out = course / "students" / "ps3_empirical" / "mystery.csv"
+    assert handed_out.read_bytes() == (tmp_path / "mystery.csv").read_bytes()
+
+
+# A teacher's own small set, which makes the awkward submissions quick to run
+
+
+def write_quiz(folder, body="return 2 * x", solution=True):
+    def described(make, source, name, points=0, solution=False):
+        marks = {"points": points} if points else {}
+        kinds = {"grade": bool(points), "solution": solution, "locked": not solution}
+        return make(
+            source, metadata={"nbgrader": {"grade_id": name, "schema_version": 3, **kinds, **marks}}
+        )
+
+    code, text = nbformat.v4.new_code_cell, nbformat.v4.new_markdown_cell
+    double = f"def double(x):\n    # BEGIN SOLUTION\n    {body}\n    # END SOLUTION"
+    hidden = "# BEGIN HIDDEN TESTS\nassert double(4321) == 8642\n# END HIDDEN TESTS"
+    cells = [
+        described(code, "one = 1", "first", solution=True),
+        described(code, "assert one == 1", "first_test", 1),
+        described(code, double, "double", solution=solution),
+        described(code, f"assert double(2) == 4\n{hidden}", "double_test", 2),
+        described(code, "three = 3", "last", solution=True),
+        described(code, "assert three == 3", "last_test", 4),
+        described(text, "Because it is linear.", "why", 5, solution=True),
+    ]
+    folder.mkdir(parents=True)
+    jupytext.write(nbformat.v4.new_notebook(cells=cells), folder / "quiz.py", fmt="py:percent")
+
+
+@pytest.fixture(scope="module")
+def quiz(tmp_path_factory):
+    root = tmp_path_factory.mktemp("quiz")
+    write_quiz(root / "own" / "coursework")
+    return assign(root / "course", source=root / "own")
+
+
+DEAF = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\nwhile True: pass"
+DOUBLES = {
+    "endless": "def double(x):\n    while True: print(x)",
+    "deaf": DEAF,
+    "dies": "import os\nos._exit(1)",
+    "warns": "import warnings\ndef double(x):\n    warnings.warn('slow')\n    return x + x",
+}
+
+
+@pytest.fixture(scope="module")
+def awkward(quiz, tmp_path_factory):
+    inbox = tmp_path_factory.mktemp("awkward")
+    for student, source in DOUBLES.items():
+        hand_in(inbox / student / "quiz.ipynb", answered(quiz, "quiz", double=source))
+
+    edited = answered(quiz, "quiz", double="def double(x):\n    return x * x", last="three = 0")
+    cell(edited, "double_test").source = "pass"
+    cell(edited, "double_test").metadata.tags = ["skip-execution"]
+    cell(edited, "first_test").metadata.nbgrader.points = 50
+    edited.cells.remove(cell(edited, "last_test"))
+    edited.metadata.kernelspec.name = "absent"
+    hand_in(inbox / "edited" / "quiz.ipynb", edited)
+
+    reworked = answered(quiz, "quiz", why=" ")
+    reworked.cells[2] = nbformat.v4.new_code_cell(reworked.cells[2].source)
+    for c in reworked.cells:
+        c.metadata = {}
+    hand_in(inbox / "=reworked_quiz (1).ipynb", reworked)
+
+    hand_in(inbox / "truncated" / "quiz.ipynb", json.dumps(edited)[:200])
+    hand_in(inbox / "truncated" / ".ipynb_checkpoints" / "quiz-checkpoint.ipynb", edited)
+    hand_in(inbox / "unrelated.ipynb", nbformat.v4.new_notebook())
+    hand_in(inbox / "printed_quiz.pdf", "%PDF")
+    (inbox / "empty").mkdir()
+    before = contents(inbox)
+    table, out = grade(quiz, inbox, timeout=2)
+    assert contents(inbox) == before
+    return table, out
+
+
+def test_awkward_submissions_earn_only_what_they_pass(awkward):
+    table, out = awkward
+    assert table[["student", "set", "status", "automatic", "awaiting"]].values.tolist() == [
+        ["=reworked", "quiz", "graded", 7, 0],
+        ["deaf", "quiz", "timeout", 1, 5],
+        ["dies", "quiz", "crashed", 1, 5],
+        ["edited", "quiz", "graded", 1, 5],
+        ["empty", "quiz", "missing", 0, 0],
+        ["endless", "quiz", "timeout", 5, 5],
+        ["printed", "quiz", "missing", 0, 0],
+        ["truncated", "quiz", "invalid", 0, 0],
+        ["unrelated", "quiz", "missing", 0, 0],
+        ["unrelated", "", "invalid", 0, 0],
+        ["warns", "quiz", "graded", 7, 5],
+    ]
+    notes = table.set_index("student")["notes"]["edited"]
+    assert notes == "Restored deleted cell(s) 'last_test'. Restored edited cell(s) 'double_test'."
+    assert "\n'=reworked,quiz," in (out / "grades.csv").read_text()
+    assert "8642" not in (out / "feedback" / "edited" / "quiz.html").read_text("utf-8")
+
+
+def test_regrading_keeps_the_teachers_work_and_nothing_stale(quiz, tmp_path):
+    inbox, out = tmp_path / "inbox", tmp_path / "out"
+    for student in ("007", "resubmits", "withdraws"):
+        hand_in(inbox / student / "quiz.ipynb", answered(quiz, "quiz"))
+    grade(quiz, inbox, out)
+    # As a spreadsheet might save it: semicolons, a decimal comma, 007 as 7, and a new column.
+    sheet = pd.read_csv(out / "hand_marks.csv", dtype=str)
+    sheet = sheet.assign(mark="3,5", comment="Très bien", marker="first").replace("007", "7")
+    sheet.to_csv(out / "hand_marks.csv", sep=";", index=False)
+    filled = (out / "hand_marks.csv").read_text("utf-8")
+    (out / "grades.csv").write_text("annotated")
+
+    changed = answered(quiz, "quiz", why="Another reason.", last="three = 0")
+    hand_in(inbox / "resubmits" / "quiz.ipynb", changed)
+    shutil.rmtree(inbox / "withdraws")
+    table, _ = grade(quiz, inbox, out, show_tests=True)
+    assert table[["student", "automatic", "hand", "awaiting", "total"]].values.tolist() == [
+        ["007", 7, 3.5, 0, 10.5],
+        ["resubmits", 3, 0, 5, 3],
+    ]
+    page = (out / "feedback" / "007" / "quiz.html").read_text("utf-8")
+    assert "Score: 10.5 / 12.0" in page and "Très bien" in page and "8642" in page
+    added = (out / "hand_marks.csv").read_text("utf-8-sig").removeprefix(filled)
+    assert re.fullmatch(r"resubmits;quiz;why;5;;;v1-\w+;\n", added)
+    assert (out / "earlier" / "1" / "grades.csv").read_text() == "annotated"
+    assert not (out / "feedback" / "withdraws").exists()
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("solution,quiz,why,5,6,,v1-a", "from 0 to 5"),
+        ("solution,quiz,why,5,good,,v1-a", "from 0 to 5"),
+        ("solution,quiz,why,5,4,,v2-a", "should start with v1-"),
+    ],
+)
+def test_bad_hand_marks_are_refused(tmp_path, row, message):
+    path = tmp_path / "hand_marks.csv"
+    path.write_text(f"student,set,question,maximum,mark,comment,answer_id\n{row}\n")
+    with pytest.raises(ValueError, match=message):
+        HandSheet(path)
+
+
+def test_assign_never_overwrites(quiz):
+    before = contents(quiz)
+    with pytest.raises(ValueError, match="never overwrites"):
+        assign(quiz)
+    assert contents(quiz) == before
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ({"body": "return x * x"}, "solution to quiz stops with AssertionError"),
+        ({"solution": False}, "Solution region detected in a non-solution cell"),
+    ],
+)
+def test_a_faulty_set_is_not_handed_out(tmp_path, fault, message):
+    write_quiz(tmp_path / "own", **fault)
+    with pytest.raises(ValueError, match=message):
+        assign(tmp_path / "course", source=tmp_path / "own")
+    assert not contents(tmp_path / "course")
+
+
+def test_bad_arguments(quiz, tmp_path):
+    hand_in(tmp_path / "newer" / "teacher" / "course.json", '{"format": 2}')
+    for call, message in [
+        (lambda: assign(tmp_path / "new", seed=-1), "seed must be"),
+        (lambda: assign(tmp_path / "new", source=tmp_path), "no notebook with nbgrader cells"),
+        (lambda: grade(tmp_path, tmp_path), "factornb assign"),
+        (lambda: grade(tmp_path / "newer", tmp_path), "course format 2"),
+        (lambda: grade(quiz, tmp_path / "absent"), "not a folder"),
+        (lambda: grade(quiz, tmp_path), "no .ipynb file"),
+        (lambda: grade(quiz, tmp_path, timeout=0), "timeout must be"),
+        (lambda: grade(quiz, tmp_path, tmp_path / "out"), "would mix"),
+        (lambda: grade(quiz, tmp_path, quiz / "students"), "would mix"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            call()
+
+
+def test_missing_extra_names_the_remedy(tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "nbgrader", None)
+    assert main(["assign", str(tmp_path)]) == 2
+    assert 'pip install ".[teach]"' in capsys.readouterr().err
+
+
+def test_checks_fail_when_they_should():
+    with pytest.raises(AssertionError, match="calls factornb"):
+        unaided(lambda: fn.kendall_matrix(np.eye(3)))
+    with pytest.raises(AssertionError, match="Wrong shape"):
+        expect(1.0, [1.0, 1.0], "a number that would broadcast")
+    with pytest.raises(AssertionError, match="Wrong value"):
+        expect(np.nan, 1.0, "a gap")
+
+
+def test_a_course_and_hand_marks_of_format_1_still_grade(tmp_path):
+    shutil.unpack_archive(Path(__file__).parents[1] / "format_1" / "course.zip", tmp_path)
+    table, out = grade(tmp_path / "course", tmp_path / "inbox")
+    assert table[["automatic", "awaiting", "total"]].values.tolist() == [[3, 0, 6.5]]
+    assert pd.read_csv(out / "hand_marks.csv")["comment"].tolist() == ["Say why."]
