@@ -16,12 +16,18 @@ dependencies:
   - jupytext>=1.16
   - nbformat>=5.10
   - ipykernel>=6.29
-  - jinja2>=3.1
+  - jinja2>=3.1.2
   - pyyaml>=6.0
   - openpyxl>=3.1
   - pyarrow>=16
   - charset-normalizer>=3.3
   - platformdirs>=4
+  - nbconvert>=7.16
+  - narwhals>=1.30
+  - xlrd>=2.0.1
+  - filelock>=3.15
+  - psutil>=5.9
+  - pillow>=10
   - jupyterlab>=4.2
   - pip
   - pip:

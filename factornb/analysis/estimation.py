@@ -28,6 +28,7 @@ def estimate(
     missing: str = "raise",
     c: float = 0.001,
     allow_zero: bool = False,
+    partners: int | None = None,
 ) -> Estimate:
     """Estimate the number of factors.
 
@@ -41,8 +42,11 @@ def estimate(
         Names from ``ESTIMATORS``, or ``"all"``. The default is the paper's five.
     demean : {"series", "both", "none"}
         Remove each series' mean; that and each period's mean; or nothing.
-    scale : {"none", "sd", "mad"}
-        Divide each series by its standard deviation or its MAD, before demeaning.
+    scale : {"none", "sd", "mad", "robust"}
+        Divide each series by a measure of its spread, before demeaning. Under heavy tails use
+        ``"robust"``, which ignores units and wild periods alike: one wild period can set a
+        standard deviation, and so undo Kendall's matrix. Any scaling shrinks the series that
+        carry most of the factors, so series that share a unit may do better with none.
     missing : {"raise", "mean", "em", "drop", "drop_series"}
         Refuse gaps; fill them by the series' mean or from a factor model; or drop the periods,
         or the series, that have any.
@@ -50,6 +54,8 @@ def estimate(
         The eigenvalues of the robust matrices are shifted by ``c / sqrt(min(N, T))``.
     allow_zero : bool
         Let the ratio rules answer 0. The information criteria, ED and ABC always can.
+    partners : int, optional
+        Speeds up Kendall's and Huber's matrices on long panels; see :func:`kendall_matrix`.
 
     Returns
     -------
@@ -64,6 +70,7 @@ def estimate(
     """
     procedure = Procedure.checked(methods, demean, scale, c, allow_zero)
     wanted = DEFAULT_KMAX if kmax is None else whole(kmax, "kmax", 1)
+    partners = None if partners is None else whole(partners, "partners", 1)
     panel, unit, notes = complete(Y, missing, scale, wanted)
     T, N = panel.shape
     if kmax is None and 1 <= (most := procedure.largest_kmax(T, N)) < wanted:
@@ -78,7 +85,7 @@ def estimate(
     if not np.ptp(demean_panel(values, series=False, periods=procedure.demean == "both"), 0).any():
         raise ValueError("Nothing varies in the demeaned panel, so there is nothing to count.")
 
-    evidence = procedure.spectra(values)
+    evidence = procedure.spectra(values, partners)
     verdicts = dict(procedure.verdicts(evidence, wanted))
     counts = {method: verdict.factors for method, verdict in verdicts.items()}
     spectra = {name: found[0] for name, found in evidence.items()}
@@ -86,6 +93,7 @@ def estimate(
     notes += panel_notes(pd.DataFrame(values, columns=panel.columns), procedure.scale)
     notes += count_notes(counts, spectra, wanted)
     settings = {"kmax": wanted, **asdict(procedure), "missing": missing}
+    settings |= {"partners": partners} if partners else {}
     return Estimate(counts, spectra, criteria.rename_axis("j"), notes, T, N, settings)
 
 

@@ -27,7 +27,7 @@ def complete(Y: Any, missing: str, scale: str, kmax: int) -> tuple[pd.DataFrame,
         values = _fill(observed, missing, kmax, notes)
         panel = pd.DataFrame(values, index=panel.index, columns=panel.columns)
     # Filled values sit near the median, so they would shrink the MAD of a gappy series to nothing.
-    return panel, spreads(observed if scale == "mad" else values, scale, panel.columns), notes
+    return panel, spreads(values if scale == "sd" else observed, scale, panel.columns), notes
 
 
 def _drop(panel: pd.DataFrame, how: str) -> tuple[pd.DataFrame, list[str]]:

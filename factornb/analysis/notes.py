@@ -25,9 +25,9 @@ def panel_notes(panel: pd.DataFrame, scale: str) -> list[str]:
     typical = np.median(relative[varies])
     if (share > DOMINANT_SHARE and typical < 0.5) or typical < 1 / DOMINANT_RATIO:
         advice = (
-            "Try scale='sd' or scale='mad' (--scale mad)."
+            "Try scale='robust' (--scale robust)."
             if scale == "none"
-            else "Scaling by the MAD keeps its extreme values; check them, or try scale='sd'."
+            else "Scaling leaves its extreme values extreme, so check them in the data."
         )
         notes.append(
             f"Warning: series {listing([panel.columns[top]])} dominates, with {share:.1%} of the "
@@ -56,7 +56,7 @@ def count_notes(counts: dict[str, int], spectra: dict[str, Array], kmax: int) ->
     if "filtered" in spectra:
         notes.append(
             "FKTCR is experimental, with no theory behind it. It misses factors that reach only a "
-            "small group of series."
+            "small group of series, and fails when the factors form a ladder of strengths."
         )
     if any(n == 0 and MATRICES[ESTIMATORS[method][0]].robust for method, n in counts.items()):
         notes.append("A count of 0 means no strong factor. Weak ones, or wild cells, can cause it.")

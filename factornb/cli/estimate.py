@@ -30,7 +30,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--start", help="first period, such as 1990 or 1990-06")
     add("--end", help="last period")
     add("--missing", choices=MISSING, default="raise", help="fill gaps, or drop periods or series")
-    add("--scale", choices=SCALES, default="none", help="divide each series by its spread")
+    add("--scale", choices=SCALES, default="none", help="even out units; robust suits heavy tails")
     add("--demean", choices=DEMEANS, default="series", help="means to remove (default: series)")
 
     add = parser.add_argument_group("counting").add_argument
@@ -38,6 +38,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--methods", nargs="+", metavar="NAME", help=f"all, or any of {', '.join(ESTIMATORS)}")
     add("--c", type=float, default=0.001, help="shift of the robust eigenvalues (default: 0.001)")
     add("--allow-zero", action="store_true", help="let the ratio rules answer 0")
+    add("--partners", type=int, metavar="N", help="long panels: pair each period with only N more")
     add("--stability", type=int, metavar="RESAMPLES", help="also report how often counts recur")
     add("--seed", type=int, default=0, help="seed of the resamples")
 
@@ -55,6 +56,7 @@ def action(args: argparse.Namespace) -> None:
     shared = {"demean": args.demean, "scale": args.scale, "missing": args.missing}
     methods = args.methods and [name for names in args.methods for name in names.split(",") if name]
     options = {"kmax": args.kmax, "methods": methods, "c": args.c, "allow_zero": args.allow_zero}
+    options["partners"] = args.partners
     result = estimate(panel, **options, **shared)
     notes, extra = [*panel.attrs["notes"], *result.notes], {}
     if args.stability is not None:

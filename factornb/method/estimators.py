@@ -17,10 +17,13 @@ NEGLIGIBLE = 1e-12  # relative size below which a Laplacian eigenvalue is roundi
 
 @dataclass(frozen=True)
 class Matrix:
-    """A way to get min(N, T) descending eigenvalues from a panel."""
+    """A way to get min(N, T) descending eigenvalues from a panel and ``partners``.
+
+    Only the sums over pairs of whole periods use ``partners``.
+    """
 
     title: str
-    spectrum: Callable[[Array], Array]
+    spectrum: Callable[[Array, int | None], Array]
     # Robust matrices ignore location, have a trace near 1 and take the shift c / sqrt(m).
     robust: bool = True
 
@@ -33,26 +36,36 @@ def _shares(values: Array) -> Array:
     return values / (values.sum() or 1.0)
 
 
+def _kendall(Y: Array, partners: int | None) -> Array:
+    return _cleaned(PairSum(Y, partners=partners).eigenvalues())
+
+
 MATRICES = {
-    "covariance": Matrix("covariance", lambda Y: matrices.gram_eigenvalues(Y) / Y.size, False),
-    "kendall": Matrix("Kendall's matrix", lambda Y: _cleaned(PairSum(Y).eigenvalues())),
+    "covariance": Matrix("covariance", lambda Y, _: matrices.gram_eigenvalues(Y) / Y.size, False),
+    "kendall": Matrix("Kendall's matrix", _kendall),
     "filtered": Matrix(
         "Kendall's matrix after filtering",
-        lambda Y: _cleaned(PairSum(filter_errors(Y)).eigenvalues()),
+        lambda Y, partners: _kendall(filter_errors(Y), partners),
     ),
     "huber": Matrix(
-        "Huber's matrix", lambda Y: _shares(_cleaned(matrices.huber_pairs(Y)[0].eigenvalues()))
+        "Huber's matrix",
+        lambda Y, partners: _shares(
+            _cleaned(matrices.huber_pairs(Y, None, partners)[0].eigenvalues())
+        ),
     ),
     "sign": Matrix(
         "spatial-sign covariance",
-        lambda Y: _shares(_cleaned(matrices.gram_eigenvalues(matrices.spatial_signs(Y)))),
+        lambda Y, _: _shares(_cleaned(matrices.gram_eigenvalues(matrices.spatial_signs(Y)))),
     ),
     "spearman": Matrix(
-        "Spearman's matrix", lambda Y: _shares(matrices.gram_eigenvalues(matrices.rank_scores(Y)))
+        "Spearman's matrix",
+        lambda Y, _: _shares(matrices.gram_eigenvalues(matrices.rank_scores(Y))),
     ),
     "tau": Matrix(
         "marginal Kendall's matrix",
-        lambda Y: _shares(_cleaned(descending(matrices.marginal_kendall_matrix(Y), min(Y.shape)))),
+        lambda Y, _: _shares(
+            _cleaned(descending(matrices.marginal_kendall_matrix(Y), min(Y.shape)))
+        ),
     ),
 }
 
@@ -132,7 +145,7 @@ class Procedure:
                 f"support: {', '.join(self.methods)} need eigenvalues beyond kmax. {remedy}"
             )
 
-    def spectra(self, Y: Array) -> dict[str, tuple[Array, Array]]:
+    def spectra(self, Y: Array, partners: int | None = None) -> dict[str, tuple[Array, Array]]:
         """Return, for each matrix in use, its eigenvalues and the demeaned panel behind them."""
         found = {}
         Y = demean_panel(Y, series=False, periods=self.demean == "both")
@@ -140,7 +153,7 @@ class Procedure:
             # A robust matrix ignores column means, and an outlier makes removing them cost digits.
             series = self.demean != "none" and not MATRICES[name].robust
             panel = demean_panel(Y, series=series, periods=False)
-            found[name] = MATRICES[name].spectrum(panel), panel
+            found[name] = MATRICES[name].spectrum(panel, partners), panel
         return found
 
     def verdicts(

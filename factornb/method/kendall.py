@@ -6,28 +6,33 @@ With weights ``W[s, t] = 1 / |y_s - y_t|^2`` and ``L = diag(W 1) - W``, the sum 
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
-from ..checks import Array, as_array
+from ..checks import Array, as_array, whole
 
 TILE = 200  # rows of W at a time: a tile stays in the processor's cache
 STRIP = 48  # rows of a triangular tile in one product
 CLOSE = 1e-4  # below this share of |x|^2, a squared distance has lost too many digits
 TINY = 1e-250  # below this, a squared distance has underflowed or its weight may overflow
 CHUNK = 2_000_000  # most numbers held at once as exact differences
-_UPPER = np.triu(np.ones((TILE, TILE)))
+BAND = 64  # rows at a time when each meets only its partners
 
 
-def kendall_matrix(Y: Any) -> Array:
+def kendall_matrix(Y: Any, *, partners: int | None = None) -> Array:
     """Return the sample multivariate Kendall's tau matrix (the paper's equation 3.2).
 
     Parameters
     ----------
     Y : array or DataFrame
         T periods by N series. A pair of equal rows contributes zero.
+    partners : int, optional
+        For long panels. Shuffle the periods, always in the same way, and pair each with only
+        the next ``partners`` around the circle. Time then grows as T, not T^2, and the
+        expectation is unchanged. 20 is enough for T in the thousands. The default is all pairs.
 
     Returns
     -------
@@ -40,20 +45,21 @@ def kendall_matrix(Y: Any) -> Array:
     array([[0.36, 0.48],
            [0.48, 0.64]])
     """
-    return PairSum(as_array(Y)).matrix()
+    return PairSum(as_array(Y), partners=partners).matrix()
 
 
-def kendall_eigenvalues(Y: Any) -> Array:
+def kendall_eigenvalues(Y: Any, *, partners: int | None = None) -> Array:
     """Return the min(N, T) largest eigenvalues of Kendall's matrix, descending and unshifted.
 
     When N exceeds T the work is done in T dimensions, and no N x N matrix is formed.
+    ``partners`` is as for :func:`kendall_matrix`.
 
     Examples
     --------
     >>> kendall_eigenvalues([[0, 0], [1, 0], [0, 1]]).round(4)
     array([0.6667, 0.3333])
     """
-    return PairSum(as_array(Y)).eigenvalues()
+    return PairSum(as_array(Y), partners=partners).eigenvalues()
 
 
 def descending(matrix: Array, count: int) -> Array:
@@ -84,18 +90,31 @@ def _view(space: Array, shape: tuple[int, ...]) -> Array:
     return space[:size].reshape(shape) if size <= len(space) else np.empty(shape)
 
 
+@lru_cache(maxsize=8)
+def _barred(height: int, width: int, reach: int) -> Array:
+    """Return 0 where a column is 1 to ``reach`` places after its row, and infinity elsewhere."""
+    ahead = np.arange(width) - np.arange(height)[:, None]
+    return np.where((ahead >= 1) & (ahead <= reach), 0.0, np.inf)
+
+
 class PairSum:
     """The mean over pairs of rows of ``d d' / max(|d|, radius)^2``, with ``d = y_s - y_t``.
 
     A radius of 0 gives Kendall's matrix, and a positive one the Huber-truncated U-statistic.
+    With ``partners`` the mean is over a band of the pairs, as in :func:`kendall_matrix`.
     """
 
-    def __init__(self, Y: Array, radius: float = 0.0) -> None:
+    def __init__(self, Y: Array, radius: float = 0.0, partners: int | None = None) -> None:
+        T, self.count = len(Y), min(Y.shape)
+        self.reach, self.pairs = 0, T * (T - 1) / 2
+        if partners is not None and 2 * whole(partners, "partners", 1) < T - 1:
+            self.reach, self.pairs = int(partners), T * partners
+            order = np.random.default_rng(0).permutation(T)
+            Y = Y[np.append(order, order[:partners])]  # repeating the first rows closes the circle
         exponent = safe_exponent(Y)
         self.Y = np.ldexp(Y, -exponent) if exponent else Y
         self.radius = float(np.ldexp(radius, -exponent))
         self.T, self.N = Y.shape
-        self.pairs = self.T * (self.T - 1) / 2
         # Any centre gives the same answer; one inside the bulk keeps close pairs few.
         probe = np.sort(self.Y[:: max(1, self.T // 11)], axis=0)
         # One allocation serves the whole computation. Several would each be handed back to the
@@ -114,12 +133,12 @@ class PairSum:
     def eigenvalues(self) -> Array:
         """Return the min(N, T) largest eigenvalues."""
         if self.N <= self.T:
-            return descending(self.matrix(), self.N)
+            return descending(self.matrix(), self.count)
         gram = self.X @ self.X.T
-        if partners := self._nearest_partners(gram):
-            basis = self._basis(partners)
-            return descending(self._sum(self.X @ basis, gram, basis), self.T)
-        return descending(self._sum(self._coordinates(gram), gram), self.T)
+        if twins := self._nearest_twins(gram):
+            basis = self._basis(twins)
+            return descending(self._sum(self.X @ basis, gram, basis), self.count)
+        return descending(self._sum(self._coordinates(gram), gram), self.count)
 
     def eigenvectors(self, count: int) -> tuple[Array, Array]:
         """Return the leading eigenvalues, and their eigenvectors as columns."""
@@ -127,7 +146,7 @@ class PairSum:
             values, vectors = np.linalg.eigh(self.matrix())
         else:
             gram = self.X @ self.X.T
-            basis = self._basis(self._nearest_partners(gram))
+            basis = self._basis(self._nearest_twins(gram))
             values, vectors = np.linalg.eigh(self._sum(self.X @ basis, gram, basis))
             vectors = basis @ vectors[:, -count:]
         return values[::-1][:count], vectors[:, ::-1][:, :count]
@@ -137,19 +156,18 @@ class PairSum:
         degree = np.zeros(self.T)
         # pulled gathers each pair's weight, once, times Z.
         pulled, spare = (_view(space, Z.shape) for space in (self._pulled, self._spare))
+        pulled[self.T - self.reach :] = 0.0  # the repeated rows start no pair
         exact: Array | float = 0.0
         for rows, columns, squares, close in self._tiles(gram):
             if self.radius:
                 np.maximum(squares, self.radius**2, out=squares)
-            # A tile on the diagonal holds each pair twice, so only its upper triangle is kept.
-            kept = _UPPER[: len(squares), : len(squares)] if rows == columns else 1.0
-            weights = np.divide(kept, squares, out=squares)
+            weights = np.divide(1.0, squares, out=squares)
             degree[rows] += weights.sum(axis=1)
             degree[columns] += weights.sum(axis=0)
-            if rows == columns:  # the first tile of these rows; strips skip most of its zeros
+            if rows.start == columns.start:  # these rows' first tile; strips skip most of its zeros
                 for i in range(0, len(weights), STRIP):
                     strip = slice(i, i + STRIP)
-                    np.matmul(weights[strip, i:], Z[rows][i:], out=pulled[rows][strip])
+                    np.matmul(weights[strip, i:], Z[columns][i:], out=pulled[rows][strip])
             else:
                 pulled[rows] += np.matmul(weights, Z[columns], out=spare[rows])
             for _, _, signs, length in self._differences(close):
@@ -163,35 +181,38 @@ class PairSum:
         total /= self.pairs
         return total
 
-    def _tiles(self, gram: Array | None) -> Iterator[tuple[slice, slice, Array, Any]]:
-        """Yield the upper tiles of squared distances, and the pairs in each that cancelled.
+    def _blocks(self) -> list[tuple[slice, slice]]:
+        """Return the rows and columns of tiles that cover the upper triangle, or its band."""
+        last = self.T - self.reach
+        count = -(-last // (BAND if self.reach else TILE))
+        rows = [slice(last * i // count, last * (i + 1) // count) for i in range(count)]
+        if self.reach:
+            return [(block, slice(block.start, block.stop + self.reach)) for block in rows]
+        return [(block, later) for i, block in enumerate(rows) for later in rows[i:]]
 
-        Those pairs and the diagonal are set to infinity, which gives them no weight.
+    def _tiles(self, gram: Array | None) -> Iterator[tuple[slice, slice, Array, Any]]:
+        """Yield tiles of squared distances, and the pairs in each that cancelled.
+
+        Those pairs, and any that are not to be counted, are set to infinity and get no weight.
         """
-        count = -(-self.T // TILE)
-        blocks = [slice(self.T * i // count, self.T * (i + 1) // count) for i in range(count)]
-        for i, rows in enumerate(blocks):
+        for rows, columns in self._blocks():
             own = self.norms[rows, None]
-            limit = CLOSE * own + TINY
-            for columns in blocks[i:]:
-                squares = _view(self._tile, (len(own), columns.stop - columns.start))
-                if gram is None:
-                    np.matmul(self.X[rows], self.X[columns].T, out=squares)
-                    squares *= -2.0
-                else:
-                    np.multiply(-2.0, gram[rows, columns], out=squares)
-                squares += own
-                squares += self.norms[columns]
-                if rows == columns:
-                    np.fill_diagonal(squares, np.inf)
-                close = None
-                if squares.min() <= limit.max() and (lost := squares <= limit).any():
-                    if rows == columns:
-                        lost |= lost.T
-                    squares[lost] = np.inf
-                    s, t = np.nonzero(np.triu(lost) if rows == columns else lost)
-                    close = s + rows.start, t + columns.start
-                yield rows, columns, squares, close
+            squares = _view(self._tile, (len(own), columns.stop - columns.start))
+            if gram is None:
+                np.matmul(self.X[rows], self.X[columns].T, out=squares)
+                squares *= -2.0
+            else:
+                np.multiply(-2.0, gram[rows, columns], out=squares)
+            squares += own
+            squares += self.norms[columns]
+            if rows.start == columns.start:
+                squares += _barred(*squares.shape, self.reach or TILE)
+            close, limit = None, CLOSE * own + TINY
+            if squares.min() <= limit.max() and (lost := squares <= limit).any():
+                squares[lost] = np.inf
+                s, t = np.nonzero(lost)
+                close = s + rows.start, t + columns.start
+            yield rows, columns, squares, close
 
     def _differences(self, close: Any) -> Iterator[tuple[Any, Any, Array, Array]]:
         """Yield the close pairs that are not ties, with exact directions and distances."""
@@ -204,7 +225,7 @@ class PairSum:
             if (apart := D.any(axis=1)).any():
                 yield s[apart], t[apart], *unit_rows(D[apart])
 
-    def _nearest_partners(self, gram: Array) -> dict[int, int]:
+    def _nearest_twins(self, gram: Array) -> dict[int, int]:
         """Map each row that is close to an earlier one, but not equal, to the nearest such row."""
         best: dict[int, tuple[float, int]] = {}
         for *_, close in self._tiles(gram):
@@ -213,9 +234,9 @@ class PairSum:
                     best[t] = min(best.get(t, (np.inf, s)), (length, s))
         return {t: s for t, (_, s) in best.items()}
 
-    def _basis(self, partners: dict[int, int]) -> Array:
+    def _basis(self, twins: dict[int, int]) -> Array:
         """Return orthonormal columns that span the rows and the differences centring rounded."""
-        fine = self.Y[list(partners)] - self.Y[list(partners.values())]
+        fine = self.Y[list(twins)] - self.Y[list(twins.values())]
         return np.linalg.qr(np.vstack([self.X, fine]).T)[0]
 
     def _coordinates(self, gram: Array) -> Array:

@@ -51,17 +51,19 @@ def huber_matrix(Y: Any, tau: float | None = None) -> Array:
     return weight * pairs.matrix()
 
 
-def huber_pairs(Y: Array, tau: float | None = None) -> tuple[PairSum, float]:
+def huber_pairs(
+    Y: Array, tau: float | None = None, partners: int | None = None
+) -> tuple[PairSum, float]:
     """Return the pair sum, and the multiple of it that is the Huber matrix."""
     distance = unit_rows(Y - np.median(Y, axis=0))[1]
     if not distance.any():
-        return PairSum(Y), 0.0
+        return PairSum(Y, partners=partners), 0.0
     if tau is None:
         tau = float(np.median(distance[distance > 0] ** 2))
     elif tau != np.inf:
         tau = real(tau, "tau", 0, strict=True)
     tau = min(tau, 2 * distance.max() ** 2)  # no pair is truncated beyond this
-    return PairSum(Y, radius=np.sqrt(2 * tau)), tau
+    return PairSum(Y, np.sqrt(2 * tau), partners), tau
 
 
 def spearman_matrix(Y: Any) -> Array:

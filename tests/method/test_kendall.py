@@ -121,3 +121,38 @@ def test_population_eigenvalue_of_one_spike_has_the_known_limit():
 def test_bad_scatter_eigenvalues(h):
     with pytest.raises(ValueError, match="h must"):
         fn.population_eigenvalues(h)
+
+
+def band_mean(Y, partners):
+    """The definition: each shuffled period against the next few, around the circle."""
+    Y = Y[np.random.default_rng(0).permutation(len(Y))]
+    D = np.vstack([Y - np.roll(Y, -lag, axis=0) for lag in range(1, partners + 1)])
+    D /= np.maximum(np.abs(D).max(axis=1, keepdims=True), 1e-300)
+    D /= np.maximum(np.linalg.norm(D, axis=1, keepdims=True), 1)
+    return D.T @ D / len(D)
+
+
+@pytest.mark.parametrize("shape", [(300, 7), (40, 42), (30, 80), (700, 3)])
+@pytest.mark.parametrize("partners", [1, 9])
+@pytest.mark.parametrize("trouble", ["none", "ties", "twins", "shift", "huge", "tiny"])
+def test_partners_equal_their_definition(shape, partners, trouble):
+    Y = fn.sample_cauchy(*shape, rng=1)
+    half = len(Y) // 2
+    if trouble in ("ties", "twins"):
+        Y[:half] = Y[0] + (trouble == "twins") * 1e-9 * Y[half : 2 * half]
+    Y[:half] += 1e9 * (trouble == "shift")
+    Y *= {"huge": 1e150, "tiny": 1e-150}.get(trouble, 1)
+    wanted = band_mean(Y, partners)
+    assert np.allclose(fn.kendall_matrix(Y, partners=partners), wanted, atol=1e-10)
+    values = np.linalg.eigvalsh(wanted)[::-1][: min(shape)]
+    assert np.allclose(fn.kendall_eigenvalues(Y, partners=partners), values, atol=1e-9)
+
+
+def test_partners_approach_all_pairs():
+    Y = fn.Design(N=40, T=4000, family="cauchy").draw(rng=0)
+    exact, quick = (fn.estimate(Y, partners=partners) for partners in (None, 20))
+    error = np.abs(quick.spectra["kendall"] / exact.spectra["kendall"] - 1)[:9]
+    assert 0 < error.max() < 0.02 and quick.counts == exact.counts
+    assert np.array_equal(fn.kendall_matrix(Y[:41], partners=20), fn.kendall_matrix(Y[:41]))
+    with pytest.raises(ValueError, match="partners must be a whole number of at least 1"):
+        fn.kendall_matrix(Y, partners=0)
