@@ -9,7 +9,9 @@ from .analysis.diagnostics import interpret, sensitivity, stability, tail_summar
 from .analysis.estimation import estimate, rolling_estimate
 from .analysis.exporting import export
 from .analysis.factors import FactorFit, fit_factors
+from .analysis.influence import influence
 from .analysis.prepare import prepare
+from .analysis.recommendation import Recommendation, recommend
 from .analysis.result import Estimate
 from .method.estimators import ESTIMATORS
 from .method.kendall import kendall_eigenvalues, kendall_matrix
@@ -46,6 +48,7 @@ __all__ = [
     "Design",
     "Estimate",
     "FactorFit",
+    "Recommendation",
     "agreement_line",
     "compare",
     "designs",
@@ -55,6 +58,7 @@ __all__ = [
     "fit_factors",
     "hit_rate",
     "huber_matrix",
+    "influence",
     "interpret",
     "kendall_eigenvalues",
     "kendall_matrix",
@@ -67,6 +71,7 @@ __all__ = [
     "read_fred",
     "read_panel",
     "recessions",
+    "recommend",
     "rolling_estimate",
     "sample_cauchy",
     "sample_elliptical",

@@ -80,7 +80,8 @@ def stability(
 
     Blocks are drawn without replacement, as a repeated period would be a tie in Kendall's
     matrix. The resamples overlap heavily and share any bias, so this is not a confidence level.
-    Gaps are closed and series are scaled once, on the whole panel.
+    Gaps are closed and series are scaled once, on the whole panel, so a period that sets a
+    standard deviation goes unnoticed; :func:`influence` finds it.
 
     Parameters
     ----------
@@ -128,9 +129,13 @@ def stability(
 
 
 def interpret(
-    result: Estimate, tails: pd.DataFrame, changes: pd.DataFrame, recurrence: pd.DataFrame | None
+    result: Estimate,
+    tails: pd.DataFrame,
+    changes: pd.DataFrame,
+    recurrence: pd.DataFrame | None,
+    omissions: pd.DataFrame | None = None,
 ) -> list[str]:
-    """Say in a few sentences why the estimators differ, and how firm the answer is.
+    """Say in a few sentences what the diagnostics found, and nothing that they did not test.
 
     Parameters
     ----------
@@ -138,24 +143,23 @@ def interpret(
         With at least ER, TCR, MKER and MKTCR.
     tails, changes, recurrence : DataFrame
         From :func:`tail_summary`, :func:`sensitivity` and :func:`stability` (or None).
+    omissions : DataFrame, optional
+        From :func:`influence`.
     """
     n = result.counts
     if absent := {"ER", "TCR", "MKER", "MKTCR"} - set(n):
         raise ValueError(f"interpret compares the paper's estimators; add {sorted(absent)}.")
     heavy = int((tails["kurtosis"] > T5_KURTOSIS).sum())
-    evidence = f"{heavy} of {len(tails)} series have a kurtosis above {T5_KURTOSIS}"
-    if (n["ER"], n["TCR"]) == (n["MKER"], n["MKTCR"]):
-        said = [f"The two matrices give the same counts, so tails do not decide this ({evidence})."]
-    elif heavy >= 0.1 * len(tails):
-        said = [
-            f"The two matrices give different counts, and {evidence}. A few extreme periods can "
-            "create or hide a covariance factor, so prefer MKER and MKTCR."
-        ]
-    else:
-        said = [
-            f"The two matrices give different counts, although only {evidence}. Tails are an "
-            "unlikely cause: look for two peaks of similar height in the criterion curves."
-        ]
+    same = (n["ER"], n["TCR"]) == (n["MKER"], n["MKTCR"])
+    said = [
+        f"The covariance and Kendall's matrix give {'the same' if same else 'different'} counts. "
+        f"{heavy} of {len(tails)} series have a kurtosis above {T5_KURTOSIS}."
+    ]
+    if heavy and result.settings["scale"] == "sd":
+        said.append(
+            "One wild period can set a standard deviation, and reach Kendall's matrix that way. "
+            "Compare with scale='robust'."
+        )
     if n["MKER"] == n["MKTCR"]:
         said.append(f"MKER and MKTCR agree on {n['MKER']}.")
     else:
@@ -172,10 +176,11 @@ def interpret(
     )
     if recurrence is not None:
         share = recurrence["MKTCR"].get(n["MKTCR"], 0.0)
-        said.append(
-            f"MKTCR's count recurs in {share:.0%} of the resamples"
-            + (", so it does not hang on a few periods." if share >= 0.8 else ", so it is fragile.")
-        )
+        said.append(f"MKTCR's count recurs in {share:.0%} of the resamples, scaled as a whole.")
+    if omissions is None:
+        said.append("Whether a count hangs on a few extreme periods was not tested; see influence.")
+    else:
+        said += omissions.attrs["notes"]
     if min(result.T, result.N) < 50:
         said.append("With fewer than 50 periods or series, weak factors are easily miscounted.")
     if any(note.startswith("Warning") for note in result.notes):

@@ -61,8 +61,10 @@ class Estimate:
 
     def _repr_html_(self) -> str:
         table = pd.DataFrame(self.counts, index=["count"]).to_html(border=0)
-        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{self._heading()}</b></p>'
-            f"{table}<ul>{notes}</ul></div>"
-        )
+        return html_notes(self.notes, f"<p><b>{self._heading()}</b></p>{table}")
+
+
+def html_notes(sentences: list[str], above: str = "") -> str:
+    """Return sentences as an HTML list, under some HTML. None is read as markup or mathematics."""
+    items = "".join(f"<li>{html.escape(sentence)}</li>" for sentence in sentences)
+    return f'<div class="tex2jax_ignore mathjax_ignore">{above}<ul>{items}</ul></div>'

@@ -1,4 +1,4 @@
-"""The filter behind the experimental estimator FKTCR. No theory is claimed for it.
+"""The filter behind the experimental FKTCR, and a second opinion in ``recommend``. No theory.
 
 Correlated errors have large eigenvalues of their own, which ratio rules mistake for factors.
 Such errors resemble their own past and a few other series, while a factor reaches every series.
@@ -27,9 +27,8 @@ def filter_errors(Y: Array) -> Array:
     if 2 * np.count_nonzero(gram_eigenvalues(signs)) <= min(X.shape):
         return Y  # of low rank, so there are no errors to filter
     centred = bool(np.all(np.abs(X.sum(axis=1)) <= ROUNDING * np.abs(X).sum(axis=1)))
-    depth = min(DEPTH, min(X.shape) // 3)
     filtered = np.zeros_like(Y)
-    filtered[:, varies] = _subtract_neighbours(_subtract_past(_tame(X, centred), depth), depth)
+    filtered[:, varies] = subtract_neighbours(subtract_past(_tame(X, centred)))
     return filtered
 
 
@@ -40,12 +39,12 @@ def _tame(X: Array, centred: bool) -> Array:
         # Removing a row's mean spread its wildest cell over the row. The median undoes that.
         X -= np.median(X, axis=1, keepdims=True)
         X -= np.median(X, axis=0)
-    width = _typical(X / _typical(X, axis=1), axis=0)[0]
+    width = typical(X / typical(X, axis=1), axis=0)[0]
     width /= np.median(width)
     # Full standardisation would shrink the series that carry most of the factors.
     unit = width / np.clip(width, 1 / BAND, BAND)
     X /= unit
-    limit = CLIP * _typical(X, axis=1)
+    limit = CLIP * typical(X, axis=1)
     X = np.clip(X, -limit, limit)
     if centred:
         # The rows' medians would otherwise count as a factor, with loadings 1 / unit.
@@ -54,18 +53,18 @@ def _tame(X: Array, centred: bool) -> Array:
     return X - np.average(X, axis=0, weights=_row_weights(X))
 
 
-def _subtract_past(X: Array, depth: int) -> Array:
+def subtract_past(X: Array) -> Array:
     """Remove the AR(1) dependence that the residuals of all series share."""
     S = X * _row_weights(X)[:, None]
-    axes = np.linalg.svd(S, full_matrices=False)[2][:depth]
+    axes = np.linalg.svd(S, full_matrices=False)[2][: _depth(X)]
     E = S - S @ axes.T @ axes
     rho = np.sum(E[1:] * E[:-1]) / (np.sum(E**2) + ROUNDING * np.sum(S**2) or 1.0)
     return np.vstack([np.sqrt(1 - rho**2) * X[:1], X[1:] - rho * X[:-1]])
 
 
-def _subtract_neighbours(X: Array, depth: int) -> Array:
+def subtract_neighbours(X: Array) -> Array:
     """Subtract from each series a weighted mean of those whose residuals move with its own."""
-    T, N = X.shape
+    (T, N), depth = X.shape, _depth(X)
     S = X * _row_weights(X)[:, None]
     _, sizes, axes = np.linalg.svd(S, full_matrices=False)
     residual = S.T @ S
@@ -83,10 +82,15 @@ def _subtract_neighbours(X: Array, depth: int) -> Array:
     return X - X @ (links / (1 + links.sum(axis=0)))
 
 
-def _typical(X: Array, axis: int) -> Array:
+def _depth(X: Array) -> int:
+    return min(DEPTH, min(X.shape) // 3)
+
+
+def typical(X: Array, axis: int) -> Array:
     """Return the median absolute value, or the mean if most are zero, or 1 if all are."""
     size = np.abs(X)
-    median, mean = np.median(size, axis, keepdims=True), size.mean(axis, keepdims=True)
+    middle, average = (np.nanmedian, np.nanmean) if np.isnan(X).any() else (np.median, np.mean)
+    median, mean = middle(size, axis, keepdims=True), average(size, axis, keepdims=True)
     return np.where(median > 0, median, np.where(mean > 0, mean, 1.0))
 
 

@@ -95,7 +95,7 @@ def panel_criterion(which: int) -> Rule:
 BIC3 = _least_rule(lambda V, k, T, N: V + k * V[-1] * (N + T - k) * np.log(N * T) / (N * T))
 
 
-def _edge_distribution(e: Evidence) -> Verdict:
+def edge_distribution(e: Evidence, slopes: float = 2.0) -> Verdict:
     """Onatski (2010): keep the last gap that is wider than the noise edge can explain."""
     gaps = e.values[: e.kmax] - e.values[1 : e.kmax + 1]
     count, seen = e.kmax, set()
@@ -103,21 +103,24 @@ def _edge_distribution(e: Evidence) -> Verdict:
         seen.add(count)
         x = np.arange(count, count + 5) ** (2 / 3)
         x -= x.mean()
-        delta = 2 * abs(x @ e.values[count : count + 5] / (x @ x))
+        delta = slopes * abs(x @ e.values[count : count + 5] / (x @ x))
         wide = np.flatnonzero(gaps >= delta)
         count = int(wide[-1]) + 1 if len(wide) else 0
     with np.errstate(divide="ignore", invalid="ignore"):
         return Verdict(count, np.concatenate([[np.nan], gaps / delta]))
 
 
-EDGE_DISTRIBUTION = Rule(_edge_distribution, 5, "gap / threshold")
+EDGE_DISTRIBUTION = Rule(edge_distribution, 5, "gap / threshold")
 
-ABC_CONSTANTS = np.arange(1, 401) / 20
+ABC_CONSTANTS = np.arange(1, 101) / 20  # a large enough penalty makes any panel agree on 0
 ABC_SHARES = np.linspace(0.75, 1.0, 6)
 
 
 def _tuned_criterion(e: Evidence) -> Verdict:
-    """Alessi, Barigozzi and Capasso (2010): scale IC1's penalty until nested subsamples agree."""
+    """Alessi, Barigozzi and Capasso (2010): scale IC1's penalty until nested subsamples agree.
+
+    If they never agree on a count below kmax, take the constant at which they come closest.
+    """
     k = np.arange(e.kmax + 1)
     picks = []
     for share in ABC_SHARES:
@@ -126,10 +129,9 @@ def _tuned_criterion(e: Evidence) -> Verdict:
         with np.errstate(divide="ignore"):
             fit = np.log(remainders(values)[: e.kmax + 1])
         picks.append((fit + np.outer(ABC_CONSTANTS, k * _penalty(1, T, N))).argmin(axis=1))
-    agreed = picks[-1][np.ptp(picks, axis=0) == 0]
-    below = agreed[agreed < e.kmax]
-    share_of_grid = np.bincount(agreed, minlength=e.kmax + 1) / len(ABC_CONSTANTS)
-    return Verdict(int(below[0]) if len(below) else e.kmax, share_of_grid)
+    whole, spread = picks[-1], np.var(picks, axis=0)
+    share_of_grid = np.bincount(whole[spread == 0], minlength=e.kmax + 1) / len(ABC_CONSTANTS)
+    return Verdict(int(whole[np.where(whole < e.kmax, spread, np.inf).argmin()]), share_of_grid)
 
 
 TUNED_CRITERION = Rule(_tuned_criterion, 2, "share of constants that agree")

@@ -179,10 +179,10 @@ class Design:
         draws = law(rng, self.T + burn, self.r, self.N, df or self.df)
         if self.clustering:
             draws *= _garch_volatility(rng, len(draws))[:, None]
-        factors = _autoregress(draws[:, : self.r], self.factor_rho)[burn:]
+        factors = autoregress(draws[:, : self.r], self.factor_rho)[burn:]
         if self.snr is not None:
             factors[:, self.snr_factor - 1] *= math.sqrt(self.snr)
-        errors = self._share_with_neighbours(_autoregress(draws[:, self.r :], self.rho)[burn:])
+        errors = self._share_with_neighbours(autoregress(draws[:, self.r :], self.rho)[burn:])
         Y = factors @ loadings.T
         Y += errors if self.theta == 1 else math.sqrt(self.theta) * errors
         if self.outliers:
@@ -204,11 +204,14 @@ class Design:
         return ((1 - self.beta) * v + self.beta * window) / math.sqrt(1 + 2 * J * self.beta**2)
 
 
-def _autoregress(shocks: Array, rho: float) -> Array:
-    """Return the AR(1) process, scaled to keep the variance of its shocks."""
-    if not rho:
+def autoregress(shocks: Array, rho: Any) -> Array:
+    """Return the AR(1) process, scaled to keep the variance of its shocks.
+
+    ``rho`` is one coefficient, or one for each series.
+    """
+    if not np.any(rho):
         return shocks
-    path = math.sqrt(1 - rho**2) * shocks
+    path = np.sqrt(1 - rho**2) * shocks
     for t in range(1, len(path)):
         path[t] += rho * path[t - 1]
     return path
