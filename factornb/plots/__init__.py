@@ -3,20 +3,9 @@
 A figure that one chapter alone needs is drawn in that chapter.
 """
 
-from .figures import (
-    cloud,
-    factor_paths,
-    heat_maps,
-    hit_curves,
-    kurtosis_histogram,
-    loading_bars,
-    plain_ticks,
-    plot_estimate,
-    plot_recommendation,
-    rolling_counts,
-    scree,
-    share_grid,
-)
+from .hits import heat_maps, hit_curves, share_grid
+from .series import factor_paths, kurtosis_histogram, loading_bars, rolling_counts
+from .spectra import cloud, plain_ticks, plot_estimate, plot_recommendation, scree
 from .style import (
     BLACK,
     BLUE,

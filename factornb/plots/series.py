@@ -1,0 +1,103 @@
+"""Figures of a real panel: its tails, its count over time, its loadings and factors."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..method.estimators import ESTIMATORS
+from ..reading.fred import recessions
+from .style import (
+    BLACK,
+    BLUE,
+    GREY,
+    PALETTE,
+    SKY,
+    literal,
+    look,
+    panels,
+)
+
+
+def kurtosis_histogram(ax: Axes, kurtosis: Iterable[float]) -> None:
+    """Plot a histogram of sample kurtoses on a log axis, with the normal and t5 values marked."""
+    values = pd.Series(kurtosis).dropna()
+    edges = 3.0 ** (np.arange(0, 4 * np.log(max(values.max(), 27)) / np.log(3) + 1) / 4)
+    ax.hist(values, edges.tolist(), color=SKY, edgecolor="white")
+    ax.axvline(3, color=BLACK, ls=":", label="normal: 3")
+    ax.axvline(9, color=BLACK, ls="--", label="$t_5$: 9")
+    ax.set(xscale="log", xlabel="sample kurtosis", ylabel="number of series")
+    ax.xaxis.set_major_formatter("{x:g}")
+
+
+def rolling_counts(counts: pd.DataFrame, *, shade: bool = False) -> Figure:
+    """Plot each method's count over time in a strip of its own; ``shade`` adds NBER recessions."""
+    figure, axes = panels(1, counts.shape[1], height=1.25, sharex=True, sharey=True)
+    axes = np.atleast_1d(axes)
+    for ax, (method, path) in zip(axes, counts.items(), strict=True):
+        style = look(str(method)) if method in ESTIMATORS else {"color": PALETTE[0]}
+        ax.step(
+            path.index,
+            path,
+            where="post",
+            color=style["color"],
+            lw=1.3,
+            marker="." if len(path) < 30 else "",
+        )
+        ax.set(ylabel=method, ylim=(min(0.4, counts.min().min() - 0.4), counts.max().max() + 0.6))
+        ax.grid(axis="y", alpha=0.3)
+        if shade:
+            for peak, trough in recessions().to_numpy():
+                ax.axvspan(peak, trough, color=GREY, alpha=0.25, lw=0)
+    top = counts.max().max()
+    axes[0].set_yticks(
+        range(min(1, counts.min().min()), top + 1) if top <= 6 else range(1, top + 1, top // 4 + 1)
+    )
+    if len(counts) > 1:
+        axes[-1].set_xlim(counts.index[0], counts.index[-1])
+    axes[-1].set_xlabel("last period of the window")
+    figure.supylabel("number of factors", fontsize=10)
+    return figure
+
+
+def loading_bars(leaders: pd.DataFrame, names: Mapping[Any, str] | None = None) -> Figure:
+    """Plot the table from ``FactorFit.leaders``, one panel per factor.
+
+    ``names`` gives labels for the series and titles for the factors that need better ones.
+    """
+    names = names or {}
+    groups = list(leaders.groupby("factor", sort=False))
+    columns = min(len(groups), 2)
+    height = 0.8 + 0.2 * len(groups[0][1])
+    figure, axes = panels(columns, -(-len(groups) // columns), height=height)
+    for ax, (factor, top) in zip(np.atleast_1d(axes), groups, strict=False):
+        ax.barh(
+            range(len(top)),
+            top["loading"],
+            color=BLUE,
+            tick_label=[literal(names.get(name, name), 34) for name in top["series"]],
+        )
+        ax.axvline(0, color=BLACK, lw=0.8)
+        ax.tick_params(labelsize=9)
+        ax.set(
+            title=literal(names.get(factor, factor), 40),
+            xlabel="loading",
+            ylim=(len(top) - 0.4, -0.6),
+        )
+    for ax in np.atleast_1d(axes)[len(groups) :]:
+        ax.remove()
+    return figure
+
+
+def factor_paths(factors: pd.DataFrame) -> Figure:
+    """Plot each factor's scores in a strip of its own, against dates if there are any."""
+    figure, axes = panels(1, factors.shape[1], height=0.9 + 0.8 / factors.shape[1], sharex=True)
+    periods = factors.index if isinstance(factors.index, pd.DatetimeIndex) else range(len(factors))
+    for ax, (name, scores) in zip(np.atleast_1d(axes), factors.items(), strict=True):
+        ax.plot(periods, scores.to_numpy(), color=BLUE, lw=0.7)
+        ax.set_ylabel(name)
+    ax.set_xlabel("period")
+    return figure
