@@ -22,7 +22,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def action(args: argparse.Namespace) -> None:
-    from ..coursework.grading import GRADES, SHEET, grade
+    from ..coursework.grading import SHEET, grade
+    from ..coursework.shelving import stand_ins
 
     table, out = grade(
         args.folder,
@@ -33,6 +34,7 @@ def action(args: argparse.Namespace) -> None:
         report=partial(print, flush=True),
     )
     tally = ", ".join(f"{n} {status}" for status, n in table["status"].value_counts().items())
-    print(f"{tally}. The marks are in {out / GRADES}")
+    print(f"{tally}. The marks are in {table.attrs['file']}")
     if awaiting := table["awaiting"].sum():
-        print(f"{awaiting:g} points await you. Fill in {SHEET} there, and run this command again.")
+        sheets = " and ".join([SHEET, *(path.name for path in stand_ins(out / SHEET))])
+        print(f"{awaiting:g} points await you. Fill in {sheets} there, and run this command again.")

@@ -1,11 +1,8 @@
 """Grading a folder of submissions to a table, feedback pages and a sheet for hand marks."""
 
-import csv
-import hashlib
-import io
 import itertools
-import json
-import math
+import tempfile
+import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
@@ -13,18 +10,17 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from nbformat import NotebookNode
 
 from ..checks import flag, whole
-from ..escaping import csv_text, spreadsheet_text
+from ..escaping import spreadsheet_text
 from ..files import make_folder, write_atomic
 from .course import read_course
 from .marker import Marked, Marker, require_nbgrader
+from .sheet import HandSheet
+from .shelving import make_room
 from .submissions import Submission, find_submissions, rebuild
 
 GRADES, SHEET, FEEDBACK = "grades.csv", "hand_marks.csv", "feedback"
-SHEET_COLUMNS = ["student", "set", "question", "maximum", "mark", "comment", "answer_id"]
-ID_FORMAT = "v1-"  # the letter also stops a spreadsheet from reading an id as a number
 
 
 def grade(
@@ -34,7 +30,7 @@ def grade(
     *,
     timeout: int = 30,
     show_tests: bool = False,
-    report: Callable[[str], Any] = lambda line: None,
+    report: Callable[[str], Any] | None = None,
 ) -> tuple[pd.DataFrame, Path]:
     """Grade every submission afresh. This runs the students' code, with your permissions.
 
@@ -47,18 +43,20 @@ def grade(
     out : path, optional
         Where ``grades.csv``, ``hand_marks.csv`` and ``feedback`` go. The default is
         ``grades/NAME`` in the course folder, after the submissions folder. Hand marks are kept,
-        and the rest of an earlier run is moved to ``earlier``.
+        and the rest of an earlier run is moved to ``earlier``. If one of the three is open in
+        another program, a stand-in such as ``grades.new-1.csv`` is written beside it.
     timeout : int
         Seconds allowed for each cell.
     show_tests : bool
         Leave the hidden tests and their tracebacks in the feedback.
-    report : callable
-        Receives a line as each submission is finished.
+    report : callable, optional
+        Receives a line as each submission is finished, and one for each stand-in.
+        Without it, a stand-in is announced by a warning.
 
     Returns
     -------
     DataFrame, Path
-        The rows of ``grades.csv``, and the output folder.
+        The rows of ``grades.csv``, with their file in ``attrs["file"]``, and the output folder.
     """
     require_nbgrader()
     timeout, show_tests = whole(timeout, "timeout", 1), flag(show_tests, "show_tests")
@@ -76,7 +74,7 @@ def grade(
             raise ValueError(
                 f"{submissions} holds no .ipynb file. If it has archives, unpack them."
             )
-        make_folder(target)
+        _check_writable(make_folder(target))
         due = [name for name in markers if any(one.problem_set == name for one in found)]
         for student, name in itertools.product(students, [*due, ""]):
             files = [one for one in found if (one.student, one.problem_set) == (student, name)]
@@ -91,21 +89,47 @@ def grade(
                 row["file"] = one.path.relative_to(inbox).as_posix()
                 if marked.page:
                     ending = f"-{number}" if number > 1 else ""
-                    row["feedback"] = f"{FEEDBACK}/{student}/{name}{ending}.html"
+                    row["feedback"] = f"{student}/{name}{ending}.html"
                     pages[row["feedback"]] = marked.page
                 rows.append(row)
-                report(
-                    f"{row['file']}: {marked.status}, "
-                    f"{marked.automatic:g} of {row['automatic_max']:g} automatic marks"
-                )
+                if report:
+                    report(
+                        f"{row['file']}: {marked.status}, "
+                        f"{marked.automatic:g} of {row['automatic_max']:g} automatic marks"
+                    )
 
     table = pd.DataFrame(rows)
-    sheet.save()
-    _set_aside(target)
-    for page, text in pages.items():
-        write_atomic(target / page, text)
-    write_atomic(target / GRADES, spreadsheet_text(table, index=False))
+    for line in _save(target, table, pages, sheet):
+        (report or warnings.warn)(line)
     return table, target
+
+
+def _save(target: Path, table: pd.DataFrame, pages: dict[str, str], sheet: HandSheet) -> list[str]:
+    """Write a run's results. Return a line for each that had to go under another name."""
+    grades, feedback = make_room(target, GRADES, FEEDBACK)
+    table["feedback"] = [page and f"{feedback.name}/{page}" for page in table["feedback"]]
+    table.attrs["file"] = str(grades)
+    write_atomic(grades, spreadsheet_text(table, index=False))
+    for page, text in pages.items():
+        write_atomic(feedback / page, text)
+    lines = [
+        f"{name} seems to be open in another program, and is out of date. Use {path.name}."
+        for name, path in [(GRADES, grades), (FEEDBACK, feedback)]
+        if path.name != name
+    ]
+    if (added := sheet.save()) != sheet.path:
+        lines.append(
+            f"{SHEET} seems to be open in another program, so the new answers are listed in "
+            f"{added.name}. Mark them there and keep both files: grading reads both."
+        )
+    return lines
+
+
+def _check_writable(target: Path) -> None:
+    try:
+        tempfile.TemporaryFile(dir=target).close()
+    except OSError as error:
+        raise ValueError(f"Cannot write in {target}. Choose another folder with --out.") from error
 
 
 def _check_folders(course: Path, inbox: Path, target: Path) -> None:
@@ -122,7 +146,7 @@ def _check_folders(course: Path, inbox: Path, target: Path) -> None:
 
 
 def _mark(
-    one: Submission, marker: Marker | None, sheet: "HandSheet", timeout: int, show_tests: bool
+    one: Submission, marker: Marker | None, sheet: HandSheet, timeout: int, show_tests: bool
 ) -> Marked:
     if marker is None or one.problem:
         return Marked("invalid", [one.problem])
@@ -151,88 +175,3 @@ def _row(student: str, marker: Marker | None, marked: Marked) -> dict[str, Any]:
         "file": "",
         "feedback": "",
     }
-
-
-def _set_aside(target: Path) -> None:
-    """Move an earlier run's results out of the way, as the teacher may have written in them."""
-    if old := [path for path in (target / GRADES, target / FEEDBACK) if path.exists()]:
-        shelves = (target / "earlier" / str(number) for number in itertools.count(1))
-        shelf = make_folder(next(shelf for shelf in shelves if not shelf.exists()))
-        for path in old:
-            path.rename(shelf / path.name)
-
-
-class HandSheet:
-    """The teacher's marks for written answers. Rows are added, and never changed or removed.
-
-    A row is found by a digest of the answer that it marks. So a changed answer waits for a new
-    mark, and it does no harm if a spreadsheet sorts the rows or respells a name.
-    """
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._wanted: dict[str, list[Any]] = {}
-        self._marks: dict[str, tuple[float | None, str]] = {}
-        for row in self._read()[2]:
-            mark = self._number(row)
-            if mark is not None or row["answer_id"] not in self._marks:
-                self._marks[row["answer_id"]] = mark, row["comment"]
-
-    def look_up(
-        self, student: str, problem_set: str, question: str, answer: NotebookNode, points: float
-    ) -> tuple[float | None, str]:
-        """Return the mark and comment for an answer, and see that it has a row."""
-        content = [student, problem_set, question, points, answer.source, answer.get("attachments")]
-        key = ID_FORMAT + hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
-        self._wanted[key] = [student, problem_set, question, f"{points:g}", "", "", key]
-        return self._marks.get(key, (None, ""))
-
-    def save(self) -> None:
-        """Add the rows that the file lacks. It is read again, in case it was edited meanwhile."""
-        text, separator, rows = self._read()
-        present = {row["answer_id"] for row in rows}
-        fresh = [row for key, row in self._wanted.items() if key not in present]
-        table = pd.DataFrame(fresh, columns=SHEET_COLUMNS)
-        if not text:
-            write_atomic(self.path, spreadsheet_text(table, index=False))
-        elif fresh:
-            columns = next(csv.reader(io.StringIO(text), delimiter=separator))
-            lines = csv.reader(io.StringIO(csv_text(table.reindex(columns=columns), index=False)))
-            added = io.StringIO()
-            csv.writer(added, delimiter=separator, lineterminator="\n").writerows(list(lines)[1:])
-            write_atomic(self.path, "\ufeff" + text.rstrip("\n") + "\n" + added.getvalue())
-
-    def _read(self) -> tuple[str, str, list[dict[str, str]]]:
-        """Return the file's text, its separator and its rows."""
-        try:
-            text = self.path.read_text(encoding="utf-8-sig")
-        except FileNotFoundError:
-            return "", ",", []
-        except UnicodeDecodeError as error:
-            raise ValueError(f'{self.path} is not UTF-8. Save it as "CSV UTF-8".') from error
-        separator = max(",;\t", key=text.partition("\n")[0].count)
-        reader = csv.DictReader(io.StringIO(text), delimiter=separator, restval="")
-        if not set(SHEET_COLUMNS) <= set(reader.fieldnames or []):
-            raise ValueError(f"{self.path} must keep the columns {', '.join(SHEET_COLUMNS)}.")
-        rows = [row for row in reader if row["answer_id"] or row["mark"].strip()]
-        for row in rows:
-            if not row["answer_id"].startswith(ID_FORMAT):
-                raise ValueError(
-                    f"{self.path}: the answer_id for {row['student']}, {row['question']} should "
-                    f"start with {ID_FORMAT}. Restore it, and quote any comment that has a comma."
-                )
-        return text, separator, rows
-
-    def _number(self, row: dict[str, str]) -> float | None:
-        if not row["mark"].strip():
-            return None
-        try:
-            mark, most = (float(row[name].replace(",", ".")) for name in ("mark", "maximum"))
-        except ValueError:
-            mark = most = math.nan
-        if not 0 <= mark <= most:
-            raise ValueError(
-                f"{self.path}: the mark for {row['student']}, {row['question']} is "
-                f"{row['mark']!r}. Give a number from 0 to {row['maximum']}, or leave it empty."
-            )
-        return mark
