@@ -3,6 +3,7 @@
 import importlib.util
 import logging
 import logging.handlers
+import os
 import shutil
 import tempfile
 import warnings
@@ -17,10 +18,13 @@ from nbformat import NotebookNode
 from traitlets.config import Config
 
 from ..jupyter.runner import ThisPython
+from .questions import name_questions
 
 # nbgrader puts these into patterns and globs, so real names are kept away from it.
 ASSIGNMENT, STUDENT = "set", "student"
 MOST_OUTPUTS, MOST_TEXT = 100, 20_000  # kept of one cell, and of one piece of printed text
+# On a busy machine the threads of a small matrix product wait for each other, and cells time out.
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
 # Given a question, the student's answer and its points, return a mark or None, and a comment.
 HandMark = Callable[[str, NotebookNode, float], tuple[float | None, str]]
@@ -135,7 +139,8 @@ class Marker:
             if not show_tests:
                 nbformat.write(self._conceal(nbformat.read(graded, 4)), graded)
             _convert(GenerateFeedback, course, Config())
-            marked.page = feedback.with_suffix(".html").read_text(encoding="utf-8")
+            page = feedback.with_suffix(".html").read_text(encoding="utf-8")
+        marked.page = name_questions(page, self.blank)
         return marked
 
     def _total(
@@ -222,6 +227,10 @@ def _executor(marked: Marked) -> type:
                 **options, kernel_manager_class=ThisPython, shutdown_kernel="immediate"
             )
             self.lost = ""
+
+        def setup_kernel(self, **options: Any) -> Any:
+            options["env"] = {**ONE_THREAD, **options.get("env", os.environ)}
+            return super().setup_kernel(**options)
 
         def preprocess_cell(self, cell: NotebookNode, resources: Any, index: int) -> Any:
             if cell.cell_type != "code":
