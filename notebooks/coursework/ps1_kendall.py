@@ -16,22 +16,20 @@
 #
 # This set follows chapters 1 to 3 and takes about two hours. You build a heavy-tailed sampler and Kendall's matrix from nothing, work out what one bad period can do, and measure what robustness costs. There are 100 points: 70 from tests of your code and 30 for written answers.
 #
-# **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add cells. A test cell is silent when it passes. The marking runs further tests that you cannot see, on cases that the question describes, and a test cell earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every cell: none should take more than a few seconds.
+# **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add code cells. Each test is a code cell that is silent when it passes. The marking adds checks that you cannot see, on cases that the question describes, and a test earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every code cell: none should take more than a few seconds.
 #
-# Write your functions with NumPy and SciPy. You may use `factornb` to check a result, but a function that calls it fails its tests.
+# Write your functions with NumPy and SciPy. You may use `factornb` to check a result, but only outside them: a function fails its tests if it, or a helper of it, refers to `factornb` anywhere. None of your functions should change its arguments.
 #
 # As in the chapters, a panel $Y$ is $T \times N$ with rows $y_t$, the scatter matrix $\Sigma$ has eigenvalues $h_j$, and $K$ is Kendall's matrix, estimated by $\hat K$.
 
 # %% nbgrader={"grade": false, "grade_id": "ps1_setup", "locked": true, "schema_version": 3, "solution": false}
-import itertools
-
 import numpy as np
 import pandas as pd
-from scipy import linalg, special, stats
+from scipy import stats
 
 import factornb as fn
 from factornb import plots
-from factornb.coursework.checks import expect, unaided
+from factornb.coursework.checks import expect, expect_seeded, intact, run_test
 
 plots.use_style()
 
@@ -61,39 +59,49 @@ def elliptical_rows(
 
 
 # %% nbgrader={"grade": true, "grade_id": "ps1_rows_full_rank", "locked": true, "points": 7, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(11)
-mu, Sigma = np.array([5.0, -2.0]), np.array([[4.0, 1.5], [1.5, 1.0]])
-radii = rng.uniform(0.5, 3, 200)
-centred = unaided(elliptical_rows, radii, mu, Sigma, rng) - mu
-expect(np.sum(centred @ np.linalg.inv(Sigma) * centred, axis=1), radii**2, "the squared radii")
-# BEGIN HIDDEN TESTS
-# On the sphere in three dimensions every projection is uniform on [-1, 1].
-sphere = elliptical_rows(np.ones(60_000), np.zeros(3), np.eye(3), rng)
-for direction in ([1, 0, 0], [0, 0, 1], np.ones(3) / np.sqrt(3)):
-    gap = stats.kstest(sphere @ direction, stats.uniform(-1, 2).cdf).statistic
-    assert gap < 0.013, "The directions are not uniform on the sphere."
-twice = [elliptical_rows(radii, mu, Sigma, np.random.default_rng(0)) for _ in range(2)]
-expect(twice[0], twice[1], "two draws from generators with the same seed")
-# END HIDDEN TESTS
+@run_test(own=elliptical_rows)
+def _test() -> None:
+    rng = np.random.default_rng(11)
+    mu, Sigma = np.array([5.0, -2.0]), np.array([[4.0, 1.5], [1.5, 1.0]])
+    radii = rng.uniform(0.5, 3, 200)
+    centred = intact(elliptical_rows, radii, mu, Sigma, rng) - mu
+    expect(np.sum(centred @ np.linalg.inv(Sigma) * centred, axis=1), radii**2, "the squared radii")
+    expect_seeded(elliptical_rows, radii, mu, Sigma)
+    # BEGIN HIDDEN TESTS
+    # On the sphere in three dimensions every projection is uniform on [-1, 1].
+    A = np.array([[3.0, 0.0, 0.0], [1.0, 1.0, 0.0], [-2.0, 0.5, 0.4]])
+    sphere = elliptical_rows(np.ones(60_000), np.zeros(3), A @ A.T, rng) @ np.linalg.inv(A).T
+    for direction in ([1, 0, 0], [0, 0, 1], np.ones(3) / np.sqrt(3)):
+        gap = stats.kstest(sphere @ direction, stats.uniform(-1, 2).cdf).statistic
+        assert gap < 0.013, "The directions are not uniform on the sphere."
+    # END HIDDEN TESTS
+
 
 # %% nbgrader={"grade": true, "grade_id": "ps1_rows_singular", "locked": true, "points": 5, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(12)
-line = unaided(elliptical_rows, np.full(50, 2.0), np.zeros(2), np.ones((2, 2)), rng)
-expect(np.abs(line), np.full((50, 2), 2.0), "a scatter matrix of rank 1", within=1e-6)
-# BEGIN HIDDEN TESTS
-for unit in (1.0, 1e-7):
-    A = unit * rng.standard_normal((7, 3))
-    radii = rng.uniform(0.5, 3, 100)
-    rows = elliptical_rows(radii, np.zeros(7), A @ A.T, rng)
-    inside = rows @ np.linalg.pinv(A).T
-    expect(inside @ A.T / unit, rows / unit, "the span of the rows at rank 3", within=1e-6)
-    expect(np.linalg.norm(inside, axis=1), radii, "the radii at rank 3", within=1e-6)
-# END HIDDEN TESTS
+@run_test(own=elliptical_rows)
+def _test() -> None:
+    rng = np.random.default_rng(12)
+    line = intact(elliptical_rows, np.full(50, 2.0), np.zeros(2), np.ones((2, 2)), rng)
+    expect(np.abs(line), np.full((50, 2), 2.0), "a scatter matrix of rank 1", within=1e-6)
+    # BEGIN HIDDEN TESTS
+    for unit in (1.0, 1e-7):
+        A = unit * rng.standard_normal((7, 3))
+        radii, mu = rng.uniform(0.5, 3, 10_000), unit * np.arange(7.0)
+        rows = elliptical_rows(radii, mu, A @ A.T, rng) - mu
+        inside = rows @ np.linalg.pinv(A).T
+        expect(inside @ A.T / unit, rows / unit, "the span of the rows at rank 3", within=1e-6)
+        expect(np.linalg.norm(inside, axis=1), radii, "the radii at rank 3", within=1e-6)
+        gap = stats.kstest(inside[:, 0] / radii, stats.uniform(-1, 2).cdf).statistic
+        assert gap < 0.032, "The directions are not uniform at rank 3."
+    rows = elliptical_rows(np.ones(50), np.zeros(3), np.diag([1, 1e-8, 1e-12]), rng)
+    assert np.linalg.matrix_rank(rows, tol=1e-9) == 2, "Use the question's threshold for zero."
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 1b. A contaminated normal law (8 points)
 #
-# The normal law in $q$ dimensions has $\xi^2 \sim \chi^2_q$. In the *contaminated* normal law each period, independently and with probability $\varepsilon$, is a wild one whose radius is multiplied by $k$. Draw its radii.
+# The normal law in $q$ dimensions has $\xi^2 \sim \chi^2_q$. In the *contaminated* normal law each period, independently and with probability $\varepsilon$, is a wild one whose radius is multiplied by $k$. Draw its radii, again with all random numbers from `rng`.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps1_radii", "locked": false, "schema_version": 3, "solution": true}
@@ -107,16 +115,26 @@ def contaminated_radii(
 
 
 # %% nbgrader={"grade": true, "grade_id": "ps1_radii_law", "locked": true, "points": 8, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(13)
-radii = unaided(contaminated_radii, 60_000, 4, 0.0, 10.0, rng)
-assert radii.shape == (60_000,), "Return one radius for each period."
-assert stats.kstest(radii, stats.chi(4).cdf).statistic < 0.013, "With eps = 0 the law is chi."
-# BEGIN HIDDEN TESTS
-for q, eps, k in [(2, 0.2, 5.0), (30, 0.05, 3.0)]:
-    radii = contaminated_radii(60_000, q, eps, k, rng)
-    levels = (1 - eps) * stats.chi.cdf(radii, q) + eps * stats.chi.cdf(radii / k, q)
-    assert stats.kstest(levels, "uniform").statistic < 0.013, "The mixture has the wrong law."
-# END HIDDEN TESTS
+@run_test(own=contaminated_radii)
+def _test() -> None:
+    rng = np.random.default_rng(13)
+    radii = intact(contaminated_radii, 60_000, 4, 0.0, 10.0, rng)
+    assert radii.shape == (60_000,), "Return one radius for each period."
+    assert stats.kstest(radii, stats.chi(4).cdf).statistic < 0.013, "With eps = 0 the law is chi."
+    expect_seeded(contaminated_radii, 20, 4, 0.5, 10.0)
+    # BEGIN HIDDEN TESTS
+    for q, eps, k in [(2, 0.2, 5.0), (30, 0.05, 3.0)]:
+        radii = contaminated_radii(60_000, q, eps, k, rng)
+        levels = (1 - eps) * stats.chi.cdf(radii, q) + eps * stats.chi.cdf(radii / k, q)
+        assert stats.kstest(levels, "uniform").statistic < 0.013, "The mixture has the wrong law."
+    # Four fair coins make 16 patterns of wild and calm periods, all equally likely.
+    wild = np.array([contaminated_radii(4, 4, 0.5, 1e6, rng) > 1e3 for _ in range(800)])
+    patterns = np.bincount(wild @ [1, 2, 4, 8], minlength=16)
+    assert stats.chisquare(patterns).pvalue > 1e-9, (
+        "Each period is wild independently of the others."
+    )
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 1c. Its moments (8 points, written)
@@ -145,7 +163,7 @@ for q, eps, k in [(2, 0.2, 5.0), (30, 0.05, 3.0)]:
 # \hat K_P = \frac{1}{|P|} \sum_{(s,t) \in P} \frac{(y_s - y_t)(y_s - y_t)^\top}{\lVert y_s - y_t \rVert^2}.
 # $$
 #
-# With all $T(T-1)/2$ pairs this is $\hat K$. Write it for any $P$, given as an integer array with two columns. A pair of equal rows adds zero to the sum but still counts in $|P|$. The answer must not depend on the panel's overall unit, however small, so do not add a constant to the denominator. Avoid a Python loop over the pairs: part 4 calls this function many times.
+# With all $T(T-1)/2$ pairs this is $\hat K$. Write it for any $P$, given as an integer array with two columns; a pair that is listed twice counts twice. A pair of equal rows adds zero to the sum but still counts in $|P|$. The answer must not depend on the panel's overall unit, even one as small as $10^{-30}$, so do not add a constant to the denominator. Avoid a Python loop over the pairs: part 4 calls this function many times.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps1_pairs", "locked": false, "schema_version": 3, "solution": true}
@@ -160,35 +178,43 @@ def kendall_over(Y: np.ndarray, pairs: np.ndarray) -> np.ndarray:
 
 
 # %% nbgrader={"grade": true, "grade_id": "ps1_pairs_values", "locked": true, "points": 8, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(21)
-corner = np.array([[0.0, 0.0], [3.0, 4.0], [0.0, 4.0]])
-by_hand = [[0.18, 0.24], [0.24, 0.82]]
-expect(unaided(kendall_over, corner, np.array([[0, 1], [0, 2]])), by_hand, "two pairs")
-# BEGIN HIDDEN TESTS
-for shape in [(25, 4), (6, 15)]:
-    Y = rng.standard_cauchy(shape)
-    every = np.array(list(itertools.combinations(range(len(Y)), 2)))
-    expect(kendall_over(Y, every), fn.kendall_matrix(Y), "all the pairs")
-    some = every[rng.choice(len(every), 9)]
-    each = [fn.kendall_matrix(Y[pair]) for pair in some]
-    expect(kendall_over(Y, some), np.mean(each, axis=0), "a few of the pairs")
-# END HIDDEN TESTS
+@run_test(own=kendall_over)
+def _test() -> None:
+    rng = np.random.default_rng(21)
+    corner = np.array([[0.0, 0.0], [3.0, 4.0], [0.0, 4.0]])
+    by_hand = [[0.18, 0.24], [0.24, 0.82]]
+    expect(intact(kendall_over, corner, np.array([[0, 1], [0, 2]])), by_hand, "two pairs")
+    # BEGIN HIDDEN TESTS
+    for shape in [(25, 4), (6, 15)]:
+        Y = rng.standard_cauchy(shape)
+        every = np.column_stack(np.triu_indices(len(Y), 1))
+        expect(kendall_over(Y, every), fn.kendall_matrix(Y), "all the pairs")
+        some = np.array([[0, 1], [4, 2], [3, 5], [0, 1], [5, 0]])
+        each = [fn.kendall_matrix(Y[pair]) for pair in some]
+        expect(
+            kendall_over(Y, some), np.mean(each, axis=0), "a few pairs, one of them listed twice"
+        )
+    # END HIDDEN TESTS
+
 
 # %% nbgrader={"grade": true, "grade_id": "ps1_pairs_ties", "locked": true, "points": 6, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(22)
-tied = np.array([[1.0, 1.0], [1.0, 1.0], [2.0, 1.0]])
-expect(unaided(kendall_over, tied, np.array([[0, 1], [0, 2]])), [[0.5, 0], [0, 0]], "a tie")
-# BEGIN HIDDEN TESTS
-Y = rng.integers(0, 2, (20, 3)).astype(float)
-every = np.array(list(itertools.combinations(range(20), 2)))
-for unit in (1.0, 1e-30):
-    expect(kendall_over(unit * Y, every), fn.kendall_matrix(Y), f"ties, in units of {unit:g}")
-# END HIDDEN TESTS
+@run_test(own=kendall_over)
+def _test() -> None:
+    rng = np.random.default_rng(22)
+    tied = np.array([[1.0, 1.0], [1.0, 1.0], [2.0, 1.0]])
+    expect(intact(kendall_over, tied, np.array([[0, 1], [0, 2]])), [[0.5, 0], [0, 0]], "a tie")
+    # BEGIN HIDDEN TESTS
+    Y = rng.integers(0, 2, (20, 3)).astype(float)
+    every = np.column_stack(np.triu_indices(20, 1))
+    for unit in (1.0, 1e-30):
+        expect(kendall_over(unit * Y, every), fn.kendall_matrix(Y), f"ties, in units of {unit:g}")
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 2b. One more period (10 points)
 #
-# A new period $y$ arrives. Given $\hat K$ of the $T$ rows of $Y$, return $\hat K$ of all $T + 1$ rows. Reuse the matrix you are given, so that only the $T$ new pairs are visited, and leave the arguments unchanged.
+# A new period $y$ arrives. Given $\hat K$ of the $T$ rows of $Y$, return $\hat K$ of all $T + 1$ rows. Reuse the matrix you are given, so that only the $T$ new pairs are visited.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps1_update", "locked": false, "schema_version": 3, "solution": true}
@@ -202,16 +228,19 @@ def add_period(K: np.ndarray, Y: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 # %% nbgrader={"grade": true, "grade_id": "ps1_update_values", "locked": true, "points": 10, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(23)
-Y = rng.standard_t(2, (12, 5))
-K = fn.kendall_matrix(Y[:-1])
-expect(unaided(add_period, K, Y[:-1], Y[-1]), fn.kendall_matrix(Y), "the updated matrix")
-# BEGIN HIDDEN TESTS
-expect(K, fn.kendall_matrix(Y[:-1]), "the argument K after the call")
-expect(add_period(K, Y[:-1], Y[3]), fn.kendall_matrix(Y[[*range(11), 3]]), "a repeated row")
-moved = add_period(K + np.eye(5), Y[:-1], Y[-1]) - fn.kendall_matrix(Y)
-expect(moved, np.eye(5) * special.comb(11, 2) / special.comb(12, 2), "the weight of the given K")
-# END HIDDEN TESTS
+@run_test(own=add_period)
+def _test() -> None:
+    rng = np.random.default_rng(23)
+    Y = rng.standard_t(2, (12, 5))
+    K = fn.kendall_matrix(Y[:-1])
+    expect(intact(add_period, K, Y[:-1], Y[-1]), fn.kendall_matrix(Y), "the updated matrix")
+    # BEGIN HIDDEN TESTS
+    expect(add_period(fn.kendall_matrix(Y[:2]), Y[:2], Y[2]), fn.kendall_matrix(Y[:3]), "T = 2")
+    expect(add_period(K, Y[:-1], Y[3]), fn.kendall_matrix(Y[[*range(11), 3]]), "a repeated row")
+    moved = add_period(K + np.eye(5), Y[:-1], Y[-1]) - fn.kendall_matrix(Y)
+    expect(moved, np.eye(5) * 55 / 66, "the weight of the given K")
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 2c. How much can one period do? (8 points, written)
@@ -238,7 +267,7 @@ expect(moved, np.eye(5) * special.comb(11, 2) / special.comb(12, 2), "the weight
 # \lambda_j(K) = E\left[\frac{h_j g_j^2}{h_1 g_1^2 + \dots + h_N g_N^2}\right]
 # $$
 #
-# for independent standard normal $g_i$. Take $r$ equally strong factors: $h_1 = \dots = h_r = a$, and the other $N - r$ eigenvalues equal to 1. Then $K$ has only two distinct eigenvalues.
+# for independent standard normal $g_i$. Take $r$ equally strong factors: $h_1 = \dots = h_r = a \ge 1$, and the other $N - r$ eigenvalues equal to 1. Then $K$ has at most two distinct eigenvalues.
 #
 # ### 3a. The two eigenvalues (12 points)
 #
@@ -255,26 +284,32 @@ def two_eigenvalues(a: float, r: int, N: int) -> tuple[float, float]:
 
 
 # %% nbgrader={"grade": true, "grade_id": "ps1_spike_one", "locked": true, "points": 6, "schema_version": 3, "solution": false}
-expect(unaided(two_eigenvalues, 9.0, 1, 2), [0.75, 0.25], "two dimensions", within=1e-6)
-# BEGIN HIDDEN TESTS
-for a, N in [(1.0, 10), (6.0, 5), (101.0, 100)]:
-    exact = fn.population_eigenvalues([a] + [1] * (N - 1))[:2]
-    expect(two_eigenvalues(a, 1, N), exact, "one factor", within=1e-6)
-# END HIDDEN TESTS
+@run_test(own=two_eigenvalues)
+def _test() -> None:
+    expect(intact(two_eigenvalues, 9.0, 1, 2), [0.75, 0.25], "two dimensions", within=1e-6)
+    # BEGIN HIDDEN TESTS
+    for a, N in [(1.0, 10), (6.0, 5), (101.0, 100)]:
+        exact = fn.population_eigenvalues([a] + [1] * (N - 1))[:2]
+        expect(two_eigenvalues(a, 1, N), exact, "one factor", within=1e-6)
+    # END HIDDEN TESTS
+
 
 # %% nbgrader={"grade": true, "grade_id": "ps1_spike_several", "locked": true, "points": 6, "schema_version": 3, "solution": false}
-top, rest = unaided(two_eigenvalues, 20.0, 3, 30)
-expect(3 * top + 27 * rest, 1, "the trace", within=1e-4)
-# BEGIN HIDDEN TESTS
-for a, r, N in [(20.0, 3, 30), (4.0, 5, 8), (501.0, 2, 500)]:
-    exact = fn.population_eigenvalues([a] * r + [1] * (N - r))[[0, r]]
-    expect(two_eigenvalues(a, r, N), exact, "several factors", within=1e-6)
-# END HIDDEN TESTS
+@run_test(own=two_eigenvalues)
+def _test() -> None:
+    top, rest = intact(two_eigenvalues, 20.0, 3, 30)
+    expect(3 * top + 27 * rest, 1, "the trace", within=1e-4)
+    # BEGIN HIDDEN TESTS
+    for a, r, N in [(20.0, 3, 30), (4.0, 5, 8), (501.0, 2, 500)]:
+        exact = fn.population_eigenvalues([a] * r + [1] * (N - r))[[0, r]]
+        expect(two_eigenvalues(a, r, N), exact, "several factors", within=1e-6)
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 3b. Their limits (8 points, written)
 #
-# Pervasive factors have $a = N + 1$. The next cell tabulates that case for $r = 2$.
+# Pervasive factors have $a = N + 1$. The next code cell tabulates that case for $r = 2$.
 
 # %% nbgrader={"grade": false, "grade_id": "ps1_spike_table", "locked": true, "schema_version": 3, "solution": false}
 sizes = pd.Index([10, 30, 100, 300, 500], name="N")
@@ -317,14 +352,19 @@ def space_error(M: np.ndarray, Lambda: np.ndarray) -> float:
 
 
 # %% nbgrader={"grade": true, "grade_id": "ps1_error_values", "locked": true, "points": 8, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(41)
-expect(unaided(space_error, np.diag([1.0, 2.0]), np.array([[3.0], [4.0]])), 0.6, "one factor")
-# BEGIN HIDDEN TESTS
-for r in (2, 4):
-    Lambda, other = rng.standard_normal((2, 9, r))
-    sine = np.sin(linalg.subspace_angles(Lambda, other).max())
-    expect(space_error(other @ other.T + np.eye(9), Lambda), sine, f"{r} factors", within=1e-6)
-# END HIDDEN TESTS
+@run_test(own=space_error)
+def _test() -> None:
+    rng = np.random.default_rng(41)
+    expect(intact(space_error, np.diag([1.0, 2.0]), np.array([[3.0], [4.0]])), 0.6, "one factor")
+    # BEGIN HIDDEN TESTS
+    from scipy.linalg import subspace_angles
+
+    for r in (2, 4, 6):
+        Lambda, other = rng.standard_normal((2, 9, r))
+        sine = np.sin(subspace_angles(Lambda, other).max())
+        expect(space_error(other @ other.T + np.eye(9), Lambda), sine, f"{r} factors", within=1e-6)
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 4b. Three estimates from one panel (6 points)
@@ -345,23 +385,28 @@ def three_errors(Y: np.ndarray, Lambda: np.ndarray) -> list[float]:
 
 
 # %% nbgrader={"grade": true, "grade_id": "ps1_three_values", "locked": true, "points": 6, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(42)
-Lambda = rng.standard_normal((8, 2))
-noiseless = rng.standard_normal((30, 2)) @ Lambda.T
-expect(unaided(three_errors, noiseless, Lambda), [0, 0, 0], "a panel with no noise", within=1e-6)
-# BEGIN HIDDEN TESTS
-for T in (30, 31):
-    Y = 4 + rng.standard_t(3, (T, 2)) @ Lambda.T + rng.standard_t(3, (T, 8))
-    cheap = np.mean([fn.kendall_matrix(Y[t : t + 2]) for t in range(0, 30, 2)], axis=0)
-    spaces = [np.linalg.svd(M)[2][:2].T for M in (Y - Y.mean(0), fn.kendall_matrix(Y), cheap)]
-    sines = [np.sin(linalg.subspace_angles(Lambda, space).max()) for space in spaces]
-    expect(three_errors(Y, Lambda), sines, f"a noisy panel with T = {T}", within=1e-6)
-# END HIDDEN TESTS
+@run_test(own=three_errors)
+def _test() -> None:
+    rng = np.random.default_rng(42)
+    Lambda = rng.standard_normal((8, 2))
+    noiseless = rng.standard_normal((30, 2)) @ Lambda.T
+    expect(intact(three_errors, noiseless, Lambda), [0, 0, 0], "a panel with no noise", within=1e-6)
+    # BEGIN HIDDEN TESTS
+    from scipy.linalg import subspace_angles
+
+    for T in (30, 31):
+        Y = 4 + rng.standard_t(3, (T, 2)) @ Lambda.T + rng.standard_t(3, (T, 8))
+        cheap = np.mean([fn.kendall_matrix(Y[t : t + 2]) for t in range(0, 30, 2)], axis=0)
+        spaces = [np.linalg.svd(M)[2][:2].T for M in (Y - Y.mean(0), fn.kendall_matrix(Y), cheap)]
+        sines = [np.sin(subspace_angles(Lambda, space).max()) for space in spaces]
+        expect(three_errors(Y, Lambda), sines, f"a noisy panel with T = {T}", within=1e-6)
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 4c. The experiment (6 points, written)
 #
-# The next cell puts your functions together. It draws panels with $T = 100$, $N = 20$, $\Sigma = \Lambda\Lambda^\top + I$ for two factors, and $k = 10$, and plots the mean error over 60 panels at each $\varepsilon$.
+# The next code cell puts your functions together. It draws panels with $T = 100$, $N = 20$, $\Sigma = \Lambda\Lambda^\top + I$ for two factors, and $k = 10$, and plots the mean error over 60 panels at each $\varepsilon$.
 
 # %% nbgrader={"grade": false, "grade_id": "ps1_experiment", "locked": true, "schema_version": 3, "solution": false}
 rng = np.random.default_rng(43)
@@ -386,6 +431,6 @@ plots.legend(figure)
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps1_reading", "locked": false, "points": 6, "schema_version": 3, "solution": true}
 # At $\varepsilon = 0$ the data are normal and the covariance is best, but $\hat K$ is only slightly worse: robustness costs little. A few wild periods multiply the covariance's error, because they carry most of the weight. At $\varepsilon = 1$ every period is multiplied by 10, which is a normal law in other units, so all three errors return to where they began. The harm comes from *unequal* radii, not large ones.
 #
-# The direction of $y_s - y_t$ has the same law for every radial law. Disjoint pairs are independent, so the whole law of $\hat K_P$ is free of $\varepsilon$, and its curve is flat up to simulation error. It is high because it averages only 50 directions. Overlapping pairs are dependent, and more so when a wild period points all its pairs with calm periods the same way. That leaves the mean of $\hat K$ alone but raises its variance a little.
+# The direction of $y_s - y_t$ has the same law for every radial law. Disjoint pairs are independent, so the whole law of $\hat K_P$ is free of $\varepsilon$, and its curve is flat up to simulation error. It is high because it averages only 50 directions. Overlapping pairs are dependent, and more so when a wild period points all its pairs with calm periods the same way. That leaves the mean of $\hat K$ alone but raises its variance, and the error by about a fifth at worst.
 #
 # *Marks: 2 for each of the three questions.*

@@ -20,7 +20,7 @@
 #
 # This set follows chapters 8 and 9 and takes about two hours. You first ask how much a count of the factors in the US economy depends on units and on a few episodes. Then you count the factors in a panel that was made for your class. There are 100 points: 70 from tests of your code and 30 for written answers.
 #
-# **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add cells. A test cell is silent when it passes. The marking runs further tests that you cannot see, on cases that the question describes, and a test cell earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every cell: none should take more than a few seconds.
+# **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add code cells. Each test is a code cell that is silent when it passes. The marking adds checks that you cannot see, on cases that the question describes, and a test earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every code cell: none should take more than a few seconds.
 #
 # You may use all of `factornb` here. Keep `mystery.csv` in the same folder as this notebook. None of your functions should change its arguments.
 #
@@ -32,14 +32,14 @@ import pandas as pd
 
 import factornb as fn
 from factornb import plots
-from factornb.coursework.checks import expect
+from factornb.coursework.checks import expect, intact, run_test
 
 plots.use_style()
 fred = fn.read_fred().loc[:"2024"]
 print(f"FRED-MD: {fred.shape[0]} months, {fred.shape[1]} series, {fred.isna().sum().sum()} gaps")
 
 # %% [markdown] tags=["teacher"]
-# **For the teacher.** Cells tagged `teacher` or `parameters` are left out of the student copy. These ones write `mystery.csv`, which students get, and `mystery_key.json`, which only the hidden tests read.
+# **For the teacher.** Whatever is tagged `teacher` or `parameters` is left out of the student copy. The next two code cells write `mystery.csv`, which students get, and `mystery_key.json`, which only the hidden tests read.
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -77,7 +77,7 @@ write_mystery(seed)
 #
 # ### 1a. A robust standardisation (12 points)
 #
-# Write `standardise`, which treats each series in three steps.
+# One wild month can set a standard deviation, so a series with heavy tails needs another measure of spread. For your own work `fn.estimate` has `scale="robust"`, which also discounts months that are wild in all series at once. Here you build a simpler one. Write `standardise`, which treats each series in three steps.
 #
 # 1. Subtract the median of the observed values.
 # 2. Divide by the median of the observed absolute deviations, with no normal constant. That median is zero for a series that seldom moves, such as an administered interest rate: use the *mean* absolute deviation from the median then. Drop a series that never varies or is never observed.
@@ -98,27 +98,34 @@ def standardise(panel: pd.DataFrame) -> pd.DataFrame:
 
 
 # %% nbgrader={"grade": true, "grade_id": "ps3_standardise_values", "locked": true, "points": 7, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(11)
-toy = pd.DataFrame({"a": [1.0, 3.0, np.nan, 5.0, 7.0, 104.0]})
-expect(standardise(toy)["a"], [-2, -1, 0, 0, 1, 49.5], "a series with a gap and an outlier")
-# BEGIN HIDDEN TESTS
-toy = pd.DataFrame(rng.standard_cauchy((41, 3)) * [1, 50, 1e-4], range(5, 46), list("cab"))
-toy = toy.mask(rng.random(toy.shape) < 0.2)
-untouched = toy.copy()
-deviations = toy.to_numpy() - np.nanmedian(toy, axis=0)
-found = standardise(toy)
-expect(found, np.nan_to_num(deviations / np.nanmedian(abs(deviations), axis=0)), "mixed units")
-assert found.index.equals(toy.index) and list(found) == list(toy), "Keep the labels."
-expect(toy, untouched, "the argument after the call")
-# END HIDDEN TESTS
+@run_test()
+def _test() -> None:
+    rng = np.random.default_rng(11)
+    toy = pd.DataFrame({"a": [1.0, 3.0, np.nan, 5.0, 7.0, 104.0]})
+    expect(
+        intact(standardise, toy)["a"], [-2, -1, 0, 0, 1, 49.5], "a series with a gap and an outlier"
+    )
+    # BEGIN HIDDEN TESTS
+    toy = pd.DataFrame(rng.standard_cauchy((41, 3)) * [1, 50, 1e-4], range(5, 46), list("cab"))
+    toy = toy.mask(rng.random(toy.shape) < 0.2)
+    deviations = toy.to_numpy() - np.nanmedian(toy, axis=0)
+    found = intact(standardise, toy)
+    expect(found, np.nan_to_num(deviations / np.nanmedian(abs(deviations), axis=0)), "mixed units")
+    assert found.index.equals(toy.index) and list(found) == list(toy), "Keep the labels."
+    # END HIDDEN TESTS
+
 
 # %% nbgrader={"grade": true, "grade_id": "ps3_standardise_still", "locked": true, "points": 5, "schema_version": 3, "solution": false}
-toy = pd.DataFrame({"rate": [2.0, 2.0, 2.0, 6.0], "peg": 1.0})
-expect(standardise(toy), [[0], [0], [0], [4]], "series that seldom or never move")
-# BEGIN HIDDEN TESTS
-toy = pd.DataFrame({"none": np.nan, "rate": [1, 1, np.nan, 1, -5, 5], "peg": [3, np.nan] * 3})
-expect(standardise(toy), [[0], [0], [0], [0], [-3], [2]], "such series with gaps")
-# END HIDDEN TESTS
+@run_test()
+def _test() -> None:
+    toy = pd.DataFrame({"rate": [2.0, 2.0, 2.0, 6.0], "peg": 1.0})
+    expect(standardise(toy), [[0], [0], [0], [4]], "series that seldom or never move")
+    # BEGIN HIDDEN TESTS
+    toy = pd.DataFrame({"none": np.nan, "rate": [1, 1, np.nan, 1, -5, 5], "peg": [3, np.nan] * 3})
+    expect(standardise(toy), [[0], [0], [0], [0], [-3], [2]], "such series with gaps")
+    assert list(standardise(toy)) == ["rate"], "Keep the labels."
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 1b. How many series make a factor? (10 points)
@@ -144,29 +151,35 @@ def breadths(panel: pd.DataFrame, how_many: int) -> pd.DataFrame:
 
 
 # %% nbgrader={"grade": true, "grade_id": "ps3_breadth_values", "locked": true, "points": 6, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(12)
-toy = pd.DataFrame(np.outer(rng.standard_normal(20), [1, -1, 1, 0, 0]), columns=list("abcde"))
-expect(breadths(toy, 1).loc[1, "breadth"], 3, "a factor shared by three series")
-# BEGIN HIDDEN TESTS
-toy = pd.DataFrame(rng.standard_t(2, (60, 7)) @ rng.standard_normal((7, 7)))
-loadings = fn.fit_factors(toy, 4).loadings
-expect(breadths(toy, 4)["breadth"], 1 / (loadings**4).sum(), "four eigenvectors", within=1e-6)
-# END HIDDEN TESTS
+@run_test()
+def _test() -> None:
+    rng = np.random.default_rng(12)
+    toy = pd.DataFrame(np.outer(rng.standard_normal(20), [1, -1, 1, 0, 0]), columns=list("abcde"))
+    expect(intact(breadths, toy, 1).loc[1, "breadth"], 3, "a factor shared by three series")
+    # BEGIN HIDDEN TESTS
+    toy = pd.DataFrame(rng.standard_t(2, (60, 7)) @ rng.standard_normal((7, 7)))
+    loadings = fn.fit_factors(toy, 4).loadings
+    expect(breadths(toy, 4)["breadth"], 1 / (loadings**4).sum(), "four eigenvectors", within=1e-6)
+    # END HIDDEN TESTS
+
 
 # %% nbgrader={"grade": true, "grade_id": "ps3_breadth_leaders", "locked": true, "points": 4, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(13)
-toy = pd.DataFrame(rng.standard_normal((200, 3)) * [1, 400, 20], columns=list("abc"))
-assert breadths(toy, 2)["leader"].to_dict() == {1: "b", 2: "c"}, "Wrong leaders or index."
-# BEGIN HIDDEN TESTS
-toy = pd.DataFrame(rng.standard_t(2, (60, 9)), columns=list("abcdefghi"))
-leaders = fn.fit_factors(toy, 8).leaders(1)["series"]
-assert list(breadths(toy, 8)["leader"]) == list(leaders), "A leader's loading may be negative."
-# END HIDDEN TESTS
+@run_test()
+def _test() -> None:
+    rng = np.random.default_rng(13)
+    toy = pd.DataFrame(rng.standard_normal((200, 3)) * [1, 400, 20], columns=list("abc"))
+    assert breadths(toy, 2)["leader"].to_dict() == {1: "b", 2: "c"}, "Wrong leaders or index."
+    # BEGIN HIDDEN TESTS
+    toy = pd.DataFrame(rng.standard_t(2, (60, 9)), columns=list("abcdefghi"))
+    leaders = fn.fit_factors(toy, 8).leaders(1)["series"]
+    assert list(breadths(toy, 8)["leader"]) == list(leaders), "A leader's loading may be negative."
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 1c. Units (8 points, written)
 #
-# The next cell compares FRED-MD in its published units with the standardised panel.
+# The next code cell compares FRED-MD in its published units with the standardised panel.
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_units_table", "locked": true, "schema_version": 3, "solution": false}
 versions = {"published units": fred.fillna(fred.median()), "standardised": standardise(fred)}
@@ -205,33 +218,45 @@ def without(panel: pd.DataFrame, episodes: dict[str, tuple[str, str]], kmax: int
 
 
 # %% nbgrader={"grade": true, "grade_id": "ps3_episodes_layout", "locked": true, "points": 5, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(14)
-months = pd.date_range("2001-01", periods=120, freq="MS")
-toy = pd.DataFrame(fn.Design(N=60, T=120, r=2, theta=0.05).draw(rng), months)
-toy.loc["2005-06"] = 1000 * rng.standard_normal((1, 60))
-found = without(toy, {"shock": ("2005-06", "2005-06"), "calm": ("2002-01", "2002-12")}, 4)
-assert list(found.index) == ["nothing", "shock", "calm"], "Wrong row labels."
-assert list(found["ER"]) == [1, 2, 1], "ER should see two factors only without the shock."
+@run_test()
+def _test() -> None:
+    rng = np.random.default_rng(14)
+    months = pd.date_range("2001-01", periods=120, freq="MS")
+    toy = pd.DataFrame(fn.Design(N=60, T=120, r=2, theta=0.05).draw(rng), months)
+    toy.loc["2005-06"] = 1000 * rng.standard_normal((1, 60))
+    found = intact(
+        without, toy, {"shock": ("2005-06", "2005-06"), "calm": ("2002-01", "2002-12")}, 4
+    )
+    assert list(found.index) == ["nothing", "shock", "calm"], "Wrong row labels."
+    assert list(found["ER"]) == [1, 2, 1], "ER should see two factors only without the shock."
+
 
 # %% nbgrader={"grade": true, "grade_id": "ps3_episodes_values", "locked": true, "points": 7, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(15)
-toy = pd.DataFrame(rng.standard_t(2, (48, 15)), pd.date_range("2001-01", periods=48, freq="ME"))
-assert without(toy, {}, 5).shape == (1, 5), "With no episodes there is one row of five counts."
-# BEGIN HIDDEN TESTS
-toy.iloc[12:30, :6] *= 30
-spans = {f"from {i}": (i, i + 17) for i in range(0, 30, 3)}
-named = {name: (f"{toy.index[i]:%Y-%m}", f"{toy.index[j]:%Y-%m}") for name, (i, j) in spans.items()}
-found = without(toy, named, 5)
-for name, (i, j) in spans.items():
-    rest = toy.iloc[np.r_[:i, j + 1 : 48]]
-    known = pd.Series(fn.estimate(rest, 5, scale="mad").counts)
-    expect(found.loc[name, known.index], known, "the counts without an episode")
-# END HIDDEN TESTS
+@run_test()
+def _test() -> None:
+    rng = np.random.default_rng(15)
+    toy = pd.DataFrame(rng.standard_t(2, (48, 15)), pd.date_range("2001-01", periods=48, freq="ME"))
+    assert without(toy, {}, 5).shape == (1, 5), "With no episodes there is one row of five counts."
+    # BEGIN HIDDEN TESTS
+    toy.iloc[12:30, :6] *= 30
+    toy.iloc[12:30, 6:9] += 20
+    toy = toy.mask(rng.random(toy.shape) < 0.1)
+    months = toy.index.to_period("M")
+    spans = {f"from {i}": (i, i + 17) for i in range(0, 30, 5)}
+    named = {name: (str(months[i]), str(months[j])) for name, (i, j) in spans.items()}
+    kept = [toy, *(toy.iloc[np.r_[:i, j + 1 : 48]] for i, j in spans.values())]
+    filled = [(part - part.median()) / (part - part.median()).abs().median() for part in kept]
+    for kmax, dates in [(5, toy.index), (2, months.to_timestamp())]:
+        known = pd.DataFrame([fn.estimate(part.fillna(0), kmax).counts for part in filled])
+        found = without(toy.set_axis(dates), named, kmax)
+        expect(found[known.columns], known, "the counts without an episode")
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 1e. Episodes (8 points, written)
 #
-# The next cell leaves four episodes out of FRED-MD, one at a time.
+# The next code cell leaves four episodes out of FRED-MD, one at a time.
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_episodes_table", "locked": true, "schema_version": 3, "solution": false}
 episodes = {
@@ -250,7 +275,7 @@ without(fred, episodes, 8).rename_axis("left out")
 #
 # With `squares = standardise(fred) ** 2`, the 19 months of the financial crisis hold 63% of the sum of squares, nearly all of it in one series, NONBORRES. They are in only $1 - (771 \times 770)/(790 \times 789) = 4.8\%$ of the pairs. The first number is their weight in the covariance and the second their weight in $\hat K$. So the leading covariance "factor" is one series in one episode, and its agreement with MKER on the whole panel is a coincidence. Dividing by a robust spread leaves outliers at full size, so it calls for a robust matrix too.
 #
-# A stable count need not be true. A ratio rule reports the largest drop, so one dominant factor can hide weaker ones in every row alike.
+# A stable count need not be true. A ratio rule reports the largest drop, so one dominant factor can hide smaller ones in every row alike.
 #
 # *Marks: 2 for reading the table, 2 for the two shares, 2 for the explanation, 2 for the last question.*
 
@@ -267,7 +292,7 @@ raw.iloc[:6, :8]
 # %% [markdown]
 # ### 2a. Look before you count (6 points, written)
 #
-# Plot a few series, and look at their smallest values, their spreads, their autocorrelations and their tails. The next cell is for that work, and carries no points.
+# Plot a few series, and look at their smallest values, their spreads, their autocorrelations and their tails. The next code cell is for that work, and carries no points.
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_explore", "locked": false, "schema_version": 3, "solution": true}
 # BEGIN SOLUTION
@@ -293,7 +318,7 @@ figure.autofmt_xdate()
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps3_diagnosis", "locked": false, "points": 6, "schema_version": 3, "solution": true}
 # 1. The value $-999$ recurs exactly, in series of every size. It is a code for a gap, and must become one before any arithmetic.
 # 2. The series are levels, with autocorrelations near 1. Independent random walks look correlated, so take differences. Logarithms are not safe, as nothing keeps a level positive.
-# 3. The spreads differ by a factor of thousands. By part 1c the largest would take over both matrices, so standardise robustly.
+# 3. The spreads differ by a factor of thousands. By part 1c the largest would take over both matrices, so standardise, and not by the standard deviation, which one wild month can set.
 # 4. The changes have a kurtosis far above 3, and the extremes fall in the same months. Use MKER and MKTCR, not the covariance rules.
 #
 # *Marks: 1.5 for each feature with its evidence and remedy.*
@@ -313,25 +338,34 @@ def clean(levels: pd.DataFrame) -> pd.DataFrame:
 
 
 # %% nbgrader={"grade": true, "grade_id": "ps3_clean_changes", "locked": true, "points": 6, "schema_version": 3, "solution": false}
-rng = np.random.default_rng(21)
-toy = pd.DataFrame({"a": [10.0, 11.0, 13.0, 16.0, 20.0, 120.0]})
-expect(clean(toy)["a"], [-2, -1, 0, 1, 97], "a series with no gaps")
-# BEGIN HIDDEN TESTS
-moves = rng.standard_cauchy((31, 4))
-toy = pd.DataFrame(np.vstack([np.zeros(4), moves.cumsum(axis=0)]) * [1, 10, 1e3, 0.01])
-moves -= np.median(moves, axis=0)
-expect(clean(toy), moves / np.median(abs(moves), axis=0), "mixed units", within=1e-6)
-assert clean(toy).index.equals(toy.index[1:]), "Label each change by its later month."
-# END HIDDEN TESTS
+@run_test()
+def _test() -> None:
+    rng = np.random.default_rng(21)
+    toy = pd.DataFrame({"a": [10.0, 11.0, 13.0, 16.0, 20.0, 120.0]})
+    expect(intact(clean, toy)["a"], [-2, -1, 0, 1, 97], "a series with no gaps")
+    # BEGIN HIDDEN TESTS
+    moves = rng.standard_cauchy((31, 4))
+    toy = pd.DataFrame(np.vstack([np.zeros(4), moves.cumsum(axis=0)]) * [1, 10, 1e3, 0.01])
+    moves -= np.median(moves, axis=0)
+    expect(clean(toy), moves / np.median(abs(moves), axis=0), "mixed units", within=1e-6)
+    assert clean(toy).index.equals(toy.index[1:]), "Label each change by its later month."
+    # END HIDDEN TESTS
+
 
 # %% nbgrader={"grade": true, "grade_id": "ps3_clean_gaps", "locked": true, "points": 8, "schema_version": 3, "solution": false}
-assert clean(raw).shape == (len(raw) - 1, raw.shape[1]), "Only the first month should go."
-assert np.isfinite(clean(raw)).all(axis=None), "No gaps should remain."
-# BEGIN HIDDEN TESTS
-toy = pd.DataFrame({"a": [-2000.0, -1999, -1997, -999, 0, 3, 7, 12]})
-expect(clean(toy)["a"], [-2, -1, 0, 0, 0, 1, 2], "a series with the supplier's code in it")
-assert toy.loc[3, "a"] == -999, "Leave the argument unchanged."
-# END HIDDEN TESTS
+@run_test()
+def _test() -> None:
+    assert intact(clean, raw).shape == (len(raw) - 1, raw.shape[1]), (
+        "Only the first month should go."
+    )
+    assert np.isfinite(clean(raw)).all(axis=None), "No gaps should remain."
+    # BEGIN HIDDEN TESTS
+    toy = pd.DataFrame({"a": [-2000.0, -1999, -1997, -999, 0, 3, 7, 12]})
+    expect(
+        intact(clean, toy)["a"], [-2, -1, 0, 0, 0, 1, 2], "a series with the supplier's code in it"
+    )
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 2c. Count (12 points)
@@ -346,17 +380,21 @@ print(result.counts)
 figure = result.plot()
 # END SOLUTION
 
+
 # %% nbgrader={"grade": true, "grade_id": "ps3_count_value", "locked": true, "points": 12, "schema_version": 3, "solution": false}
-assert mystery_count in range(1, 11), "The count is a whole number from 1 to 10."
-# BEGIN HIDDEN TESTS
-key = pd.read_json("mystery_key.json", typ="series")
-assert mystery_count == key["count"], "That is not the number of factors."
-# END HIDDEN TESTS
+@run_test()
+def _test() -> None:
+    assert mystery_count in range(1, 11), "The count is a whole number from 1 to 10."
+    # BEGIN HIDDEN TESTS
+    key = pd.read_json("mystery_key.json", typ="series")
+    assert mystery_count == key["count"], "That is not the number of factors."
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 2d. Find the outsiders (10 points)
 #
-# Set `outsiders` to a list of the names of the four series that load on no factor. Loadings are identified only up to a rotation, so base your choice on a quantity that a rotation leaves unchanged.
+# Set `outsiders` to a list of the names of the four series that load on no factor. Loadings are identified only up to a rotation, so base your choice on a quantity that a rotation leaves unchanged. It must also be one that a few wild months cannot dominate. That rules out the ordinary $R^2$ of a series on the factor scores, and the loadings from the covariance matrix: both usually pick a wrong series here.
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_outsiders", "locked": false, "schema_version": 3, "solution": true}
 # BEGIN SOLUTION
@@ -365,17 +403,21 @@ outsiders = list(weight.nsmallest(4).index)
 print(weight.nsmallest(7).round(4).to_dict())
 # END SOLUTION
 
+
 # %% nbgrader={"grade": true, "grade_id": "ps3_outsiders_value", "locked": true, "points": 10, "schema_version": 3, "solution": false}
-assert len(set(outsiders)) == 4 and set(outsiders) <= set(raw), "Name four different series."
-# BEGIN HIDDEN TESTS
-key = pd.read_json("mystery_key.json", typ="series")
-assert set(outsiders) == set(key["outsiders"]), "At least one of these loads on a factor."
-# END HIDDEN TESTS
+@run_test()
+def _test() -> None:
+    assert len(set(outsiders)) == 4 and set(outsiders) <= set(raw), "Name four different series."
+    # BEGIN HIDDEN TESTS
+    key = pd.read_json("mystery_key.json", typ="series")
+    assert set(outsiders) == set(key["outsiders"]), "At least one of these loads on a factor."
+    # END HIDDEN TESTS
+
 
 # %% [markdown]
 # ### 2e. Report (8 points, written)
 #
-# Write about 200 words for someone who will use your count. Say what it is and how clear the gap in the spectrum is. Run two checks that could have overturned it, and give their results. Say what the covariance rules found and why you did or did not follow them, and name one thing that your checks cannot rule out. Use the next cell for the checks.
+# Write about 200 words for someone who will use your count. Say what it is and how clear the gap in the spectrum is. Run two checks that could have overturned it, and give their results. Say what the covariance rules found and why you did or did not follow them, and name one thing that your checks cannot rule out. Use the next code cell for the checks.
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_checks", "locked": false, "schema_version": 3, "solution": true}
 # BEGIN SOLUTION
@@ -388,10 +430,10 @@ pd.DataFrame(checks).T
 # END SOLUTION
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps3_report", "locked": false, "points": 8, "schema_version": 3, "solution": true}
-# The numbers depend on the class's panel; the cells above give them. A full answer runs as follows.
+# The numbers depend on the class's panel; the code cells above give them. A full answer runs as follows.
 #
 # The count is the one on which MKER and MKTCR agree for the cleaned changes, and the eigenvalue ratio there stands well above all the others. It is the same in each half of the sample, without the four outsiders, and with $k_{\max} = 20$. The covariance rules rest on a few extreme months, so they tend to change between the halves. Where they agree with the robust count, that is luck more than evidence. The count from the file as supplied describes units and trends, and should be ignored.
 #
-# The checks reuse one sample and one cleaning, so they share any bias. They cannot rule out a further factor that is weak or touches only a few series, as its eigenvalue would lie among those of the noise.
+# The checks reuse one sample and one cleaning, so they share any bias. They cannot rule out a weak factor, which reaches all the series but has a small variance, nor one that touches only a few series, as its eigenvalue would lie among those of the noise.
 #
 # *Marks: 2 for the count with its gap, 3 for two real checks, 2 for the covariance rules, 1 for a limit. Do not penalise a wrong count again here.*

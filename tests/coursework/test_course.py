@@ -1,3 +1,4 @@
+import html
 import json
 import re
 import shutil
@@ -9,13 +10,15 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_limits
 
 import factornb as fn
 from factornb.cli import main
-from factornb.coursework.checks import expect, unaided
 from factornb.coursework.course import assign
-from factornb.coursework.grading import HandSheet, grade
+from factornb.coursework.grading import grade
 from factornb.coursework.marker import cell_name
+from factornb.coursework.questions import name_questions
+from factornb.coursework.sheet import HandSheet
 from factornb.files import bundled
 
 pytest.importorskip("nbgrader")
@@ -116,15 +119,19 @@ def test_round_trip(course, tmp_path):
     assert rows.loc["wrong", "automatic"].tolist() == [70 - 6 - 10 - 12, 0, 0]
     page = (out / rows.loc[("wrong", "ps1_kendall"), "feedback"]).read_text("utf-8")
     assert "Wrong value for a tie" in page and "two_eigenvalues calls factornb" in page
+    assert "2a. Over any set of pairs: Test 2 of 2</a> (Score: 0.0 / 6.0)" in page
+    assert "1c. Its moments: Written response</a>" in page
+    assert "Test cell" not in page and "Grade cell" not in page
     for path in (out / "feedback" / "blank").iterdir():
         assert not re.search(f"HIDDEN TESTS|mystery_key|{SEED}", path.read_text("utf-8"))
 
 
+@threadpool_limits.wrap(1)
 def test_mystery_follows_the_seed(course, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cells = jupytext.read(SOURCE / "ps3_empirical.py").cells
     writer = next(c.source for c in cells if "def write_mystery" in c.source)
-    panels, counts, misled = set(), set(), []
+    panels, counts, misled, by_r2 = set(), set(), [], []
     for seed in [*range(19), SEED]:
         exec(writer, {"seed": seed, "np": np, "pd": pd})
         key = json.loads((tmp_path / "mystery_key.json").read_text())
@@ -133,12 +140,19 @@ def test_mystery_follows_the_seed(course, tmp_path, monkeypatch):
         changes = changes.fillna(changes.median())
         found = fn.estimate(changes, 10, scale="mad").counts
         assert found["MKER"] == found["MKTCR"] == key["count"]
-        loadings = fn.fit_factors(changes, key["count"], scale="mad").loadings
-        assert sorted(np.square(loadings).sum(axis=1).nsmallest(4).index) == key["outsiders"]
+        fit = fn.fit_factors(changes, key["count"], scale="mad")
+        for weight in (
+            np.square(fit.loadings).sum(axis=1),
+            changes.rank().corrwith(fit.common.rank()),
+        ):
+            assert sorted(weight.nsmallest(4).index) == key["outsiders"]
+        r2 = changes.corrwith(fit.common) ** 2
+        by_r2.append(sorted(r2.nsmallest(4).index) == key["outsiders"])
         misled.append(fn.estimate(raw, 10).counts["MKER"] != key["count"])
         panels.add((tmp_path / "mystery.csv").read_bytes())
         counts.add(key["count"])
     assert len(panels) == 20 and len(counts) >= 4 and np.mean(misled) > 0.5
+    assert np.mean(by_r2) < 0.5  # as question 2d warns
     handed_out = course / "students" / "ps3_empirical" / "mystery.csv"
     assert handed_out.read_bytes() == (tmp_path / "mystery.csv").read_bytes()
 
@@ -266,6 +280,69 @@ def test_regrading_keeps_the_teachers_work_and_nothing_stale(quiz, tmp_path):
     assert not (out / "feedback" / "withdraws").exists()
 
 
+def hold_open(patch, *held):
+    """Do as Windows does for files that Excel has open: nothing moves them, or their folders."""
+
+    def guarded(move):
+        def attempt(old, new):
+            if any(path.is_relative_to(end) for path in held for end in (old, new)):
+                raise PermissionError(13, "The file is being used by another process", str(old))
+            return move(old, new)
+
+        return attempt
+
+    for name in ("rename", "replace"):
+        patch.setattr(Path, name, guarded(getattr(Path, name)))
+
+
+def test_results_held_open_cost_nothing(quiz, tmp_path, capsys):
+    inbox, out = tmp_path / "inbox", tmp_path / "out"
+    hand_in(inbox / "late" / "quiz.ipynb", answered(quiz, "quiz"))
+    hand_in(out / "grades.csv", "annotated")
+    hand_in(out / "feedback" / "early" / "quiz.html", "a page")
+    HandSheet(out / "hand_marks.csv").save()
+    before = contents(out)
+    with pytest.MonkeyPatch.context() as patch:
+        hold_open(patch, *before)
+        assert main(["grade", str(quiz), str(inbox), "--out", str(out)]) == 0
+    said = capsys.readouterr().out
+    assert f"The marks are in {out / 'grades.new-1.csv'}" in said and "Use feedback.new-1" in said
+    assert "Fill in hand_marks.csv and hand_marks.new-1.csv" in said
+    assert before.items() <= contents(out).items()
+    row = pd.read_csv(out / "grades.new-1.csv").iloc[0]
+    assert row["total"] == 7 and "Score: 7.0 / 12.0" in (out / row["feedback"]).read_text("utf-8")
+
+    added = out / "hand_marks.new-1.csv"
+    pd.read_csv(added).assign(mark=4).to_csv(added, index=False)
+    with pytest.MonkeyPatch.context() as patch, pytest.warns(UserWarning, match="grades.new-1.csv"):
+        hold_open(patch, out / "grades.csv", out / "hand_marks.csv")
+        table, _ = grade(quiz, inbox, out)
+    assert table[["total", "feedback"]].values.tolist() == [[11, "feedback/late/quiz.html"]]
+    shelved = {path.name for path in (out / "earlier" / "1").iterdir()}
+    assert shelved == {"grades.new-1.csv", "feedback", "feedback.new-1"}
+    assert set(out.glob("hand_marks*")) == {out / "hand_marks.csv", added}
+
+
+def test_a_sheet_spoilt_during_a_run_is_left_alone(tmp_path):
+    sheet = HandSheet(tmp_path / "hand_marks.csv")
+    sheet.look_up("solution", "quiz", "why", nbformat.v4.new_markdown_cell("Because."), 5)
+    sheet.path.write_bytes(spoilt := "très".encode("cp1252"))
+    assert pd.read_csv(sheet.save())["question"].tolist() == ["why"]
+    assert sheet.path.read_bytes() == spoilt
+
+
+def test_feedback_names_a_test_by_the_heading_above_it_or_its_id(quiz):
+    blank = read(quiz, "students", "quiz")
+    heading = "2. Is <b>x</b> & y (twice)"
+    text = f"# Part\n## {heading} (6 points)\n```\n# a comment\n```"
+    blank.cells.insert(2, nbformat.v4.new_markdown_cell(text))
+    page = "".join(f'<li><a href="#{n}_test">Test cell</a>' for n in ("first", "double", "last"))
+    assert re.findall(r'">(.*?)</a>', name_questions(page, blank)) == [
+        "first_test: Test",
+        *(f"{html.escape(heading)}: Test {number} of 2" for number in (1, 2)),
+    ]
+
+
 @pytest.mark.parametrize(
     ("row", "message"),
     [
@@ -323,15 +400,6 @@ def test_missing_extra_names_the_remedy(tmp_path, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "nbgrader", None)
     assert main(["assign", str(tmp_path)]) == 2
     assert 'pip install ".[teach]"' in capsys.readouterr().err
-
-
-def test_checks_fail_when_they_should():
-    with pytest.raises(AssertionError, match="calls factornb"):
-        unaided(lambda: fn.kendall_matrix(np.eye(3)))
-    with pytest.raises(AssertionError, match="Wrong shape"):
-        expect(1.0, [1.0, 1.0], "a number that would broadcast")
-    with pytest.raises(AssertionError, match="Wrong value"):
-        expect(np.nan, 1.0, "a gap")
 
 
 def test_a_course_and_hand_marks_of_format_1_still_grade(tmp_path):
