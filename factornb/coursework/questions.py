@@ -29,9 +29,9 @@ def name_questions(page: str, blank: NotebookNode) -> str:
         if name in tests:
             fellows = [test for test in tests if headings[test] == heading]
             number = f" {fellows.index(name) + 1} of {len(fellows)}" if len(fellows) > 1 else ""
-            page = page.replace(f"{link}Test cell", f"{link}{title}: Test{number}", 1)
-            page = page.replace(f"Grade cell: <code>{name}</code>", f"{title}: Test{number}", 1)
+            page = page.replace(f"{link}Test cell", f"{link}{title} – Test{number}", 1)
+            page = page.replace(f"Grade cell: <code>{name}</code>", f"{title} – Test{number}", 1)
         else:
             for start in (link, f'<li><a href="#comment-{name}">'):
-                page = page.replace(start, f"{start}{title}: ", 1)
+                page = page.replace(start, f"{start}{title} – ", 1)
     return page

@@ -119,8 +119,8 @@ def test_round_trip(course, tmp_path):
     assert rows.loc["wrong", "automatic"].tolist() == [70 - 6 - 10 - 12, 0, 0]
     page = (out / rows.loc[("wrong", "ps1_kendall"), "feedback"]).read_text("utf-8")
     assert "Wrong value for a tie" in page and "two_eigenvalues calls factornb" in page
-    assert "2a. Over any set of pairs: Test 2 of 2</a> (Score: 0.0 / 6.0)" in page
-    assert "1c. Its moments: Written response</a>" in page
+    assert "2a. Over any set of pairs – Test 2 of 2</a> (Score: 0.0 / 6.0)" in page
+    assert "1c. Its moments – Written response</a>" in page
     assert "Test cell" not in page and "Grade cell" not in page
     for path in (out / "feedback" / "blank").iterdir():
         assert not re.search(f"HIDDEN TESTS|mystery_key|{SEED}", path.read_text("utf-8"))
@@ -338,8 +338,8 @@ def test_feedback_names_a_test_by_the_heading_above_it_or_its_id(quiz):
     blank.cells.insert(2, nbformat.v4.new_markdown_cell(text))
     page = "".join(f'<li><a href="#{n}_test">Test cell</a>' for n in ("first", "double", "last"))
     assert re.findall(r'">(.*?)</a>', name_questions(page, blank)) == [
-        "first_test: Test",
-        *(f"{html.escape(heading)}: Test {number} of 2" for number in (1, 2)),
+        "first_test – Test",
+        *(f"{html.escape(heading)} – Test {number} of 2" for number in (1, 2)),
     ]
 
 
