@@ -1,6 +1,8 @@
 """``factornb fetch``."""
 
 import argparse
+import sys
+import warnings
 
 SUMMARY = "download a FRED-MD vintage and print its path"
 
@@ -13,6 +15,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def action(args: argparse.Namespace) -> None:
-    from ..reading.fetch import fetch_fred
+    from ..reading.fetch import fetch_fred, last_month
 
-    print(fetch_fred(args.vintage, timeout=args.timeout, refresh=args.refresh))
+    with warnings.catch_warnings(record=True) as cautions:
+        warnings.simplefilter("always", UserWarning)
+        path = fetch_fred(args.vintage, timeout=args.timeout, refresh=args.refresh)
+    print(path)
+    said = [str(caution.message) for caution in cautions if caution.category is UserWarning]
+    print(*said or [f"The data end in {last_month(path)}."], sep="\n", file=sys.stderr)

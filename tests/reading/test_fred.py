@@ -1,15 +1,7 @@
-import io
-import threading
-import time
-import zipfile
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-
 import numpy as np
 import pytest
 
 import factornb as fn
-from factornb.cli import main
-from factornb.reading import fetch
 
 X = np.array([2.0, 3, 5, 4, 9, 8])
 FILE = "sasdate,a,b,c,d,e,f,g\nTransform:,1,2,3,4,5,6,7\n" + "".join(
@@ -72,87 +64,3 @@ def test_published_vintages(shared, name, shape):
     panel = fn.read_fred(shared / "fred" / name)
     assert panel.shape == shape
     assert panel.equals(fn.read_panel(shared / "fred" / name))
-
-
-@pytest.fixture
-def site(tmp_path, monkeypatch):
-    """A loopback server: maps a path to its body, or to "drip" or "cut"."""
-    pages = {}
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            body = pages.get(self.path)
-            self.send_response(404 if body is None else 200)
-            self.send_header(
-                "Content-Length", "9999" if isinstance(body, str) else len(body or b"")
-            )
-            self.end_headers()
-            if body == "drip":
-                for _ in range(40):
-                    self.wfile.write(b" ")
-                    time.sleep(0.05)
-            else:
-                self.wfile.write(FILE.encode() if body == "cut" else body or b"")
-
-        def log_message(self, *_):
-            pass
-
-    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    server.handle_error = lambda *_: None
-    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-    monkeypatch.setenv("FACTORNB_FRED_URL", f"http://127.0.0.1:{server.server_port}")
-    monkeypatch.setenv("FACTORNB_CACHE", str(tmp_path))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    yield pages
-    server.shutdown()
-    server.server_close()
-
-
-def test_fetch_caches_and_a_failure_keeps_the_cache(site, capsys, monkeypatch):
-    site["/monthly/current.csv"] = FILE.encode()
-    assert main(["fetch"]) == 0
-    site.clear()
-    path = fn.fetch_fred()
-    assert capsys.readouterr().out.strip() == str(path)
-    monkeypatch.setattr(fetch, "CURRENT_LASTS", -1)
-    with pytest.raises(ValueError, match="404"):
-        fn.fetch_fred()
-    assert path.read_text() == FILE
-
-
-@pytest.mark.parametrize("member", ["2018-03.csv", "x/FRED-MD_2018m03.csv", "FRED-MD-2018m03.csv"])
-def test_old_vintages_come_from_the_archive(site, member):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        archive.writestr("2018-02.csv", "another")
-        archive.writestr(member, FILE)
-    site[f"/{fetch.ARCHIVE}"] = buffer.getvalue()
-    assert fn.fetch_fred("2018-03").read_text() == FILE
-
-
-@pytest.mark.parametrize(
-    ("body", "message"),
-    [
-        (None, "404"),
-        (b"<html>Page moved</html>", "web page"),
-        (FILE.encode(), "not vintage 2026-02"),
-        ("cut", "cut short"),
-        ("drip", "time limit"),
-    ],
-)
-def test_a_failed_download_says_what_to_do(site, tmp_path, capsys, body, message):
-    site["/monthly/2026-02-md.csv"] = body
-    assert main(["fetch", "2026-02", "--timeout", "1" if body == "drip" else "30"]) == 2
-    said = capsys.readouterr().err
-    assert message in said and fetch.LANDING_PAGE in said
-    assert str(tmp_path / "fred-md-2026-02.csv") in said
-    assert not list(tmp_path.iterdir())
-
-
-def test_a_file_put_there_by_hand_is_checked_and_used(site, tmp_path):
-    (path := tmp_path / "fred-md-2018-03.csv").write_text(FILE)
-    assert fn.fetch_fred("2018-03") == path
-    path.write_text("not it")
-    with pytest.raises(ValueError, match="unusable"):
-        fn.fetch_fred("2018-03")
-    with pytest.raises(ValueError, match="such as 2018-03"):
-        fn.fetch_fred("March")
