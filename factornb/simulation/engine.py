@@ -3,8 +3,9 @@
 import numbers
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,10 @@ from ..files import make_folder
 from ..method.estimators import Procedure
 from .checkpoint import Checkpoint
 from .design import Design
-from .replication import Tally, digest, empty_tally, one_blas_thread, replicate
+from .replication import Tally, digest, empty_tally, replicate
 from .results import save_results
-from .scenarios import designs, table_of
+from .scenarios import SCENARIOS, designs, table_of
+from .workers import Share, workers
 
 MOST_REPS = 100_000_000
 KEY_COLUMNS = ["scenario", "family", "N", "T", "r", "kmax", "snr"]
@@ -92,13 +94,20 @@ def simulate(
     reps, seed, chunk = check_reps(reps), whole(seed, "seed"), whole(chunk, "chunk", 1)
     procedures = [Procedure.checked(methods, demean, scale, x, allow_zero) for x in several(c, "c")]
     histogram = flag(histogram, "histogram")
+    check_room(rows, procedures[0])
     for row in rows:
         _check_row(row, procedures[0])
     settings = {"seed": seed, "reps": reps, "procedures": [asdict(p) for p in procedures]}
     began = time.perf_counter()
-    with _workers(check_jobs(n_jobs), choice(backend, "backend", ("loky", "threading")), scheduler):
+    backend = choice(backend, "backend", ("loky", "threading"))
+    resume = (
+        f"Finished work is kept in {out}: run the same again to resume."
+        if out
+        else "Run it again. With a folder for checkpoints (out=, or --checkpoints) it can resume."
+    )
+    with workers(check_jobs(n_jobs), backend, scheduler, resume) as share:
         folder = make_folder(out) if out else None
-        tallies = _run(rows, procedures, settings, folder, chunk, progress)
+        tallies = _run(share, rows, procedures, settings, folder, chunk, progress)
     own = any(isinstance(item, Design) for item in several(scenario, "scenario"))
     table = _tidy(rows, procedures, tallies, own, np.ndim(c) > 0, histogram)
     if folder:
@@ -124,8 +133,21 @@ def check_jobs(n_jobs: Any) -> int:
     return int(n_jobs)
 
 
+def check_room(rows: list[Design], procedure: Procedure) -> None:
+    """Refuse rows that are too small for their own kmax, and name a size that serves them all."""
+    if tight := [row for row in rows if row.kmax > procedure.largest_kmax(row.T, row.N)]:
+        row = max(tight, key=lambda row: row.kmax)
+        least = next(m for m in count(row.kmax) if procedure.largest_kmax(m, m) >= row.kmax)
+        other = (
+            "leave that scenario out" if row.scenario in SCENARIOS else "lower the design's kmax"
+        )
+        raise ValueError(
+            f"Scenario {row.scenario} has a row with kmax={row.kmax}, for which N={row.N} and "
+            f"T={row.T} are too small. Use sizes of at least {least}, or {other}."
+        )
+
+
 def _check_row(row: Design, procedure: Procedure) -> None:
-    procedure.check_kmax(row.kmax, row.T, row.N)
     if row.r > row.kmax:
         raise ValueError(
             f"No estimator can find r={row.r} factors with kmax={row.kmax}. Raise kmax."
@@ -134,41 +156,8 @@ def _check_row(row: Design, procedure: Procedure) -> None:
         raise ValueError(f"Scenario {row.scenario!r} has no factors, so it needs allow_zero=True.")
 
 
-@contextmanager
-def _workers(n_jobs: int, backend: str, scheduler: str | None) -> Iterator[None]:
-    import joblib  # slow to import
-
-    with ExitStack() as stack:
-        stack.enter_context(one_blas_thread())  # threads of this process share one setting
-        if scheduler:
-            stack.enter_context(_dask_client(scheduler))
-            stack.enter_context(joblib.parallel_config("dask", n_jobs=-1))
-        else:
-            stack.enter_context(joblib.parallel_config(backend, n_jobs=n_jobs))
-        yield
-
-
-def _dask_client(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise ValueError('A scheduler needs the dask extra: pip install ".[dask]".') from error
-    try:
-        client = Client(address, timeout=10)
-    except (OSError, ValueError) as error:
-        raise ValueError(
-            f"No Dask scheduler answers at {address!r} ({error}). Start one with "
-            "`dask scheduler`, or leave scheduler empty to run on this machine."
-        ) from error
-    try:
-        client.wait_for_workers(1, timeout=60)
-    except TimeoutError as error:
-        client.close()
-        raise ValueError(f"The scheduler has no workers. Start `dask worker {address}`.") from error
-    return client
-
-
 def _run(
+    share: Share,
     rows: list[Design],
     procedures: list[Procedure],
     settings: dict[str, Any],
@@ -177,7 +166,6 @@ def _run(
     progress: bool | None,
 ) -> list[Tally]:
     """Tally every row, resuming from the folder's checkpoints and adding to them."""
-    import joblib
     from tqdm import tqdm
 
     reps, seed = settings["reps"], settings["seed"]
@@ -198,9 +186,7 @@ def _run(
                 yield i, range(start, min(start + chunk, reps))
 
     # Results arrive in the plan's order, so a checkpoint always holds the first replications.
-    finished = joblib.Parallel(return_as="generator", batch_size=1, pre_dispatch="4*n_jobs")(
-        joblib.delayed(replicate)(rows[i], procedures, seed, part) for i, part in plan()
-    )
+    finished = share(partial(replicate, rows[i], procedures, seed, part) for i, part in plan())
     tallies = [tally for _, tally in saved]
     with tqdm(
         total=reps * len(rows),

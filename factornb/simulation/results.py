@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..escaping import csv_text
+from ..escaping import spreadsheet_text
 from ..files import bundled, write_atomic
 
 FORMAT = 1
@@ -18,7 +18,7 @@ FORMAT = 1
 
 def save_results(table: pd.DataFrame, path: Path, **record: Any) -> None:
     """Write the table, and its record with the format and the versions in use."""
-    text = csv_text(table, index=False)
+    text = spreadsheet_text(table, index=False)
     versions = {name: version(name) for name in ("factornb", "numpy", "scipy", "pandas")}
     record = {
         "format": FORMAT,
@@ -46,7 +46,7 @@ def load_results(path: str | Path) -> pd.DataFrame:
             "or read the file as it is with pandas.read_csv."
         )
     table = pd.read_csv(
-        io.StringIO(text),
+        io.StringIO(text.removeprefix("\ufeff")),
         dtype={"table": "Int64", "scenario": str},
         keep_default_na=False,
         na_values=[""],

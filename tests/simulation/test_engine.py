@@ -15,7 +15,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import factornb as fn
-from factornb.simulation import engine
+from factornb.simulation import engine, workers
 from factornb.studies import SIMULATIONS
 
 SMALL = {"scenario": ["A", "C1"], "families": ["t3"], "sizes": [20, 25], "reps": 30, "seed": 5}
@@ -109,6 +109,45 @@ def test_dask_gives_identical_counts(small):
         run = fn.simulate(**SMALL, scheduler=cluster.scheduler_address, chunk=3)
         assert cluster.scheduler.n_tasks >= 40
     assert_frame_equal(run, small)
+
+
+@pytest.mark.parametrize("loss", ["workers", "scheduler"])
+def test_one_dask_thread_does_the_work_and_its_loss_can_be_resumed(
+    small, tmp_path, monkeypatch, loss
+):
+    from distributed import LocalCluster
+
+    def save_and_lose(store, done, tally):
+        save(store, done, tally)
+        if done == 6 and cluster.workers:
+            assert cluster.scheduler.n_tasks >= 2
+            cluster.scale(0) if loss == "workers" else cluster.close()
+
+    save = engine.Checkpoint.save
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster,
+        monkeypatch.context() as patch,
+    ):
+        patch.setattr(workers, "PATIENCE", 0.5)
+        patch.setattr(engine.Checkpoint, "save", save_and_lose)
+        with pytest.raises(ChildProcessError, match=f"{loss}.*again to resume"):
+            fn.simulate(**SMALL, scheduler=cluster.scheduler_address, chunk=3, out=tmp_path)
+    assert list(tmp_path.glob("checkpoints/*.json"))
+    assert_frame_equal(fn.simulate(**SMALL, n_jobs=1, out=tmp_path), small)
+
+
+def test_the_size_that_is_advised_is_the_least_that_runs():
+    with pytest.raises(ValueError, match="sizes of at least 33, or leave"):
+        fn.simulate("B", reps=1, sizes=[32], n_jobs=1)
+    assert len(fn.simulate("B4", reps=1, sizes=[33], n_jobs=1)) == 30
+
+
+def test_results_with_other_letters_open_in_excel_and_here(tmp_path):
+    run = fn.simulate(fn.Design(N=20, T=20, scenario="опыт"), reps=2, n_jobs=1, out=tmp_path)
+    (path,) = tmp_path.glob("*.csv")
+    assert path.read_bytes().startswith(b"\xef\xbb\xbftable,")
+    assert_frame_equal(fn.load_results(path)[["table", "scenario"]], run[["table", "scenario"]])
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,109 @@
+"""Where a study's tasks run: local processes, threads or a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from .replication import Tally, one_blas_thread
+
+Tasks = Iterator[Callable[[], Tally]]
+Share = Callable[[Tasks], Iterator[Tally]]  # runs tasks, and yields their results in order
+PATIENCE = 30.0  # seconds for which a running study waits for a cluster that has lost its workers
+
+
+@contextmanager
+def workers(n_jobs: int, backend: str, scheduler: str | None, resume: str) -> Iterator[Share]:
+    """Yield a function that shares out tasks. ``resume`` is the advice after a breakdown."""
+    with ExitStack() as stack:
+        stack.enter_context(one_blas_thread())  # threads of this process share one setting
+        try:
+            if scheduler:
+                yield partial(_on_cluster, stack.enter_context(_client(scheduler)))
+            else:
+                yield partial(_locally, n_jobs, backend)
+        except BrokenExecutor as error:
+            cause = error if scheduler else "A worker died, perhaps for lack of memory."
+            raise ChildProcessError(f"{cause} {resume}") from error
+        except KeyboardInterrupt as stop:
+            stop.args = (resume,)
+            raise
+
+
+def _locally(n_jobs: int, backend: str, tasks: Tasks) -> Iterator[Tally]:
+    import joblib  # slow to import
+
+    tie: dict[str, Any] = {"initializer": _end_with, "initargs": (os.getpid(),)}
+    with joblib.parallel_config(backend, n_jobs=n_jobs, **(tie if backend == "loky" else {})):
+        parallel = joblib.Parallel(return_as="generator", batch_size=1, pre_dispatch="4*n_jobs")
+        return parallel((task, (), {}) for task in tasks)
+
+
+def _end_with(parent: int) -> None:
+    """Make this worker leave Ctrl-C to its parent, and end when the parent does."""
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ValueError('A scheduler needs the dask extra: pip install ".[dask]".') from error
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise ValueError(
+            f"No Dask scheduler answers at {address!r} ({error}). Start one with "
+            "`dask scheduler`, or leave scheduler empty to run on this machine."
+        ) from error
+    try:
+        client.wait_for_workers(1, timeout=60)
+    except TimeoutError as error:
+        client.close()
+        raise ValueError(f"The scheduler has no workers. Start `dask worker {address}`.") from error
+    return client
+
+
+def _on_cluster(client: Any, tasks: Tasks) -> Iterator[Tally]:
+    """Keep four tasks in hand for each of the cluster's threads, however many come and go."""
+    from distributed import KilledWorker
+
+    address, pending, seen = client.scheduler.address, deque[Any](), time.monotonic()
+    try:
+        while True:
+            if client.status != "running":
+                raise CancelledError
+            if threads := sum(client.nthreads().values()):
+                seen = time.monotonic()
+            elif time.monotonic() - seen > PATIENCE:
+                raise BrokenExecutor(
+                    f"The cluster lost its workers. Start `dask worker {address}`."
+                )
+            for task in islice(tasks, max(4 * max(threads, 1) - len(pending), 0)):
+                pending.append(client.submit(task, pure=False))
+            if not pending:
+                return
+            with suppress(TimeoutError):
+                yield pending[0].result(timeout=1)
+                pending.popleft()
+    except KilledWorker as error:
+        raise BrokenExecutor("Workers keep dying, perhaps for lack of memory.") from error
+    except (CancelledError, OSError) as error:
+        raise BrokenExecutor(f"The scheduler at {address} has gone. Start it again.") from error
