@@ -7,6 +7,7 @@ from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 
 from ..method.estimators import ESTIMATORS
+from .fonts import LetteredFigure
 
 # Okabe and Ito's palette. Warm colours are for the covariance, cool ones for Kendall's matrix.
 BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -61,7 +62,7 @@ def panels(
         figsize=(WIDTH, height * rows),
         layout="constrained",
         squeeze=False,
-        **options,
+        **{"FigureClass": LetteredFigure, **options},
     )
     return figure, axes.flat[0] if axes.size == 1 else axes.ravel()
 
