@@ -1,8 +1,11 @@
-"""Where the bundled files live, and how a file is written without risk of half a file."""
+"""Where the bundled files live, and how files are written without risk of half a file."""
 
 import os
 import uuid
+from collections.abc import Callable
 from pathlib import Path
+
+WATCHERS: list[Callable[[Path, bytes], None]] = []  # each is told before a file is written
 
 
 def bundled(folder: str) -> Path:
@@ -13,11 +16,14 @@ def bundled(folder: str) -> Path:
 
 def write_atomic(path: Path, content: str | bytes) -> None:
     """Write a file so that a reader, or a crash, sees the old content or the new, never a part."""
+    data = content.encode() if isinstance(content, str) else content
+    for watcher in WATCHERS:
+        watcher(path, data)
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
     try:
         with partial.open("wb") as handle:
-            handle.write(content.encode() if isinstance(content, str) else content)
+            handle.write(data)
             handle.flush()
             os.fsync(handle.fileno())
         partial.replace(path)

@@ -24,19 +24,22 @@
 
 # %% tags=["parameters"]
 seed: int = 0
-N: int = 100  # series
-T: int = 100  # periods
-reps: int = 200  # simulated panels behind each point of a curve
+N: int = 100  # series; at least 20
+T: int = 100  # periods; at least 20, and N x T at most 50,000,000
+reps: int = 200  # panels behind each point; reps x N x T x T at most 10,000,000,000,000
 output_dir: str = ""  # a folder for figures and tables; leave empty to save nothing
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-import factornb as fn
 from factornb import plots
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="00_start_here")
 
 # %% [markdown]
 # ## The problem in one picture

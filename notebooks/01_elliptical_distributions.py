@@ -22,17 +22,20 @@
 
 # %% tags=["parameters"]
 seed: int = 0
-draws: int = 20_000  # size of each large sample
+draws: int = 20_000  # size of each large sample; at least 500, at most 30,000,000
 output_dir: str = ""
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 from scipy import stats
 
-import factornb as fn
 from factornb import plots
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="01_elliptical_distributions")
 rng = np.random.default_rng(seed)
 
 # %% [markdown]

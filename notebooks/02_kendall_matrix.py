@@ -22,18 +22,21 @@
 
 # %% tags=["parameters"]
 seed: int = 0
-draws: int = 2000  # size of each large sample
+draws: int = 2000  # size of each large sample; at least 500, at most 300,000
 output_dir: str = ""
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-import factornb as fn
 from factornb import plots
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="02_kendall_matrix")
 rng = np.random.default_rng(seed)
 
 # %% [markdown]

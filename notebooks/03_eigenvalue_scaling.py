@@ -22,18 +22,21 @@
 
 # %% tags=["parameters"]
 seed: int = 0
-reps: int = 60  # samples behind each point of the last figure
+reps: int = 60  # samples behind each point of the last figure; at most 100,000
 output_dir: str = ""
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-import factornb as fn
 from factornb import plots
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="03_eigenvalue_scaling")
 rng = np.random.default_rng(seed)
 
 # %% [markdown]

@@ -28,19 +28,22 @@
 
 # %% tags=["parameters"]
 seed: int = 0
-N: int = 100  # series in the worked example
-T: int = 100  # its periods
-reps: int = 100  # simulated panels behind each point of a curve
+N: int = 100  # series in the worked example; at least 20, at most 20,000
+T: int = 100  # its periods; at least 20, at most 100,000, and N x T at most 100,000,000
+reps: int = 100  # simulated panels behind each point of a curve; at most 1,000,000
 n_jobs: int = -1  # worker processes; -1 uses every core
 output_dir: str = ""
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 
-import factornb as fn
 from factornb import plots
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="04_estimators")
 slack = 2.5 / np.sqrt(reps)  # what chance can do to a share; see chapter 0
 
 # %% [markdown]

@@ -24,7 +24,7 @@
 seed: int = 0
 reps: int = 50  # replications of each row; the paper has 1000
 families: list[str] = None  # None: the paper's six
-sizes: list[int] = None  # values of N and T; None: the paper's
+sizes: list[int] = None  # values of N and T, at least 15, at most 10,000; None: the paper's
 design: dict = {"N": 60, "T": 120, "r": 4, "theta": 2.0}  # your own scenario; see fn.Design
 methods: list[str] = ["ER", "TCR", "MKER", "MKTCR"]  # the estimators for that scenario
 n_jobs: int = -1  # worker processes; -1 uses every core
@@ -33,15 +33,18 @@ progress: bool = False  # show a progress bar
 output_dir: str = ""  # a folder for results, tables, figures and checkpoints
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-import factornb as fn
 from factornb import plots
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="05_simulation_families")
 running = {"n_jobs": n_jobs, "scheduler": scheduler, "progress": progress, "out": chapter.folder}
 
 # %% [markdown]

@@ -24,19 +24,22 @@
 seed: int = 0
 reps: int = 60  # replications of each row; the paper has 1000
 scenarios: list[str] = ["B1", "B2", "B3", "B4", "B5"]
-sizes: list[int] = None  # values of N and T; None: the paper's
+sizes: list[int] = None  # N and T, at least 15 (B4: 33), at most 10,000; None: the paper's
 n_jobs: int = -1  # worker processes; -1 uses every core
 scheduler: str = ""  # address of a Dask scheduler, to run there instead
 progress: bool = False  # show a progress bar
 output_dir: str = ""  # a folder for results, tables, figures and checkpoints
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 
-import factornb as fn
 from factornb import plots
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="06_simulation_gaussian")
 running = {"n_jobs": n_jobs, "scheduler": scheduler, "progress": progress, "out": chapter.folder}
 
 # %% [markdown]

@@ -25,20 +25,23 @@ seed: int = 0
 reps: int = 40  # replications of each row; the paper has 1000
 scenarios: list[str] = ["C1", "C2", "C3", "C4", "C5"]
 families: list[str] = None  # None: the paper's t3
-sizes: list[int] = None  # values of N and T; None: the paper's
+sizes: list[int] = None  # N and T, at least 15 (C4: 33), at most 10,000; None: the paper's
 n_jobs: int = -1  # worker processes; -1 uses every core
 scheduler: str = ""  # address of a Dask scheduler, to run there instead
 progress: bool = False  # show a progress bar
 output_dir: str = ""  # a folder for results, tables, figures and checkpoints
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 import pandas as pd
 
-import factornb as fn
 from factornb import plots
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="07_simulation_heavy_tails")
 running = {"n_jobs": n_jobs, "scheduler": scheduler, "progress": progress, "out": chapter.folder}
 
 # %% [markdown]

@@ -31,13 +31,16 @@ window: int = 150  # periods in each rolling window
 output_dir: str = ""
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 import pandas as pd
 
-import factornb as fn
 from factornb import plots, studies
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="08_fred_md")
 stored = {part: fn.stored(f"fred_{part}") for part in ("counts", "rolling", "choices", "series")}
 stored = {part: table.set_index(table.columns[0]) for part, table in stored.items()}
 LIVE, STORED = "live", "stored, 2018-03"

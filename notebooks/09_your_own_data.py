@@ -41,19 +41,22 @@ kmax: int = None  # the ceiling; None: 8, or less for a tiny panel
 methods: list[str] = []  # estimators to add to the paper's five, such as IC2 or FKTCR
 allow_zero: bool = False  # allow the answer 0; chapter 10 shows the risk
 factors: int = None  # how many to extract; None: MKTCR's count
-resamples: int = 100
+resamples: int = 100  # at most 1,000,000
 window: int = None  # periods in a rolling window; None: a third of the panel
 seed: int = 0
 output_dir: str = ""  # a folder for the tables, figures, loadings and factors
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 import pandas as pd
 
-import factornb as fn
 from factornb import plots
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="09_your_own_data")
 
 # %% [markdown]
 # ## What was read

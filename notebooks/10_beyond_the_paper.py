@@ -24,21 +24,24 @@
 seed: int = 0
 reps: int = 40  # replications of each live row; the stored run has 200
 scenarios: list[str] = ["cellwise_tails", "outliers", "unequal_units", "no_factors"]
-sizes: list[int] = [50]  # values of N and T in the live run
+sizes: list[int] = [50]  # values of N and T in the live run; at least 15, at most 10,000
 n_jobs: int = -1  # worker processes; -1 uses every core
 scheduler: str = ""  # address of a Dask scheduler, to run there instead
 progress: bool = False  # show a progress bar
 output_dir: str = ""  # a folder for results, tables, figures and checkpoints
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-import factornb as fn
 from factornb import plots
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="10_beyond_the_paper")
 running = {"n_jobs": n_jobs, "scheduler": scheduler, "progress": progress, "out": chapter.folder}
 slack = 2.5 / np.sqrt(reps)  # what chance can do to a share; see chapter 0
 

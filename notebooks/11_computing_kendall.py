@@ -22,17 +22,20 @@
 
 # %% tags=["parameters"]
 seed: int = 0
-N: int = 120  # series in the worked example
-T: int = 150  # its periods
+N: int = 120  # series in the worked example; at least 20, at most 10,000
+T: int = 150  # its periods; at least 20, at most 20,000, and N x T at most 3,000,000
 output_dir: str = ""
 
 # %%
+try:
+    import factornb as fn
+except ModuleNotFoundError:
+    raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 
-import factornb as fn
 from factornb import benchmark, plots
 
-chapter = fn.Chapter(globals())
+chapter = fn.Chapter(globals(), limits="11_computing_kendall")
 rng = np.random.default_rng(seed)
 Y = fn.Design(N=N, T=T, family="t3").draw(rng)
 

@@ -13,7 +13,7 @@ COMMANDS = (run, estimate, fetch, init, assign, grade, store)
 
 
 def main(argv: list[str] | None = None) -> int:
-    """Run a command. The exit status is 2 for bad input, and 1 if a notebook fails."""
+    """Run a command. The exit status is 2 for bad input, and 1 if a notebook or worker fails."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a series name's letters
         sys.stdout.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
@@ -21,16 +21,26 @@ def main(argv: list[str] | None = None) -> int:
         return args.action(args) or 0
     except (ValueError, OSError) as error:
         print(f"factornb: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print("factornb: interrupted.", file=sys.stderr)
+        return 1 if isinstance(error, ChildProcessError) else 2
+    except KeyboardInterrupt as stop:
+        advice = str(stop) or "Repeat the command to run it again."
+        print(f"factornb: interrupted. {advice}", file=sys.stderr)
         return 130
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"factornb {version('factornb')}")
+        parser.exit()
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="factornb", description="Count the factors in a heavy-tailed panel."
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in COMMANDS:
         name, summary = module.__name__.rpartition(".")[2], module.SUMMARY

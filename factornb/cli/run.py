@@ -1,7 +1,6 @@
 """``factornb run``."""
 
 import argparse
-import sys
 from pathlib import Path
 
 SUMMARY = "execute notebooks into an output folder"
@@ -35,23 +34,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def action(args: argparse.Namespace) -> int:
-    import yaml
+def action(args: argparse.Namespace) -> None:
+    from ..jupyter import parameters, runner, sources
 
-    from ..jupyter import runner, sources
-
-    parameters: dict = {}
-    if args.parameters_file:
-        try:
-            parameters = yaml.safe_load(args.parameters_file.read_bytes()) or {}
-        except yaml.YAMLError as error:
-            raise ValueError(f"{args.parameters_file} is not valid YAML: {error}") from error
-        if not isinstance(parameters, dict):
-            raise ValueError(f"{args.parameters_file} must hold lines like 'reps: 1000'.")
+    given = parameters.read_parameters(args.parameters_file) if args.parameters_file else {}
     paths = sources.find_notebooks(args.notebooks)
-    try:
-        runner.run(paths, parameters | dict(args.parameter), args.profile, args.out)
-    except runner.NotebookFailure as error:
-        print(f"factornb: {error}", file=sys.stderr)
-        return 1
-    return 0
+    runner.run(paths, given | dict(args.parameter), args.profile, args.out)

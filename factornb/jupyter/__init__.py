@@ -1,1 +1,1 @@
-"""Running notebooks: ``Chapter`` inside one, and parameters and papermill around it."""
+"""Running notebooks: ``Chapter`` inside one, and parameters, limits and papermill around it."""

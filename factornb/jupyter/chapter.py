@@ -3,17 +3,21 @@
 import base64
 import html
 import io
+import os
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..escaping import csv_text, latex_text
+from ..escaping import latex_text, spreadsheet_text
 from ..files import make_folder, write_atomic
 from ..simulation.agreement import PUBLISHED_REPS, paper_table
 from ..simulation.replication import one_blas_thread
 from ..simulation.results import save_results, stored
 from ..simulation.scenarios import TABLES
+from .limits import chapter_of, check_limits
+from .outputs import RUNNING, begin_run
 from .parameters import declared, refuse_unknown, settle
 
 if TYPE_CHECKING:
@@ -26,27 +30,34 @@ class Chapter:
     It converts parameters that papermill passed as text, refuses unknown or ill-typed ones,
     sets the plot style, and limits BLAS to one thread, which is faster at these sizes.
 
+    Parameters
+    ----------
+    namespace : dict
+        The notebook's ``globals()``.
+    limits : str, optional
+        The chapter whose ranges and largest sizes apply. Leave it out in a notebook of your own.
+
     Attributes
     ----------
     folder : Path or None
         Where files are written: the notebook's ``output_dir``. None writes nothing.
     """
 
-    def __init__(self, namespace: dict[str, Any]) -> None:
+    def __init__(self, namespace: dict[str, Any], *, limits: str | None = None) -> None:
         from ..plots import use_style  # Matplotlib is slow to import and often not needed
 
         cells = namespace.get("In", [])  # IPython's record of the cells run so far
-        kinds: dict[str, str] = {}
-        for cell in cells:
-            if "\noutput_dir: str" in f"\n{cell}":
-                kinds = declared(cell)
-            elif cell.startswith("# Parameters\n"):  # the cell that papermill injects
-                refuse_unknown(declared(cell), kinds)
+        kinds = {name: kind for name, kind in _parameters(cells).items() if kind}
         for name, kind in kinds.items():
-            if kind:
-                namespace[name] = settle(name, kind, namespace[name])
+            if name not in namespace:
+                raise ValueError(f"{name} has no value. Correct the parameters cell and run it.")
+            namespace[name] = settle(name, kind, namespace[name])
+        opened = Path(os.environ.get("JPY_SESSION_NAME", "")).stem  # set by Jupyter's server
+        if limits := limits or chapter_of("".join(cells[-1:]), opened):
+            check_limits(limits, {name: namespace[name] for name in kinds})
         output_dir = namespace.get("output_dir")
         self.folder: Path | None = make_folder(output_dir) if output_dir else None
+        begin_run(self.folder, limits or os.environ.get(RUNNING))
         use_style()
         one_blas_thread()
 
@@ -54,6 +65,9 @@ class Chapter:
         """Show a figure above its Markdown caption, and save it as PNG and PDF."""
         from matplotlib import pyplot
 
+        from ..plots.fonts import fit_fonts
+
+        fit_fonts(figure)
         png = _render(figure, "png", {"Software": None})
         if self.folder:
             write_atomic(self.folder / "figures" / f"{name}.png", png)
@@ -88,8 +102,11 @@ class Chapter:
             text.isetitem(j, cells.astype(object).fillna(""))
         index = table.index.name is not None or not isinstance(table.index, pd.RangeIndex)
         if self.folder:
-            write_atomic(self.folder / "tables" / f"{name}.csv", csv_text(table, index=index))
-            write_atomic(self.folder / "tables" / f"{name}.tex", latex_text(text, index=index))
+            from ..plots.fonts import font_for
+
+            tables = self.folder / "tables"
+            write_atomic(tables / f"{name}.csv", spreadsheet_text(table, index=index))
+            write_atomic(tables / f"{name}.tex", latex_text(text, index=index, font_for=font_for))
         if show:
             with pd.option_context("display.max_colwidth", None):
                 page = text.to_html(border=0, index=index)
@@ -124,6 +141,19 @@ class Chapter:
         """Save the notebook's live simulation as ``results.csv``, with a record of its settings."""
         if self.folder:
             save_results(table, self.folder / "results.csv", **record)
+
+
+def _parameters(cells: list[str]) -> dict[str, str]:
+    """Return the types in the parameters cell as last run, and check papermill's names by them."""
+    injected = None
+    for cell in reversed(cells):
+        with suppress(SyntaxError):  # such a cell set nothing
+            if "\noutput_dir: str" in f"\n{cell}":
+                refuse_unknown(injected or {}, kinds := declared(cell))
+                return kinds
+            if cell.startswith("# Parameters\n") and injected is None:
+                injected = declared(cell)
+    return {}
 
 
 def _render(figure: "Figure", kind: str, metadata: dict[str, Any]) -> bytes:

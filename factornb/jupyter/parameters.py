@@ -5,76 +5,65 @@ and lists of the first four, each optionally ``| None``.
 """
 
 import ast
-import dataclasses
 import datetime
 import difflib
 import numbers
-from collections.abc import Callable
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from ..analysis.gaps import MISSING
-from ..analysis.prepare import TRANSFORMS
-from ..checks import choice, real, whole
-from ..method.estimators import method_names
-from ..method.scaling import DEMEANS, SCALES
-from ..simulation.design import Design
-from ..simulation.engine import check_jobs, check_reps
-from ..simulation.scenarios import designs
+_CHECKED = re.compile(r"int|float|bool|str|dict|list\[.*\]")
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-def _existing(path: str) -> None:
-    if not Path(path).expanduser().is_file():
-        raise ValueError(f"There is no file {path!r}. Check data_path.")
+def _assignments(source: str) -> Iterator[tuple[str, str, ast.expr | None]]:
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.AnnAssign):
+            yield ast.unparse(node.target), ast.unparse(node.annotation), node.value
+        elif isinstance(node, ast.Assign):
+            yield ast.unparse(node.targets[0]), "", node.value
 
 
-def _design(settings: dict[str, Any]) -> None:
-    refuse_unknown(settings, [field.name for field in dataclasses.fields(Design)])
-    if not {"N", "T"} <= set(settings):
-        raise ValueError("design needs N and T, as in {N: 60, T: 200, r: 2}.")
-    Design(**settings)
-
-
-# A name means the same in every notebook, so its range is checked in one place.
-RANGES: dict[str, Callable[[Any], Any]] = {
-    "seed": lambda x: whole(x, "seed"),
-    "reps": check_reps,
-    "n_jobs": check_jobs,
-    "N": lambda x: whole(x, "N", 20),
-    "T": lambda x: whole(x, "T", 20),
-    "draws": lambda x: whole(x, "draws", 500),
-    "resamples": lambda x: whole(x, "resamples", 1),
-    "window": lambda x: whole(x, "window", 12),
-    "kmax": lambda x: whole(x, "kmax", 1),
-    "factors": lambda x: whole(x, "factors"),
-    "c": lambda x: real(x, "c", 0),
-    "sizes": lambda x: [whole(size, "Each size", 15) for size in x],
-    "scenarios": designs,
-    "families": lambda x: designs("A", families=x),
-    "methods": method_names,
-    "demean": lambda x: choice(x, "demean", DEMEANS),
-    "scale": lambda x: choice(x, "scale", SCALES),
-    "missing": lambda x: choice(x, "missing", MISSING),
-    "transform": lambda x: choice(x, "transform", TRANSFORMS),
-    "design": _design,
-    "data_path": _existing,
-}
+def defaults(source: str) -> dict[str, Any]:
+    """Return the defaults that a parameters cell spells out, and none that it computes."""
+    values = {}
+    for name, _, value in _assignments(source):
+        with suppress(ValueError, TypeError):
+            values[name] = ast.literal_eval(value or "_")
+    return values
 
 
 def declared(source: str) -> dict[str, str]:
-    """Return the annotation of each name that a parameters cell assigns ("" if it has none)."""
-    kinds = {}
-    for node in ast.parse(source).body:
-        if isinstance(node, ast.AnnAssign):
-            # papermill cannot read "int | None", so a default of None stands for it.
-            optional = node.value and ast.unparse(node.value) == "None"
-            kind = ast.unparse(node.annotation).removesuffix(" | None")
-            kinds[ast.unparse(node.target)] = f"{kind} | None" if optional else kind
-        elif isinstance(node, ast.Assign):
-            kinds[ast.unparse(node.targets[0])] = ""
+    """Return the type of each name that a parameters cell assigns ("" if nothing tells)."""
+    kinds, values = {}, defaults(source)
+    for name, annotation, _ in _assignments(source):
+        kind = re.sub(r"^Optional\[(.*)\]$", r"\1", annotation.removesuffix(" | None"))
+        default = values.get(name, ...)
+        if isinstance(default, str) and not _CHECKED.fullmatch(kind):
+            kind = "text"
+        # papermill cannot read "int | None", so a default of None stands for it.
+        kinds[name] = f"{kind} | None" if kind and default is None else kind
     return kinds
+
+
+def read_parameters(path: Path) -> dict[str, Any]:
+    """Read a YAML file. A single value stays text, as after ``-p``, until its type is known."""
+    try:
+        values, texts = (
+            yaml.load(path.read_bytes(), how) for how in (yaml.SafeLoader, yaml.BaseLoader)
+        )
+    except yaml.YAMLError as error:
+        raise ValueError(f"{path} is not valid YAML: {error}") from error
+    if not isinstance(values := values or {}, dict):
+        raise ValueError(f"{path} must hold lines like 'reps: 1000'.")
+    return {
+        name: texts.get(name, value) if isinstance(value, int | float) else value
+        for name, value in values.items()
+    }
 
 
 def refuse_unknown(given: Any, known: Any) -> None:
@@ -89,14 +78,11 @@ def refuse_unknown(given: Any, known: Any) -> None:
 
 
 def settle(name: str, kind: str, value: Any) -> Any:
-    """Return the value as its declared type, read from text if need be, and check its range."""
+    """Return the value as its declared type, read from text if need be."""
     try:
-        value = _convert(kind, value)
+        return _convert(kind, value)
     except (ValueError, yaml.YAMLError):
         raise ValueError(f"Parameter {name} must be of type {kind}; got {value!r}.") from None
-    if name in RANGES and value not in (None, "", []):
-        RANGES[name](value)
-    return value
 
 
 def _convert(kind: str, value: Any) -> Any:
@@ -113,7 +99,7 @@ def _convert(kind: str, value: Any) -> Any:
         value = value if text is None else yaml.safe_load(text or "{}")
         accepted = isinstance(value, dict)
     elif kind == "bool":
-        value = value if text is None else {"true": True, "false": False}.get(text.lower())
+        value = value if text is None else _TRUTHS.get(text.lower())
         accepted = isinstance(value, bool)
     elif kind in ("int", "float"):
         number = numbers.Integral if kind == "int" else numbers.Real
@@ -126,7 +112,7 @@ def _convert(kind: str, value: Any) -> Any:
         )
         value = "" if value is None else str(value)
     else:  # a notebook of the user's own, with a type that is not checked here
-        return value if text is None else yaml.safe_load(text)
+        return value if text is None or kind == "text" else yaml.safe_load(text)
     if not accepted:
         raise ValueError(kind)
     return value

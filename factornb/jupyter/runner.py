@@ -1,8 +1,8 @@
-"""Executing notebooks with papermill."""
+"""Batch runs: check the parameters, run each notebook, and say in one message what went wrong."""
 
 import json
+import re
 import sys
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -10,15 +10,19 @@ from typing import Any
 import nbformat
 import pandas as pd
 import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
+from ..checks import listing
 from ..files import bundled, make_folder, write_atomic
 from ..simulation.agreement import agreement_line
 from ..simulation.results import load_results
-from .parameters import declared, refuse_unknown, settle
+from .kernel import NotebookFailure, ThisPython, execute
+from .limits import chapter_of, check_limits
+from .outputs import RUNNING, lock, strays
+from .parameters import declared, defaults, refuse_unknown, settle
 from .sources import read_notebook
+
+__all__ = ["NotebookFailure", "ThisPython", "execute", "run", "run_notebook"]
 
 STUDY_CHAPTERS = ("05_simulation_families", "06_simulation_gaussian", "07_simulation_heavy_tails")
 PROFILES: dict[str, dict[str, dict[str, Any]]] = {
@@ -27,64 +31,30 @@ PROFILES: dict[str, dict[str, dict[str, Any]]] = {
 }
 
 
-class NotebookFailure(RuntimeError):
-    """A notebook stopped on an error that was not the fault of its input."""
-
-
-class ThisPython(AsyncKernelManager):
-    """Starts the kernel in this interpreter, whatever other kernels are called ``python3``."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-        if sys.platform != "win32":
-            self._sockets = tempfile.TemporaryDirectory()
-            self.transport, self.ip = "ipc", str(Path(self._sockets.name) / "kernel")
-
-
-def execute(
-    notebook: NotebookNode, target: Path, parameters: dict[str, Any], **options: Any
-) -> NotebookNode:
-    """Run a notebook in the current directory, writing it to ``target`` as it goes."""
-    with tempfile.TemporaryDirectory() as scratch:
-        source = Path(scratch) / "source.ipynb"
-        nbformat.write(notebook, source)
-        done = papermill.execute_notebook(
-            source,
-            # papermill fills in {name} in a path
-            str(target).replace("{", "{{").replace("}", "}}"),
-            parameters,
-            kernel_name="python3",
-            language="python",
-            kernel_manager_class=ThisPython,
-            # A normal shutdown interrupts the kernel first, which it may log as an error.
-            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
-            **options,
-        )
-    if any(cell.metadata.get("papermill", {}).get("status") != "completed" for cell in done.cells):
-        raise KeyboardInterrupt  # papermill swallows it
-    return done
-
-
 def run(paths: list[Path], parameters: dict[str, Any], profile: str, out: Path) -> None:
     """Check everything, then run each notebook into ``out`` with the parameters it declares."""
-    notebooks = {path: read_notebook(path) for path in paths}
-    kinds = {path: _declared(notebook) for path, notebook in notebooks.items()}
-    refuse_unknown(parameters, {name for known in kinds.values() for name in known})
+    notebooks = {path: read_notebook(path, exactly=True) for path in paths}
+    refuse_unknown(parameters, {name for nb in notebooks.values() for name in _declared(nb)[0]})
     if "output_dir" in parameters:
         raise ValueError("factornb run sets output_dir itself. Choose the folder with --out.")
-    _check_targets(paths, out.resolve())
+    out = out.expanduser().resolve()
+    _check_targets(paths, out)
     plans = {}
-    for path, known in kinds.items():
+    for path, notebook in notebooks.items():
         given = {**PROFILES[profile].get(path.stem, {}), **parameters}
-        given["output_dir"] = str(out.resolve() / path.stem)
-        plans[path] = {key: settle(key, known[key], given[key]) for key in given if key in known}
+        plans[path] = _plan(notebook, path.stem, given | {"output_dir": str(out / path.stem)})
 
     folder = make_folder(out)
-    for number, (path, plan) in enumerate(plans.items(), start=1):
-        print(f"[{number}/{len(plans)}] {path}", flush=True)
-        began = time.perf_counter()
-        _run_one(notebooks[path], folder / f"{path.stem}.ipynb", plan)
-        print(f"        done in {time.perf_counter() - began:.0f} s", flush=True)
+    with lock(folder / ".factornb.lock"):
+        for number, (path, plan) in enumerate(plans.items(), start=1):
+            print(f"[{number}/{len(plans)}] {path}", flush=True)
+            began = time.perf_counter()
+            done = run_notebook(notebooks[path], folder / f"{path.stem}.ipynb", plan)
+            exited = any(cell.metadata.papermill.get("exception") for cell in done.cells)
+            ending = "ended by sys.exit(0) after" if exited else "done in"
+            print(f"        {ending} {time.perf_counter() - began:.0f} s", flush=True)
+            if left := strays(folder / path.stem):
+                print(f"        left alone, though not from this run: {listing(left)}")
     print(f"Executed notebooks, with their tables and figures, are in {folder}")
     if study := [
         folder / path.stem / "results.csv" for path in paths if path.stem in STUDY_CHAPTERS
@@ -93,12 +63,71 @@ def run(paths: list[Path], parameters: dict[str, Any], profile: str, out: Path) 
         print(f"At {results['reps'].min()} replications, {agreement_line(results)}")
 
 
-def _declared(notebook: NotebookNode) -> dict[str, str]:
-    cells = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
+def run_notebook(notebook: NotebookNode, target: Path, parameters: dict[str, Any]) -> NotebookNode:
+    """Run a notebook with those parameters that it declares, save it as ``target`` and return it.
+
+    Bad input to a chapter raises ValueError, and any other failure NotebookFailure, each with one
+    message. The run goes under another name first, so ``target`` never holds half a notebook.
+    """
+    plan = _plan(notebook, target.stem, parameters)
+    unfinished = target.with_suffix(".unfinished.ipynb")
+    bar = sys.stderr.isatty() and not plan.get("progress")
     try:
-        return declared(cells[0].source) if cells else {}
+        done = execute(
+            notebook,
+            unfinished,
+            plan,
+            environment={RUNNING: target.stem},
+            progress_bar={"leave": False} if bar else False,
+            stderr_file=sys.stderr,
+            request_save_on_cell_execute=False,
+        )
+    except papermill.PapermillExecutionError as error:
+        if _chapter(notebook, target.stem) and _is_refusal(error):
+            raise ValueError(f"{target.stem}: {error.evalue}") from error
+        raise NotebookFailure(
+            f"{target.stem} stopped with {error.ename}: {error.evalue}\nSee {unfinished}"
+        ) from error
+    for cell in done.cells:
+        if cell.get("outputs"):  # progress bars have been shown already
+            cell.outputs = [o for o in cell.outputs if "rep/s" not in o.get("text", "")]
+    write_atomic(target, nbformat.writes(done))
+    unfinished.unlink()
+    return done
+
+
+def _is_refusal(error: papermill.PapermillExecutionError) -> bool:
+    """Tell a ValueError from the package, or raised on purpose, from a slip in an edited cell."""
+    in_package = re.search(r"factornb[/\\](\w+[/\\])?\w+\.py", "".join(error.traceback))
+    return error.ename == "ValueError" and bool(in_package or "raise ValueError" in error.source)
+
+
+def _chapter(notebook: NotebookNode, stem: str) -> str | None:
+    return chapter_of("\n".join(c.source for c in notebook.cells if c.cell_type == "code"), stem)
+
+
+def _declared(notebook: NotebookNode) -> tuple[dict[str, str], dict[str, Any]]:
+    cells = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
+    source = cells[0].source if cells else ""
+    try:
+        return declared(source), defaults(source)
     except SyntaxError as error:
         raise ValueError(f"The parameters cell is not plain Python: {error}") from error
+
+
+def _plan(notebook: NotebookNode, stem: str, given: dict[str, Any]) -> dict[str, Any]:
+    """Return the given values that the notebook takes, converted and checked."""
+    kinds, values = _declared(notebook)
+    try:
+        plan = {name: settle(name, kinds[name], given[name]) for name in given if name in kinds}
+        if chapter := _chapter(notebook, stem):
+            values |= plan
+            check_limits(
+                chapter, {n: settle(n, kinds[n], x) for n, x in values.items() if kinds[n]}
+            )
+    except ValueError as error:
+        raise ValueError(f"{stem}: {error}") from error
+    return plan
 
 
 def _check_targets(paths: list[Path], out: Path) -> None:
@@ -119,29 +148,3 @@ def _is_run_output(path: Path) -> bool:
         return "papermill" in json.loads(path.read_bytes())["metadata"]
     except (OSError, ValueError, KeyError, TypeError):
         return False
-
-
-def _run_one(notebook: NotebookNode, target: Path, plan: dict[str, Any]) -> None:
-    """Run under another name first, so that a kill never leaves half a notebook at ``target``."""
-    unfinished = target.with_suffix(".unfinished.ipynb")
-    own_bar = bool(plan.get("progress"))
-    try:
-        done = execute(
-            notebook,
-            unfinished,
-            plan,
-            progress_bar={"leave": False} if sys.stderr.isatty() and not own_bar else False,
-            stderr_file=sys.stderr,
-            request_save_on_cell_execute=False,
-        )
-    except papermill.PapermillExecutionError as error:
-        if error.ename == "ValueError":
-            raise ValueError(f"{target.stem}: {error.evalue}") from error
-        raise NotebookFailure(
-            f"{target.stem} stopped with {error.ename}: {error.evalue}\nSee {unfinished}"
-        ) from error
-    for cell in done.cells:
-        if cell.get("outputs"):  # progress bars have been shown already
-            cell.outputs = [o for o in cell.outputs if "rep/s" not in o.get("text", "")]
-    write_atomic(target, nbformat.writes(done))
-    unfinished.unlink()

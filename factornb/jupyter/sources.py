@@ -1,6 +1,7 @@
 """Finding, reading and copying the notebooks."""
 
 import shutil
+import sys
 from pathlib import Path
 
 import jupytext
@@ -20,9 +21,8 @@ def chapter_folder() -> Path:
 
 
 def find_notebooks(names: list[str]) -> list[Path]:
-    """Turn numbers, names and paths into files. No names means every chapter."""
+    """Turn numbers, names and paths into the very files to run. No names means every chapter."""
     folder = chapter_folder()
-    # Either file of a pair will do: read_notebook settles which one counts.
     files = {f.stem: f for kind in ("py", "ipynb") for f in folder.glob(f"{CHAPTERS}.{kind}")}
     chapters = sorted(files.values())
     found = []
@@ -34,24 +34,46 @@ def find_notebooks(names: list[str]) -> list[Path]:
         elif len(path.parts) == 1 and (
             matches := [c for c in chapters if stem in (c.stem, c.stem[:2], c.stem[3:])]
         ):
-            found.append(matches[0])
+            found.append(_of_pair(matches[0]))
         else:
             known = ", ".join(chapter.stem for chapter in chapters)
             raise ValueError(f"There is no notebook {name!r}. Give a path, or one of: {known}.")
-    return list(dict.fromkeys(found)) or chapters
+    return list(dict.fromkeys(found)) or list(map(_of_pair, chapters))
 
 
-def read_notebook(path: Path) -> NotebookNode:
-    """Read a notebook, unpaired. As in Jupytext, the newer file of a pair counts."""
+def read_notebook(path: Path, *, exactly: bool = False) -> NotebookNode:
+    """Read a notebook, unpaired. Unless ``exactly``, either file of a pair stands for the pair."""
     try:
         notebook = jupytext.read(path)
-        if "formats" in notebook.metadata.get("jupytext", {}):
-            pair = [file for file in map(path.with_suffix, (".ipynb", ".py")) if file.is_file()]
-            notebook = jupytext.read(max(pair, key=lambda file: file.stat().st_mtime))
     except (OSError, ValueError, AttributeError) as error:
         raise ValueError(f"{path} is not a readable notebook: {error}") from error
-    notebook.metadata.pop("jupytext", None)
+    if "formats" in notebook.metadata.pop("jupytext", {}) and not exactly:
+        return read_notebook(_of_pair(path), exactly=True)
     return notebook
+
+
+def _of_pair(path: Path) -> Path:
+    """Choose as Jupytext does: the script is the source, unless its notebook was changed later."""
+    script, saved = pair = path.with_suffix(".py"), path.with_suffix(".ipynb")
+    if not (script.is_file() and saved.is_file()):
+        return path
+    one, other = (
+        [
+            (cell.cell_type, cell.source.strip(), cell.metadata.get("tags", []))
+            for cell in read_notebook(file, exactly=True).cells
+            if cell.source.strip()
+        ]
+        for file in pair
+    )
+    if one == other:
+        return script
+    if saved.stat().st_mtime >= script.stat().st_mtime:
+        raise ValueError(
+            f"{saved} differs from its source, {script.name}, and is not the older. Give the path "
+            "of the one that you mean, or bring them into step with `jupytext --sync`."
+        )
+    print(f"Using {script.name}, which was changed after {saved.name}.", file=sys.stderr)
+    return script
 
 
 def init(target: str | Path, *, coursework: bool = False) -> tuple[list[Path], list[Path]]:

@@ -4,11 +4,14 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
+import jupytext
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from pandas.testing import assert_frame_equal
 
 import factornb as fn
@@ -16,6 +19,7 @@ from factornb.cli import main
 from factornb.files import bundled
 from factornb.jupyter import runner
 from factornb.jupyter.parameters import settle
+from factornb.jupyter.sources import read_notebook
 
 NAMES = ["=1+1", "$\\frac{a$", "<b>x</b>", "a_b & 5%", "@home"]
 
@@ -31,8 +35,8 @@ def papermill(chapter, *arguments):
     return subprocess.run(command, capture_output=True, text=True)
 
 
-def own_notebook(path, *sources):
-    cells = [nbformat.v4.new_code_cell(source) for source in ("level: int = 1", *sources)]
+def own_notebook(path, *sources, first="level: int = 1"):
+    cells = [nbformat.v4.new_code_cell(source) for source in (first, *sources)]
     cells[0].metadata.tags = ["parameters"]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), path)
 
@@ -93,7 +97,13 @@ def test_plain_papermill_refuses_a_misspelt_parameter():
         ("-p data_path absent.csv", "no file"),
         ("-p output_dir here", "--out"),
         ("-f absent.yml", "absent.yml"),
-        ("12", "no notebook '12'"),
+        ("99", "no notebook '99'"),
+        ("00 -p N 1000000", "N x T may be at most 50,000,000"),
+        ("00 -p T 100000", "reps x N x T x T may be at most"),
+        ("01 -p draws 1000000000000", "draws may be at most"),
+        ("11 -p T 100000", "11_computing_kendall: T may be at most 20,000"),
+        ("05 -p sizes 25,12000", "sizes may be at most"),
+        ("06 -p sizes 25", "sizes of at least 33, or leave that scenario out"),
     ],
 )
 def test_bad_arguments_are_refused_before_any_work(tmp_path, capsys, arguments, message):
@@ -117,6 +127,70 @@ def test_bad_arguments_are_refused_before_any_work(tmp_path, capsys, arguments, 
 )
 def test_what_papermill_passes_as_text_is_converted(kind, given, value):
     assert settle("name", kind, given) == value
+
+
+def test_limits_hold_under_plain_papermill(tmp_path):
+    nbformat.write(read_notebook(next(bundled("notebooks").glob("01_*.py"))), "copy.ipynb")
+    command = [sys.executable, "-m", "papermill", "copy.ipynb", "-", "-p", "draws", str(10**12)]
+    assert "draws may be at most" in subprocess.run(command, capture_output=True, text=True).stderr
+
+
+def test_limits_hold_for_a_released_copy_and_its_edited_defaults(tmp_path, capsys):
+    own_notebook("11_computing_kendall.ipynb", "fn.Chapter(globals())", first="T: int = 100_000")
+    assert main(["run", "11_computing_kendall.ipynb"]) == 2
+    assert "T may be at most" in capsys.readouterr().err and not (tmp_path / "output").exists()
+
+
+def test_a_users_notebook_keeps_its_text_and_ranges_and_may_exit(tmp_path, capsys):
+    first = "label = 'a'\ncode = 'b'\nzip: str = ''\nrate = 1\nN: int = 50\noutput_dir: str = ''"
+    look = "import factornb as fn; fn.Chapter(globals()); label, code, zip, rate, N"
+    own_notebook("mine.ipynb", look, "import sys; sys.exit(0)", "1 / 0", first=first)
+    (tmp_path / "more.yml").write_text("zip: 0100\nrate: 0.5\n")
+    given = "-p label no -p code 010 -p N 10 -f more.yml"
+    assert main(["run", "mine.ipynb", *given.split()]) == 0
+    assert shown("output/mine.ipynb", "text/plain").strip() == "('no', '010', '0100', 0.5, 10)"
+    assert "ended by sys.exit(0)" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "code",
+    ["import factornb as fn; fn.designs('Z')", "'Chapter(globals(), limits=\"x\")'; int('Z')"],
+)
+def test_a_value_error_in_a_users_code_points_to_the_notebook(capsys, code):
+    own_notebook("mine.ipynb", code)
+    assert main(["run", "mine.ipynb"]) == 1
+    assert "mine.unfinished.ipynb" in capsys.readouterr().err
+
+
+def test_bad_input_to_a_chapter_is_one_line(tmp_path, capfd):
+    (tmp_path / "page.csv").write_text("<html>Moved</html>")
+    assert main(["run", "09", "-p", "data_path", "page.csv"]) == 2
+    (said,) = [line for line in capfd.readouterr().err.splitlines() if "Using" not in line]
+    assert said.startswith("factornb: 09_your_own_data: ") and "web page" in said
+
+
+def test_the_file_named_is_run_and_an_unclear_pair_is_refused(tmp_path, monkeypatch, capsys):
+    assert main(["init", "."]) == 0
+    script = tmp_path / "00_start_here.py"
+    saved, notebook = script.with_suffix(".ipynb"), jupytext.read(script)
+    notebook.cells.append(nbformat.v4.new_code_cell("only_saved = 1"))
+    nbformat.write(notebook, saved)
+    ran = []
+    monkeypatch.setattr(
+        runner, "run_notebook", lambda nb, *_: ran.append(nb) or nbformat.v4.new_notebook()
+    )
+    for older, status in [(script, 2), (saved, 0)]:
+        os.utime(script), os.utime(saved), os.utime(older, (1, 1))
+        assert [main(["run", name]) for name in (script.name, saved.name, "00")] == [0, 0, status]
+    assert [nb.cells[-1].source == "only_saved = 1" for nb in ran] == [0, 1, 0, 1, 0]
+    assert "jupytext --sync" in capsys.readouterr().err
+
+
+def test_version_is_that_of_the_citation(capsys):
+    citation = yaml.safe_load((Path(__file__).parents[2] / "CITATION.cff").read_text())
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"factornb {citation['version']}\n"
 
 
 def test_sources_and_other_peoples_files_are_never_replaced(tmp_path, capsys):
@@ -158,7 +232,11 @@ def test_init_leaves_a_students_pair_alone(tmp_path, monkeypatch):
     assert not (tmp_path / "course" / "coursework").exists()
 
     ran = []
-    monkeypatch.setattr(runner, "_run_one", lambda notebook, *_: ran.append(notebook))
+    monkeypatch.setattr(
+        runner,
+        "run_notebook",
+        lambda notebook, *_: ran.append(notebook) or nbformat.v4.new_notebook(),
+    )
     monkeypatch.chdir("course")
     assert main(["run", "01"]) == 0
     assert ran[0].cells[-1].source == "mine = 1"
