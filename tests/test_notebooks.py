@@ -2,20 +2,29 @@
 
 import base64
 import html
+import io
+import itertools
+import os
 import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import jupytext
 import nbformat
+import numpy as np
 import pandas as pd
 import papermill
 import pytest
+from matplotlib import pyplot
+from nbval_figures import difference
 from pandas.testing import assert_frame_equal
 
 import factornb as fn
+from factornb import plots
 from factornb.files import bundled
+from factornb.jupyter.limits import MOST, chapter_of
 from factornb.jupyter.parameters import declared
 from factornb.jupyter.runner import execute
 from factornb.jupyter.sources import CHAPTERS, read_notebook
@@ -54,6 +63,7 @@ def faults(script):
     code = [cell for cell in saved.cells if cell.cell_type == "code"]
     outputs = [output for cell in code for output in cell.outputs]
     pages = [o.data for o in outputs if "text/html" in o.get("data", {})]
+    pages = [page for page in pages if "image/png" not in page]  # a slider is no table
     texts = [o.get("text") or o.get("data", {}).get("text/plain", "") for o in outputs]
     checks = {
         "drifted": one != other,
@@ -72,7 +82,13 @@ def faults(script):
 
 def nbval(notebook):
     command = ["-m", "pytest", "--nbval", "--nbval-current-env", "-p", "no:cacheprovider", notebook]
-    return subprocess.run([sys.executable, *command], capture_output=True, text=True)
+    path = filter(None, [str(Path(__file__).parent), os.environ.get("PYTHONPATH")])
+    return subprocess.run(
+        [sys.executable, *command, "-p", "nbval_figures"],
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(path)},
+        capture_output=True,
+        text=True,
+    )
 
 
 def solutions(notebook):
@@ -96,6 +112,26 @@ def test_papermill_sees_every_parameter(script):
     (cell,) = [c for c in jupytext.read(script).cells if "parameters" in c.metadata.get("tags", [])]
     seen = papermill.inspect_notebook(script.with_suffix(".ipynb"))
     assert list(seen) == list(declared(cell.source))
+
+
+@each_chapter
+def test_a_chapter_asks_for_its_own_limits_and_states_them(script):
+    assert chapter_of(script.read_text(encoding="utf-8"), "renamed") == script.stem
+    (cell,) = [c for c in jupytext.read(script).cells if "parameters" in c.metadata.get("tags", [])]
+    stated = {
+        product or line.partition(":")[0]: int(most.replace(",", ""))
+        for line in cell.source.splitlines()
+        for product, most in re.findall(r"(\w+(?: x \w+)+)? ?at most ([\d,]*\d)", line)
+    }
+    assert stated == MOST.get(script.stem, {})
+
+
+@each_chapter
+def test_a_chapter_without_the_package_says_how_to_install_it(script, tmp_path):
+    code = [cell.source for cell in jupytext.read(script).cells if cell.cell_type == "code"]
+    bare = [sys.executable, "-I", "-S", "-c", "\n".join(code[:2])]  # not even NumPy
+    done = subprocess.run(bare, cwd=tmp_path, capture_output=True, text=True)
+    assert "%pip install" in done.stderr.splitlines()[-1]
 
 
 @each_chapter
@@ -135,10 +171,62 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new), encoding="utf-8")
 
 
-def test_an_edited_number_fails_nbval(pair):
+def figures(notebook):
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    return [output.data for output in outputs if "image/png" in output.get("data", {})]
+
+
+def curve(change=0.0, points=slice(None)):
+    figure, ax = plots.panels()
+    heights = np.sqrt(np.linspace(0, 1, 20))
+    heights[points] += change
+    ax.plot(heights, lw=0.7)
+    ax.set(ylim=(0, 1.1))
+    figure.savefig(buffer := io.BytesIO(), dpi=130)
+    pyplot.close(figure)
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def test_figures_may_differ_by_rounding_and_by_no_more():
+    assert not difference(curve(), curve(1e-9))
+    assert difference(curve(), curve(0.01)) and difference(curve(), curve(0.02, points=9))
+
+
+def test_no_figure_can_pass_for_another():
+    found = figures(nbformat.read(SCRIPTS[11].with_suffix(".ipynb"), 4))
+    found += figures(nbformat.read(SCRIPTS[1].with_suffix(".ipynb"), 4))
+    for one, other in itertools.combinations(found, 2):
+        assert difference(one["image/png"], other["image/png"], noisy=True)
+
+
+def test_nbval_compares_a_sliders_still_and_not_its_frames(tmp_path):
+    def slider(frame, still):
+        page = f'<img src="data:image/png;base64,{frame}">'
+        return {"text/html": page, "image/png": still, "text/plain": "<Figure: slider>"}
+
+    flat, bent = curve(), curve(0.05)
+    cells = [
+        nbformat.v4.new_code_cell(
+            f"display({slider(flat, flat)!r}, raw=True)",
+            execution_count=1,
+            outputs=[nbformat.v4.new_output("display_data", saved)],
+        )
+        for saved in (slider(bent, flat), slider(flat, bent))
+    ]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "slider.ipynb")
+    said = nbval(tmp_path / "slider.ipynb").stdout
+    assert "1 failed, 1 passed" in said and "slider.ipynb::Cell 1" in said
+
+
+def test_an_edited_number_and_a_swapped_figure_fail_nbval(pair):
+    notebook = nbformat.read(pair.with_suffix(".ipynb"), 4)
+    *_, other, last = figures(notebook)
+    last["image/png"] = other["image/png"]
+    nbformat.write(notebook, pair.with_suffix(".ipynb"))
     edit(pair.with_suffix(".ipynb"), "0.753", "0.754")
     done = nbval(pair.with_suffix(".ipynb"))
-    assert done.returncode == 1 and "1 failed" in done.stdout and "0.754" in done.stdout
+    assert done.returncode == 1 and "2 failed" in done.stdout and "0.754" in done.stdout
+    assert f"{last['text/plain']} is not as saved" in done.stdout
 
 
 def test_a_number_edited_in_html_alone_is_found(pair):
