@@ -1,9 +1,11 @@
 """Where a study's tasks run: local processes, threads or a Dask cluster."""
 
+import logging
 import os
 import signal
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
@@ -28,7 +30,7 @@ def workers(n_jobs: int, backend: str, scheduler: str | None, resume: str) -> It
             if scheduler:
                 yield partial(_on_cluster, stack.enter_context(_client(scheduler)))
             else:
-                yield partial(_locally, n_jobs, backend)
+                yield lambda tasks: stack.enter_context(_locally(n_jobs, backend, tasks))
         except BrokenExecutor as error:
             cause = error if scheduler else "A worker died, perhaps for lack of memory."
             raise ChildProcessError(f"{cause} {resume}") from error
@@ -37,13 +39,27 @@ def workers(n_jobs: int, backend: str, scheduler: str | None, resume: str) -> It
             raise
 
 
-def _locally(n_jobs: int, backend: str, tasks: Tasks) -> Iterator[Tally]:
+@contextmanager
+def _locally(n_jobs: int, backend: str, tasks: Tasks) -> Iterator[Iterator[Tally]]:
     import joblib  # slow to import
+
+    def report(failure: Any) -> None:
+        # When work is abandoned, loky's own thread may trip over a task that it has just dropped.
+        ours = getattr(failure.thread, "name", "") == "ExecutorManagerThread"
+        if not (ours and failure.exc_type is KeyError):
+            usual(failure)
 
     tie: dict[str, Any] = {"initializer": _end_with, "initargs": (os.getpid(),)}
     with joblib.parallel_config(backend, n_jobs=n_jobs, **(tie if backend == "loky" else {})):
         parallel = joblib.Parallel(return_as="generator", batch_size=1, pre_dispatch="4*n_jobs")
-        return parallel((task, (), {}) for task in tasks)
+        results = parallel((task, (), {}) for task in tasks)
+    usual, threading.excepthook = threading.excepthook, report
+    try:
+        yield results
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # that unfinished tasks are cancelled
+            results.close()
+        threading.excepthook = usual
 
 
 def _end_with(parent: int) -> None:
@@ -81,10 +97,17 @@ def _client(address: str) -> Any:
     return client
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """Drop Dask's remarks on a result lost with its worker, which is computed again."""
+    return not any(words in str(record.msg) for words in ("Couldn't gather", "AllExit"))
+
+
 def _on_cluster(client: Any, tasks: Tasks) -> Iterator[Tally]:
     """Keep four tasks in hand for each of the cluster's threads, however many come and go."""
     from distributed import KilledWorker
 
+    for name in ("distributed.client", "asyncio"):
+        logging.getLogger(name).addFilter(_is_news)
     address, pending, seen = client.scheduler.address, deque[Any](), time.monotonic()
     try:
         while True:

@@ -17,7 +17,9 @@ from factornb.reading import fetch
 def ending(month):
     """Return a small FRED-MD file whose data end in this month."""
     months = enumerate(pd.period_range(end=month, periods=15, freq="M"))
-    rows = "".join(f"{m.month}/1/{m.year},{i * i},{i % 4},{2 + i % 3}\n" for i, m in months)
+    rows = "".join(
+        f"{m.month}/1/{m.year},{i * i},{i * 7 % 11 + 0.5},{i * 5 % 13 + 1.5}\n" for i, m in months
+    )
     return "sasdate,a,b,c\nTransform:,1,2,5\n" + rows
 
 
