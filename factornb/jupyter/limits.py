@@ -17,7 +17,7 @@ from ..simulation.engine import check_jobs, check_reps, check_room
 from ..simulation.scenarios import designs
 from .parameters import refuse_unknown
 
-# The most that a parameter, or a product of parameters, may be. Beyond these a chapter needs
+# The most that a parameter, or a product of parameters, may be. Beyond these a chapter can need
 # hours, or tens of gigabytes. Its parameters cell states them, and a test holds the two together.
 MOST: dict[str, dict[str, int]] = {
     "00_start_here": {"N x T": 50_000_000, "reps x N x T x T": 10**13},
@@ -97,7 +97,7 @@ def check_limits(chapter: str, values: dict[str, Any]) -> None:
             if size > most:
                 raise ValueError(
                     f"{product} may be at most {most:,} in this chapter; got {size:,}. "
-                    "That would take hours or exhaust the memory, so choose less."
+                    "Larger sizes can take hours or exhaust the memory, so choose less."
                 )
     if {"scenarios", "sizes"} <= set(values):
         rows = designs(values["scenarios"], sizes=values["sizes"])
