@@ -9,7 +9,7 @@ dependencies:
   - scipy>=1.13
   - pandas>=2.2
   - matplotlib>=3.10
-  - joblib>=1.4
+  - joblib>=1.5
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - papermill>=2.6

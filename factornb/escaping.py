@@ -1,5 +1,6 @@
-"""CSV and LaTeX in which a user's text stays text."""
+"""HTML, CSV and LaTeX in which a user's text stays text."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Callable
@@ -38,6 +39,17 @@ _LETTERS = r"""% Some letters here need xelatex or lualatex, and a font that has
   \if1\fnall#2\else\fnusual\fnlacking{#4}\fi
   \else\ifcsname u8:\detokenize{#3}\endcsname#2\else\fnlacking{#4}\fi\fi}}%
 """
+
+
+def html_block(page: str) -> str:
+    """Wrap HTML so that no dollar sign in it is taken for mathematics."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{page}</div>'
+
+
+def html_notes(sentences: list[str], above: str = "") -> str:
+    """Return sentences as an HTML list, under some HTML."""
+    items = "".join(f"<li>{html.escape(sentence)}</li>" for sentence in sentences)
+    return html_block(f"{above}<ul>{items}</ul>")
 
 
 def map_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:

@@ -20,7 +20,9 @@
 #
 # The usual answer comes from the eigenvalues of the covariance matrix. It breaks down when the data have **heavy tails**, that is, when a few periods are far more extreme than a normal law would allow. Yu, He and Zhang (2019) mend it by changing the matrix. These notebooks explain their method, reproduce their results, and help you to use it.
 #
-# You need linear algebra as far as eigenvalues, a first course in statistics, and enough Python to read NumPy. Every chapter opens with a cell of parameters. Change them and run the chapter again: its text should stay true.
+# You need linear algebra as far as eigenvalues, a first course in statistics, and enough Python to read NumPy. From chapter 5 on you also need a little pandas.
+#
+# Open code is the lesson. Code that only sets up, draws or checks is folded under a one-line title, and opens with a click. Every chapter starts with its parameters: change them and run it again, and its text should stay true.
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -29,82 +31,171 @@ T: int = 100  # periods; at least 20, and N x T at most 50,000,000
 reps: int = 200  # panels behind each point; reps x N x T x T at most 10,000,000,000,000
 output_dir: str = ""  # a folder for figures and tables; leave empty to save nothing
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Set-up: imports
 try:
     import factornb as fn
 except ModuleNotFoundError:
     raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
+from scipy import stats
 
 from factornb import plots
 
 chapter = fn.Chapter(globals(), limits="00_start_here")
 
 # %% [markdown]
-# ## The problem in one picture
+# ## Factors and principal components in five minutes
 #
-# We simulate a **panel**: a table with one row per period and one column per series. Exactly three factors drive it, and its tails are as heavy as the Cauchy law's. Then we ask two rules for the number of factors.
+# A **panel** is a table $Y$ with a row for each of $T$ periods and a column for each of $N$ series. One value in it is a **cell**. A **factor model** says that the row for period $t$ is
 #
-# - **ER**, the eigenvalue ratio, looks for the steepest drop in the eigenvalues of the covariance matrix.
-# - **MKER** does the same with the *multivariate Kendall's tau matrix*, which records the directions in which periods differ from one another, and ignores how far.
+# $$
+# y_t = \Lambda f_t + u_t .
+# $$
 #
-# One panel could be luck, so we also repeat the experiment many times, with tails from normal to Cauchy.
+# The $r$ **factors** in $f_t$ are shared by all the series. The $N \times r$ **loadings** $\Lambda$ say how strongly each series responds to each factor. The **errors** $u_t$ are what each series does on its own. We see only $y_t$.
+#
+# If factors and errors are uncorrelated and have variance 1, the covariance matrix of $y_t$ is $\Lambda\Lambda^\top + I$. Its eigenvectors are the **principal components**: the first is the direction in which the rows vary most, the second is the best direction at right angles to it, and so on. Each eigenvalue is the variance in its direction, and the list of them is the **spectrum**.
+#
+# Now $\Lambda\Lambda^\top$ has rank $r$, and each of the $N$ series adds to its trace. So $r$ eigenvalues of the covariance grow with $N$, and all the others equal 1. A sample blurs that picture, but the step survives. Here is a panel with three factors.
 
 # %%
-Y = fn.Design(N=N, T=T, r=3, family="cauchy").draw(rng=seed)
-spectra = fn.estimate(Y).spectra
+rng = np.random.default_rng(seed)
+loadings = rng.standard_normal((N, 3))
+calm = rng.standard_normal((T, 3)) @ loadings.T + rng.standard_normal((T, N))
 
+eigenvalues = np.linalg.eigvalsh(np.cov(calm, rowvar=False))[::-1]
+print("eigenvalues:       ", eigenvalues[:7].round(1))
+print("each over the next:", (eigenvalues[:7] / eigenvalues[1:8]).round(1))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the third eigenvalue stands clear of the fourth
+assert eigenvalues[2] / eigenvalues[3] > (3 if min(N, T) >= 50 else 1.1)
+
+# %% [markdown]
+# Three eigenvalues tower over the rest, and the largest ratio marks the step. That is the **eigenvalue ratio** rule, **ER**. Once you know $r$, the first $r$ principal components estimate the loadings. So everything starts with the count.
+#
+# ## The problem in one picture
+#
+# Keep the same panel, and multiply each period by a random size of its own. That gives the multivariate $t$ law, whose tails grow heavier as its **degrees of freedom** fall. With one degree it is the Cauchy law, which has not even a mean. There are still exactly three factors.
+#
+# The paper's rule, **MKER**, takes the same ratios from the *multivariate Kendall's tau matrix*. That matrix records the directions in which periods differ from one another, and ignores how far.
+
+# %%
+luck = (rng.permutation(T)[:, None] + 0.5) / T  # evenly spread, for a typical set of sizes
+
+
+def with_tails(df: float) -> np.ndarray:
+    """Give each period of the calm panel its own size, as the t law does."""
+    return calm / np.sqrt(stats.chi2.ppf(luck, df) / df)
+
+
+print("With Cauchy tails:", fn.estimate(with_tails(1), methods=["ER", "MKER"]).counts)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: both spectra, with a slider for the tails
+RULES = {"ER": "covariance", "MKER": "kendall"}
+TITLES = {"ER": "Covariance", "MKER": "Kendall's matrix"}
+
+
+def draw_sizes(ax: Axes, Y: np.ndarray) -> None:
+    sizes = np.linalg.norm(Y, axis=1)
+    ax.vlines(np.arange(1, T + 1), 0.1, sizes / np.median(sizes), color=plots.PALETTE[0], lw=1)
+    ax.set(yscale="log", ylim=(0.2, 1000), xlabel="period", ylabel="multiple of the median")
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.set_title("How large each period is")
+
+
+def draw_tails(df: float) -> Figure:
+    result = fn.estimate(with_tails(df), methods=list(RULES))
+    figure, (sizes, *spectra) = plots.panels(3, height=2.8)
+    draw_sizes(sizes, with_tails(df))
+    for ax, (method, matrix) in zip(spectra, RULES.items(), strict=True):
+        plots.scree(ax, result.spectra[matrix], 9, **plots.look(method))
+        ax.axvline(3.5, color=plots.BLACK, ls=":")
+        ax.set(ylim=(1e-4, 1.5), yticks=[0.001, 0.01, 0.1, 1], xticks=range(1, 10))
+        ax.set_title(f"{method} says {result.counts[method]}")
+    return figure
+
+
+chapter.slider(
+    draw_tails,
+    {f"{df:g}": df for df in (100, 10, 5, 4, 3, 2.5, 2, 1.5, 1.25)} | {"1 (Cauchy)": 1},
+    "tail_weight",
+    "One panel with three factors, as its tails grow heavier. ER reads the covariance and MKER Kendall's matrix; the dotted line is the true count. Eigenvalues are shown as shares of their sum, the trace.",
+    label="Degrees of freedom",
+    alt="With heavy tails a few periods are many times larger than the rest. The covariance eigenvalues then slope down with no step at three, while Kendall's keep their step.",
+)
+
+# %% [markdown]
+# Move the slider to the left, where the data are all but normal, and both matrices show the step. Move it to the right and a few wild periods dwarf the rest. Each claims a covariance eigenvalue of its own, and buries the step. Kendall's matrix gives every pair of periods the same weight, and hardly stirs.
+#
+# One panel could be luck, so we repeat the experiment many times, with tails from normal to Cauchy.
+
+# %%
 laws = [fn.Design(N=N, T=T)] + [fn.Design(N=N, T=T, family="t", df=df) for df in (5, 3, 2, 1)]
 runs = fn.hit_rate(fn.simulate(laws, reps, seed, methods=["ER", "MKER"], n_jobs=1))
 hits = {method: rows["hit"].to_numpy() for method, rows in runs.groupby("estimator")}
 
-figure, (series, spectrum, score) = plots.panels(3)
-series.plot(Y[:, :5], color=plots.GREY, lw=0.8)
-series.set(title="Five heavy-tailed series", xlabel="period", ylabel="value")
-for matrix, method, label in [
-    ("covariance", "ER", "covariance matrix (ER)"),
-    ("kendall", "MKER", "Kendall's matrix (MKER)"),
-]:
-    style = plots.look(method) | {"label": label}
+print("share right:  normal    t5    t3    t2  Cauchy")
+for method, shares in hits.items():
+    print(f"{method:14}" + "".join(f"{share:6.0%}" for share in shares))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the case for the method
+spectra = fn.estimate(with_tails(1)).spectra
+figure, (sizes, spectrum, rate) = plots.panels(3)
+draw_sizes(sizes, with_tails(1))
+for method, matrix in RULES.items():
+    style = plots.look(method) | {"label": f"{TITLES[method]} ({method})"}
     plots.scree(spectrum, spectra[matrix], 9, **style)
-    score.plot(["normal", "$t_5$", "$t_3$", "$t_2$", "Cauchy"], hits[method], **style)
+    rate.plot(["normal", "$t_5$", "$t_3$", "$t_2$", "Cauchy"], hits[method], **style)
 spectrum.axvline(3.5, color=plots.BLACK, ls=":", label="true count: 3")
-spectrum.set_title("Their panel's eigenvalues")
-score.set(title="How often the count is right", xlabel="heavier tails →", ylim=(0, 1.04))
-score.set_ylabel("share of panels")
-score.yaxis.set_major_formatter(PercentFormatter(1))
+spectrum.set_title("That panel's eigenvalues")
+rate.set(title="How often the count is right", xlabel="heavier tails →", ylim=(0, 1.04))
+rate.set_ylabel("share of panels")
+rate.yaxis.set_major_formatter(PercentFormatter(1))
 plots.legend(figure)
-chapter.figure(figure, "the_case", "Three factors, counted from two matrices. Computed live.")
+chapter.figure(
+    figure,
+    "the_case",
+    "Three factors, counted from two matrices: one Cauchy panel, then many panels from each law. The subscript of $t$ is its degrees of freedom.",
+    alt="Both rules are right on normal data. As the tails grow heavier the covariance rule's hit rate collapses, while the Kendall rule's stays high.",
+)
 
 # %% [markdown]
-# Read it from left to right. A few wild periods dwarf the rest. They shape the covariance matrix, so its eigenvalues need not drop at the true count. Kendall's matrix gives every pair of periods the same weight and keeps its drop. With normal data the two rules do about equally well; as the tails grow heavier ER falls away, and MKER holds up far better.
+# With normal data the two rules do about equally well. As the tails grow heavier ER falls away, and MKER holds up far better.
 #
-# Claims like these are followed by a check that you can read. A share of `reps` trials misses its expectation by more than $2.5/\sqrt{\text{reps}}$ less than once in 100,000 runs (Hoeffding's inequality), so that is the slack we allow.
+# Claims like these are followed by a folded check, which stops the notebook if they are false. A share of `reps` trials misses its expectation by more than $2.5/\sqrt{\text{reps}}$ less than once in 100,000 runs (Hoeffding's inequality), so that is the slack we allow.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: little to choose on normal data; on Cauchy data ER is usually wrong and MKER is not
 slack = 2.5 / np.sqrt(reps)
-assert (
-    abs(hits["MKER"][0] - hits["ER"][0]) < (0.01 if min(N, T) >= 50 else 0.1) + slack
-)  # normal data: little to choose
-assert hits["ER"][-1] < 0.4 + slack  # Cauchy data: ER is usually wrong
-assert hits["MKER"][-1] > (0.95 if min(N, T) >= 50 else 0.5) - slack  # and MKER is not
+assert abs(hits["MKER"][0] - hits["ER"][0]) < (0.01 if min(N, T) >= 50 else 0.1) + slack
+assert hits["ER"][-1] < 0.4 + slack
+assert hits["MKER"][-1] > (0.95 if min(N, T) >= 50 else 0.5) - slack
 
 # %% [markdown]
-# ## Five lines
+# ## Three lines on real data
 #
-# Here is the whole procedure on real data: FRED-MD, a monthly panel of US economic series that comes with this project.
+# Real panels add troubles of their own: unequal units, gaps, and factors of every strength. `fn.recommend` deals with them, and says how far to trust the result. Here it is on FRED-MD, a monthly panel of US economic series that comes with this project.
 
 # %%
 import factornb as fn
 
 panel = fn.read_fred()  # for your own file: fn.read_panel("my_file.csv")
-result = fn.estimate(panel, scale="sd", missing="mean")
-print(result.counts["MKTCR"], "factors, by MKTCR")
-result
+fn.recommend(panel)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: one factor, and not firm
+answer = fn.recommend(panel)
+assert (answer.count, answer.firm, answer.paper) == (1, False, {"MKER": 1, "MKTCR": 1})
 
 # %% [markdown]
-# `scale="sd"` puts the series in comparable units, and `missing="mean"` fills the gaps. GR, ER and TCR read the covariance matrix; MKER and MKTCR are the paper's. They disagree, as they often do on real data. [Chapter 8](08_fred_md.ipynb) finds out why.
+# One factor stands out, and the paper's two rules, MKER and its sibling MKTCR, agree. But the answer is not firm: weaker factors follow, with no clean step like the one above. [Chapter 8](08_fred_md.ipynb) shows how FRED-MD can be made to say 1, 3, 4 or 8.
 #
 # ## Three ways through
 #
@@ -112,9 +203,9 @@ result
 # |:--|:--|
 # | understand the method | chapters [1](01_elliptical_distributions.ipynb), [2](02_kendall_matrix.ipynb), [3](03_eigenvalue_scaling.ipynb) and [4](04_estimators.ipynb), in order |
 # | check the paper's evidence | chapters [5](05_simulation_families.ipynb), [6](06_simulation_gaussian.ipynb), [7](07_simulation_heavy_tails.ipynb) and [8](08_fred_md.ipynb) |
-# | count the factors in your own file | chapter [9](09_your_own_data.ipynb), then the guide at the end of chapter [10](10_beyond_the_paper.ipynb) |
+# | count the factors in your own file | chapter [9](09_your_own_data.ipynb), then chapter [10](10_beyond_the_paper.ipynb) for how the answer is reached, and chapter [12](12_currencies.ipynb) for what it is worth |
 #
-# Chapter [11](11_computing_kendall.ipynb) is about computation, and needs only chapter 2. Chapters 1 to 11 end with exercises, whose solutions unfold when you click on them.
+# Chapter [11](11_computing_kendall.ipynb) is about computation, and needs only chapter 2. Chapters 1 to 12 end with exercises, whose solutions unfold when you click on them. In JupyterLab, a slider comes alive once you have run or trusted its notebook.
 #
 # A result marked **live** was computed by the notebook that shows it. One marked **stored** is too slow for that, or needs a file that we may not pass on; its caption gives the command that recomputes it.
 #
@@ -135,7 +226,7 @@ result
 # | Section 4.2, Tables 2 and 6 to 9 | Scenarios B1 to B5: normal data | [6](06_simulation_gaussian.ipynb) |
 # | Section 4.3, Tables 3 to 5, 10 and 11 | Scenarios C1 to C5: heavy tails | [7](07_simulation_heavy_tails.ipynb) |
 # | Section 5, Figure 3 | FRED-MD, whole and in rolling windows | [8](08_fred_md.ipynb) |
-# | Section 6 | Other matrices, left open | [10](10_beyond_the_paper.ipynb) |
+# | Section 6 | Left open: serial dependence, and other matrices | [7](07_simulation_heavy_tails.ipynb), [10](10_beyond_the_paper.ipynb) |
 #
 # Tables 6 to 11 are those of the paper's appendix, numbered on from its main text.
 #
@@ -154,6 +245,6 @@ result
 #
 # Eigenvalues are always numbered from the largest down.
 #
-# ## Source
+# ## The paper
 #
-# Long Yu, Yong He and Xinsheng Zhang (2019). Robust factor number specification for large-dimensional elliptical factor model. *Journal of Multivariate Analysis* 174, 104543. "The paper" always means this one.
+# "The paper" is always [Yu, He and Zhang (2019)](references.md#Yu-2019), *Robust factor number specification for large-dimensional elliptical factor model*. Every source is in the [bibliography](references.md).

@@ -46,6 +46,7 @@ OTHER = {
     "09": {"start": "1990", "end": "2019", "scale": "mad", "resamples": 10, "methods": ["IC2"]},
     "10": {"reps": 3, "sizes": [40], "n_jobs": 1},
     "11": {"N": 70, "T": 25},
+    "12": {"window": 250},
 }
 
 
@@ -57,7 +58,10 @@ def faults(script):
     """Return what is wrong with a pair, among the things that nbval lets through."""
     source, saved = jupytext.read(script), nbformat.read(script.with_suffix(".ipynb"), 4)
     one, other = (
-        [(c.cell_type, c.source, c.metadata.get("tags")) for c in notebook.cells]
+        [
+            (c.cell_type, c.source, c.metadata.get("tags"), c.metadata.get("jupyter"))
+            for c in notebook.cells
+        ]
         for notebook in (source, saved)
     )
     code = [cell for cell in saved.cells if cell.cell_type == "code"]
@@ -91,15 +95,55 @@ def nbval(notebook):
     )
 
 
-def solutions(notebook):
-    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    folded = re.findall(r"<details>.*?</details>", text, re.DOTALL)
-    return [re.search(r"```python\n(.*?)```", one, re.DOTALL)[1] for one in folded]
+FOLDED = {"source_hidden": True}
+KINDS = {
+    "Set-up": (["hide-input"], FOLDED),
+    "Drawing": (["hide-input"], FOLDED),
+    "Check": (["hide-input"], FOLDED),
+    "Solution": (["hide-cell"], FOLDED | {"outputs_hidden": True}),
+}
 
 
-def test_there_are_twelve_pairs():
+def style_faults(notebook):
+    """Return the cells that are not plainly a lesson, or one of the folded kinds."""
+    wrong = []
+    for cell in notebook.cells:
+        tags = [tag for tag in cell.metadata.get("tags", []) if not tag.startswith("nbval")]
+        if cell.cell_type != "code" or tags == ["parameters"]:
+            continue
+        if kind := re.match(rf"# ({'|'.join(KINDS)})\b", cell.source):
+            folded = (tags, cell.metadata.get("jupyter")) == KINDS[kind[1]]
+            checks = kind[1] not in ("Check", "Solution") or "assert" in cell.source
+            shows = kind[1] not in ("Drawing", "Solution") or cell.outputs
+            fine = folded and checks and shows
+        else:
+            dull = re.search(r"(?m)^\s*assert |plots\.|chapter\.(figure|slider)", cell.source)
+            fine = cell.outputs and not dull and not tags
+        wrong += [] if fine else [cell.source.splitlines()[0]]
+    return wrong
+
+
+def test_there_are_thirteen_pairs():
     assert [path.name[:2] for path in SCRIPTS] == list(OTHER)
     assert [path.stem for path in sorted(FOLDER.glob("*.ipynb"))] == [p.stem for p in SCRIPTS]
+
+
+@each_chapter
+def test_lessons_are_open_and_show_a_result_and_the_rest_is_folded(script):
+    notebook = nbformat.read(script.with_suffix(".ipynb"), 4)
+    assert style_faults(notebook) == []
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    alts = [o.metadata["image/png"]["alt"] for o in outputs if "image/png" in o.get("data", {})]
+    assert min(len(alt.split()) for alt in alts) >= 8
+    if not script.name.startswith("00"):
+        text = script.read_text(encoding="utf-8")
+        solutions = sum(cell.source.startswith("# Solution") for cell in notebook.cells)
+        assert "## Summary" in text and text.count("<summary>Solution") == solutions >= 3
+
+
+def test_a_silent_lesson_and_an_open_check_are_found():
+    cells = [nbformat.v4.new_code_cell(code) for code in ("x = 1", "# Check: x\nassert x")]
+    assert style_faults(nbformat.v4.new_notebook(cells=cells)) == ["x = 1", "# Check: x"]
 
 
 @each_chapter
@@ -143,14 +187,8 @@ def test_strict_nbval(script):
 @each_chapter
 def test_asserts_and_solutions_hold_for_another_seed_and_size(script, tmp_path):
     notebook, number = read_notebook(script), script.name[:2]
-    worked = solutions(notebook)
-    if number != "00":
-        assert len(worked) >= 3 and all("assert" in code for code in worked)
-        assert "## Summary" in script.read_text(encoding="utf-8")
-    notebook.cells += [nbformat.v4.new_code_cell(code) for code in worked]
-    parameters = (
-        OTHER[number] | {"output_dir": str(tmp_path)} | ({} if number == "08" else {"seed": 1})
-    )
+    seed = {} if number in ("08", "12") else {"seed": 1}
+    parameters = OTHER[number] | {"output_dir": str(tmp_path)} | seed
     done = execute(notebook, tmp_path / "done.ipynb", parameters, progress_bar=False)
     outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
@@ -248,9 +286,9 @@ def test_an_unexecuted_notebook_is_found(pair):
 
 
 def test_the_readme_shows_the_first_chapters_figure():
-    cells = nbformat.read(SCRIPTS[0].with_suffix(".ipynb"), 4).cells
-    first = next(o for c in cells for o in c.get("outputs", []) if "image/png" in o.get("data", {}))
-    assert base64.b64decode(first.data["image/png"]) == (FOLDER / "the_case.png").read_bytes()
+    notebook = nbformat.read(SCRIPTS[0].with_suffix(".ipynb"), 4)
+    (case,) = [f for f in figures(notebook) if f["text/plain"] == "<Figure: the case>"]
+    assert base64.b64decode(case["image/png"]) == (FOLDER / "the_case.png").read_bytes()
 
 
 def test_the_papers_vintage_gives_the_papers_counts(shared, tmp_path):

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Array, as_frame, listing, whole
+from ..escaping import html_notes
 from ..method.steps import SMALL, Step, find_step
 from ..method.two_way import even_out, held_out_shares
 from .estimation import estimate
-from .result import html_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,12 +1,12 @@
 """What ``estimate`` returns."""
 
-import html
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ..checks import Array
+from ..escaping import html_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,9 +62,3 @@ class Estimate:
     def _repr_html_(self) -> str:
         table = pd.DataFrame(self.counts, index=["count"]).to_html(border=0)
         return html_notes(self.notes, f"<p><b>{self._heading()}</b></p>{table}")
-
-
-def html_notes(sentences: list[str], above: str = "") -> str:
-    """Return sentences as an HTML list, under some HTML. None is read as markup or mathematics."""
-    items = "".join(f"<li>{html.escape(sentence)}</li>" for sentence in sentences)
-    return f'<div class="tex2jax_ignore mathjax_ignore">{above}<ul>{items}</ul></div>'

@@ -1,16 +1,16 @@
 """What every notebook does alike: check its parameters, and show and save figures and tables."""
 
 import base64
-import html
 import io
 import os
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..escaping import latex_text, spreadsheet_text
+from ..escaping import html_block, html_notes, latex_text, spreadsheet_text
 from ..files import make_folder, write_atomic
 from ..simulation.agreement import PUBLISHED_REPS, paper_table
 from ..simulation.replication import one_blas_thread
@@ -58,11 +58,60 @@ class Chapter:
         output_dir = namespace.get("output_dir")
         self.folder: Path | None = make_folder(output_dir) if output_dir else None
         begin_run(self.folder, limits or os.environ.get(RUNNING))
+        self._prefix = f"{int(limits[:2])}." if limits and limits[:2].isdigit() else ""
+        self._numbers: dict[str, int] = {}
         use_style()
         one_blas_thread()
 
-    def figure(self, figure: "Figure", name: str, caption: str) -> None:
-        """Show a figure above its Markdown caption, and save it as PNG and PDF."""
+    def figure(self, figure: "Figure", name: str, caption: str, *, alt: str = "") -> None:
+        """Show a figure above its numbered Markdown caption, and save it as PNG and PDF.
+
+        ``alt`` tells a reader who cannot see the figure what it shows.
+        """
+        self._show_figure(figure, name, caption, alt, self._save_figure(figure, name))
+
+    def slider(
+        self,
+        draw: Callable[[Any], "Figure"],
+        stops: Mapping[str, Any],
+        name: str,
+        caption: str,
+        *,
+        label: str,
+        alt: str,
+        start: int = -1,
+    ) -> None:
+        """Show a figure with a slider under it. It needs no kernel, as every frame is drawn now.
+
+        Parameters
+        ----------
+        draw : callable
+            Returns a new figure for one value. Fix its axis limits, so that only the data move.
+        stops : dict
+            The slider's positions, about ten: each one's text, and the value for ``draw``.
+        name, caption, alt : str
+            As for :meth:`figure`.
+        label : str
+            What the slider sets.
+        start : int
+            The first position. Its picture is the one that is saved, and the one that is shown
+            where scripts do not run.
+        """
+        from matplotlib import pyplot
+
+        from ..plots.sliders import frame, slider_html
+
+        start, figures, frames = range(len(stops))[start], [], []
+        for value in stops.values():
+            figures.append(draw(value))
+            frames.append(frame(figures[-1]))
+            pyplot.close(figures[-1])
+        if self.folder:
+            self._save_figure(figures[start], name)
+        page = slider_html(frames, list(stops), start, label, alt, _width(figures[start]))
+        self._show_figure(figures[start], name, caption, alt, frames[start], page)
+
+    def _save_figure(self, figure: "Figure", name: str) -> bytes:
         from matplotlib import pyplot
 
         from ..plots.fonts import fit_fonts
@@ -73,12 +122,23 @@ class Chapter:
             write_atomic(self.folder / "figures" / f"{name}.png", png)
             write_atomic(self.folder / "figures" / f"{name}.pdf", _render(figure, "pdf", {}))
         pyplot.close(figure)
-        alt = name.replace("_", " ")
+        return png
+
+    def _show_figure(
+        self, figure: "Figure", name: str, caption: str, alt: str, png: bytes, page: str = ""
+    ) -> None:
+        title = name.replace("_", " ")
+        bundle = {"image/png": base64.b64encode(png).decode(), "text/plain": f"<Figure: {title}>"}
+        bundle |= {"text/html": page} if page else {}
+        _show(bundle, {"image/png": {"width": _width(figure), "alt": alt or title}})
+        # Numbers go by name, so a cell that is run again keeps its own.
+        number = self._numbers.setdefault(name, len(self._numbers) + 1)
         _show(
-            {"image/png": base64.b64encode(png).decode(), "text/plain": f"<Figure: {alt}>"},
-            {"image/png": {"width": round(figure.get_figwidth() * 92), "alt": alt}},
+            {
+                "text/markdown": f"**Figure {self._prefix}{number}.** {caption}",
+                "text/plain": caption,
+            }
         )
-        _show({"text/markdown": f"**Figure.** {caption}", "text/plain": caption})
 
     def table(
         self,
@@ -88,10 +148,12 @@ class Chapter:
         style: str | dict[str, str] = "{:.3g}",
         *,
         show: bool = True,
+        fold: bool = False,
     ) -> None:
         """Show a table below its Markdown caption, and save it as CSV and LaTeX.
 
         ``style`` formats the fractional columns: one format for all, or a format by column name.
+        ``fold`` hides a long table until the reader asks for it.
         """
         text = table.astype(object)
         for j, (column, dtype) in enumerate(table.dtypes.items()):
@@ -112,16 +174,17 @@ class Chapter:
                 page = text.to_html(border=0, index=index)
                 plain = text.to_string(index=index)
             _show({"text/markdown": f"**Table.** {caption}", "text/plain": caption})
-            _show_html(page, plain)
+            page = f"<details><summary>Show the table</summary>{page}</details>" if fold else page
+            _show({"text/html": html_block(page), "text/plain": plain})
 
     def notes(self, sentences: list[str]) -> None:
         """Show sentences as a list. They may quote a user's text, so none is read as markup."""
         if sentences:
-            items = "".join(f"<li>{html.escape(sentence)}</li>" for sentence in sentences)
-            _show_html(f"<ul>{items}</ul>", "\n".join(f"- {sentence}" for sentence in sentences))
+            plain = "\n".join(f"- {sentence}" for sentence in sentences)
+            _show({"text/html": html_notes(sentences), "text/plain": plain})
 
     def study_table(self, live: pd.DataFrame, scenario: str, title: str) -> None:
-        """Show one of the paper's tables, ours above the published row, and save the live rows.
+        """Fold one of the paper's tables, ours above the published row, and save the live rows.
 
         Ours are the live rows if they have the paper's replications, and else the stored ones.
         """
@@ -131,11 +194,11 @@ class Chapter:
         full = not rows.empty and rows["reps"].min() >= PUBLISHED_REPS
         if not rows.empty:
             caption = f"{heading} Live, at {rows['reps'].min()} replications."
-            self.table(paper_table(rows, "live"), f"{name}_live", caption, show=full)
+            self.table(paper_table(rows, "live"), f"{name}_live", caption, show=full, fold=True)
         if not full:
             rows = stored("paper").query("scenario == @scenario")
             caption = f"{heading} Stored by `factornb store paper`, at 1000 replications."
-            self.table(paper_table(rows, "stored"), f"{name}_stored", caption)
+            self.table(paper_table(rows, "stored"), f"{name}_stored", caption, fold=True)
 
     def results(self, table: pd.DataFrame, **record: Any) -> None:
         """Save the notebook's live simulation as ``results.csv``, with a record of its settings."""
@@ -162,9 +225,8 @@ def _render(figure: "Figure", kind: str, metadata: dict[str, Any]) -> bytes:
     return buffer.getvalue()
 
 
-def _show_html(page: str, plain: str) -> None:
-    page = f'<div class="tex2jax_ignore mathjax_ignore">{page}</div>'
-    _show({"text/html": page, "text/plain": plain})
+def _width(figure: "Figure") -> int:
+    return round(figure.get_figwidth() * 92)
 
 
 def _show(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:

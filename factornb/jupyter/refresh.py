@@ -24,9 +24,9 @@ def refresh(source: Path) -> None:
             cell.outputs, cell.execution_count = ran.outputs, ran.execution_count
     notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     write_atomic(source.with_suffix(".ipynb"), nbformat.writes(notebook) + "\n")
-    if source.name.startswith("00"):  # the README shows its first figure
+    if source.name.startswith("00"):  # the README shows one of its figures
         shown = (out.get("data", {}) for cell in done.cells for out in cell.get("outputs", []))
-        picture = next(data["image/png"] for data in shown if "image/png" in data)
+        picture = next(data["image/png"] for data in shown if "<Figure: the case>" in data.values())
         write_atomic(source.with_name("the_case.png"), base64.b64decode(picture))
 
 

@@ -83,7 +83,7 @@ def init(target: str | Path, *, coursework: bool = False) -> tuple[list[Path], l
     one as the newer, and write it over the student's.
     """
     source, folder = bundled("notebooks"), make_folder(target)
-    patterns = [CHAPTERS, "README.md"] + ["coursework/*.*"] * coursework
+    patterns = [CHAPTERS, "*.md"] + ["coursework/*.*"] * coursework
     files = [
         file.relative_to(source) for pattern in patterns for file in sorted(source.glob(pattern))
     ]
