@@ -7,7 +7,7 @@ from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 from typing import Any
 
-# An old module, and the one or two that hold its contents.
+# An old module, and those that hold its contents.
 MOVED = {
     "agreement": "simulation.agreement",
     "chapter": "jupyter.chapter",
@@ -38,9 +38,9 @@ MOVED = {
     "preprocess": "analysis.prepare method.scaling",
     "read_columns": "reading.columns",
     "read_dates": "reading.dates",
-    "read_numbers": "reading.numbers",
+    "read_numbers": "reading.numbers reading.cells reading.suspects",
     "read_options": "reading.options",
-    "read_source": "reading.source",
+    "read_source": "reading.source reading.formats",
     "read_tables": "reading.tables",
     "reading": "reading.panel",
     "refresh": "jupyter.refresh",

@@ -1,11 +1,16 @@
 """The timings of chapter 11. All use one BLAS thread and take the best of several runs."""
 
+import multiprocessing
 import os
 import platform
+import tempfile
+import threading
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +20,7 @@ from threadpoolctl import threadpool_info
 from .checks import Array
 from .method.estimators import Procedure
 from .method.kendall import kendall_eigenvalues
+from .reading.panel import read_panel
 from .simulation.design import Design
 from .simulation.replication import one_blas_thread, replicate
 
@@ -90,6 +96,26 @@ def replication_cost(seconds: float = 3.0) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["family", "replication ms", "floor ms", "ratio"])
 
 
+def reading(rows: Iterable[int] = (5000, 50_000), series: int = 500) -> pd.DataFrame:
+    """Measure ``read_panel`` against pandas: processor time, and the peak memory that each adds.
+
+    The wide files are ``rows`` x ``series``. The long file has two fifths of those series, so a
+    million lines at the first size, and pandas' figures include the pivot.
+    """
+    table = []
+    with tempfile.TemporaryDirectory() as folder:
+        for T, case in ((T, case) for T in rows for case in ("CSV", "Parquet", "long CSV")):
+            path = Path(folder, "panel")
+            _apart(_write_case, path, case, T, series)
+            ours, theirs = (_apart(_cost, path, case, way) for way in ("read_panel", "pandas"))
+            table.append((case, T, ours[0], theirs[0], ours[1], theirs[1]))
+    names = ["read_panel s", "pandas s", "read_panel MB", "pandas MB"]
+    found = pd.DataFrame(table, columns=["case", "T", *names])
+    found["time ratio"] = found["read_panel s"] / found["pandas s"]
+    found["memory ratio"] = found["read_panel MB"] / found["pandas MB"]
+    return found
+
+
 def machine() -> str:
     """Describe the processor and the BLAS."""
     blas: dict = next((x for x in threadpool_info() if x["user_api"] == "blas"), {})
@@ -99,6 +125,66 @@ def machine() -> str:
 
 def _panel(T: int, N: int) -> Array:
     return Design(N=N, T=T, family="t3").draw(rng=0)
+
+
+def _apart(task: Callable[..., Any], *arguments: Any) -> Any:
+    """Run a task in a new process, whose memory nothing else has touched."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(task, *arguments).result()
+
+
+def _write_case(path: Path, case: str, T: int, N: int) -> None:
+    """Write the file, and a small one like it that warms the libraries up."""
+    import pyarrow.csv
+
+    N = 2 * N // 5 if case == "long CSV" else N
+    dates = pd.date_range("1880-01-01", periods=T, name="date")
+    values = np.random.default_rng(0).standard_t(3, (T, N)).round(6)
+    panel = pd.DataFrame(values, dates).add_prefix("s").rename_axis(columns="series")
+    for target, part in ((path, panel), (path.with_suffix(".small"), panel.iloc[:30, :5])):
+        if case == "Parquet":
+            part.to_parquet(target)
+            continue
+        part = part.set_axis(part.index.strftime("%Y-%m-%d"))
+        part = (part.stack().rename("value") if case == "long CSV" else part).reset_index()
+        unquoted = pyarrow.csv.WriteOptions(quoting_style="none")
+        pyarrow.csv.write_csv(pyarrow.table(part), target, unquoted)
+
+
+def _cost(path: Path, case: str, way: str) -> tuple[float, float]:
+    """Return the least processor seconds of a few readings, and the megabytes of the first."""
+    import psutil
+
+    def read(file: Path) -> pd.DataFrame:
+        if way == "read_panel":
+            return read_panel(file)
+        if case == "Parquet":
+            return pd.read_parquet(file)
+        if case == "CSV":
+            return pd.read_csv(file, index_col="date", parse_dates=True)
+        lines = pd.read_csv(file, parse_dates=["date"])
+        return lines.pivot(index="date", columns="series", values="value")
+
+    read(path.with_suffix(".small"))
+    process, done = psutil.Process(), threading.Event()
+    sizes = [process.memory_info().rss]
+
+    def watch() -> None:
+        while not done.wait(0.001):
+            sizes.append(process.memory_info().rss)
+
+    (watcher := threading.Thread(target=watch)).start()
+    try:
+        read(path)
+    finally:
+        done.set()
+        watcher.join()
+    seconds: list[float] = []
+    while sum(seconds) < 1.5:
+        began = time.process_time()
+        read(path)
+        seconds.append(time.process_time() - began)
+    return min(seconds), (max(sizes) - sizes[0]) / 1e6
 
 
 def _best_ms(tasks: Sequence[Callable[[], Any]], seconds: float) -> list[float]:

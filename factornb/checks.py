@@ -1,5 +1,6 @@
 """Checks on arguments. Each raises a ``ValueError`` that names the cause and the remedy."""
 
+import decimal
 import difflib
 import math
 import numbers
@@ -65,9 +66,25 @@ def several(value: Any, name: str) -> list[Any]:
     return items
 
 
+def to_pandas(Y: Any) -> Any:
+    """Return a polars, Arrow or xarray table as pandas has it, and anything else as it is."""
+    if isinstance(Y, np.ndarray | pd.DataFrame | list | tuple):
+        return Y
+    import narwhals  # slow to import
+
+    table = narwhals.from_native(Y, pass_through=True)
+    table = table.collect() if isinstance(table, narwhals.LazyFrame) else table
+    if len(dimensions := getattr(table, "dims", ())) == 2 and hasattr(table, "data_vars"):
+        table = table.to_dataarray().squeeze()  # an xarray Dataset of one matrix
+        dimensions = table.dims
+    if len(dimensions) > 2 or not hasattr(table, "to_pandas"):
+        return np.asarray(table) if dimensions else Y
+    return table.to_pandas()
+
+
 def as_frame(Y: Any, *, gaps: bool = False) -> pd.DataFrame:
     """Return a panel as a float DataFrame, with its labels if it has any."""
-    values = as_array(Y, gaps=gaps)
+    values = as_array(Y := to_pandas(Y), gaps=gaps)
     if isinstance(Y, pd.DataFrame):
         return pd.DataFrame(values, index=Y.index, columns=Y.columns)
     return pd.DataFrame(values)
@@ -75,6 +92,7 @@ def as_frame(Y: Any, *, gaps: bool = False) -> pd.DataFrame:
 
 def as_array(Y: Any, *, gaps: bool = False) -> Array:
     """Return a panel as a T x N float array, free of infinities and (unless ``gaps``) of NaN."""
+    Y = to_pandas(Y)
     values = _frame_values(Y) if isinstance(Y, pd.DataFrame) else _array_values(Y)
     T, N = values.shape
     if T < 2 or N < 1:
@@ -103,7 +121,8 @@ def _frame_values(Y: pd.DataFrame) -> Array:
     text = [
         name
         for j, (name, dtype) in enumerate(Y.dtypes.items())
-        if dtype.kind not in "iufb" and not all(map(_is_number, Y.iloc[:, j]))
+        if (dtype.kind not in "iufb" and not all(map(_is_number, Y.iloc[:, j])))
+        or (dtype.kind in "iu" and str(name).lower() == "date")
     ]
     if text:
         raise ValueError(
@@ -111,7 +130,7 @@ def _frame_values(Y: pd.DataFrame) -> Array:
             "numbers. Drop them or move them to the index; read_panel does this for a file."
         )
     if any(dtype.kind == "O" for dtype in Y.dtypes):
-        Y = Y.astype("Float64")
+        Y = Y.astype(object).where(Y.notna(), np.nan)
     return np.ascontiguousarray(Y.to_numpy(dtype=np.float64, na_value=np.nan))
 
 
@@ -132,4 +151,4 @@ def _array_values(Y: Any) -> Array:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, numbers.Real) or value is None or value is pd.NA
+    return isinstance(value, numbers.Real | decimal.Decimal) or value is None or value is pd.NA

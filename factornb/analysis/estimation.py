@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import as_frame, whole
+from ..checks import whole
 from ..method.estimators import Procedure
 from ..method.kendall import safe_exponent
 from ..method.scaling import demean_panel
+from ..reading.gate import as_panel, check_order
+from ..reading.suspects import series_warnings
 from .gaps import complete
 from .notes import count_notes, panel_notes
-from .prepare import check_order
 from .result import Estimate
 
 DEFAULT_KMAX = 8
@@ -34,8 +35,9 @@ def estimate(
 
     Parameters
     ----------
-    Y : array or DataFrame
-        T periods by N series.
+    Y : array or table
+        T periods by N series, in NumPy, pandas, polars, Arrow or xarray. A column of dates is not
+        a series, and a table with dates across its columns is turned; the notes say so.
     kmax : int or None
         The largest count considered. None takes 8, or less if the panel is too small for 8.
     methods : list of str, optional
@@ -117,16 +119,19 @@ def rolling_estimate(Y: Any, window: int = 150, *, step: int = 1, **options: Any
     -------
     DataFrame
         One row per window, labelled by its last period, and one column per method.
+        ``attrs["notes"]`` holds the notes and warnings on the whole panel.
     """
-    panel = as_frame(Y, gaps=True)
+    panel = as_panel(Y)
     check_order(panel.index)
     if whole(window, "window", 3) > len(panel):
         raise ValueError(f"window={window} is longer than the panel's {len(panel)} periods.")
     ends = range(len(panel), window - 1, -whole(step, "step", 1))[::-1]
-    rows = []
+    rows, undated = [], panel.reset_index(drop=True)  # the dates need not be read in each window
     for end in ends:
         try:
-            rows.append(estimate(panel.iloc[end - window : end], **options).counts)
+            rows.append(estimate(undated.iloc[end - window : end], **options).counts)
         except ValueError as error:
             raise ValueError(f"In the window ending {panel.index[end - 1]}: {error}") from error
-    return pd.DataFrame(rows, index=panel.index[[end - 1 for end in ends]])
+    counts = pd.DataFrame(rows, index=panel.index[[end - 1 for end in ends]])
+    counts.attrs["notes"] = list(dict.fromkeys([*panel.attrs["notes"], *series_warnings(panel)]))
+    return counts

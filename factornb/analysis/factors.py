@@ -29,7 +29,7 @@ class FactorFit:
     common : DataFrame
         T x N. The fitted values in the panel's own units, with its centre added back.
     notes : list of str
-        What was dropped or filled.
+        What was dropped or filled, and warnings about the series.
     """
 
     loadings: pd.DataFrame

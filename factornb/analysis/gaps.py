@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, as_frame, choice, listing
+from ..checks import Array, choice, listing
 from ..method.estimators import Procedure
 from ..method.kendall import unit_rows
 from ..method.scaling import SCALES, spreads
+from ..reading.gate import as_panel
+from ..reading.suspects import series_warnings, single_valued
 
 MISSING = ("raise", "mean", "em", "drop", "drop_series")
 MUCH_FILLED = 0.10
@@ -16,23 +18,29 @@ EM_STEPS = 500
 
 
 def complete(Y: Any, missing: str, scale: str, kmax: int) -> tuple[pd.DataFrame, Array, list[str]]:
-    """Return a panel without gaps, each series' divisor, and notes on drops and fills."""
+    """Return a panel without gaps, each series' divisor, and notes on its series, drops and fills.
+
+    The notes that ``Y`` came with are not repeated, unless they are warnings that still hold.
+    """
     missing, scale = choice(missing, "missing", MISSING), choice(scale, "scale", SCALES)
-    panel = as_frame(Y, gaps=missing != "raise")
-    notes: list[str] = []
+    panel = as_panel(Y, gaps=missing != "raise")
+    earlier = Y.attrs.get("notes", ()) if isinstance(Y, pd.DataFrame) else ()
+    notes = [note for note in panel.attrs["notes"] if note not in earlier]
+    panel.attrs = {"notes": []}
+    notes += series_warnings(panel)
     observed = values = panel.to_numpy()
     if np.isnan(values).any():
-        panel, notes = _drop(panel, missing)
+        panel = _drop(panel.loc[:, ~single_valued(values)], missing, notes)
         observed = panel.to_numpy()
         values = _fill(observed, missing, kmax, notes)
         panel = pd.DataFrame(values, index=panel.index, columns=panel.columns)
+        panel.attrs = {"notes": []}
     # Filled values sit near the median, so they would shrink the MAD of a gappy series to nothing.
     return panel, spreads(values if scale == "sd" else observed, scale, panel.columns), notes
 
 
-def _drop(panel: pd.DataFrame, how: str) -> tuple[pd.DataFrame, list[str]]:
+def _drop(panel: pd.DataFrame, how: str, notes: list[str]) -> pd.DataFrame:
     absent = np.isnan(panel.to_numpy())
-    notes = []
     gone = absent.all(axis=0)
     empty_periods = absent.all(axis=1)
     if how == "drop_series":
@@ -50,7 +58,7 @@ def _drop(panel: pd.DataFrame, how: str) -> tuple[pd.DataFrame, list[str]]:
             f"missing={how!r} leaves {len(panel)} period(s) and {panel.shape[1]} series, which "
             "is too few. Fill the gaps with missing='mean' or 'em', or choose other dates."
         )
-    return panel, notes
+    return panel
 
 
 def _fill(Y: Array, how: str, kmax: int, notes: list[str]) -> Array:

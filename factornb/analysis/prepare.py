@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import as_frame, choice, listing, several
+from ..checks import choice, listing, several
+from ..reading.frequency import slower_series
+from ..reading.gate import as_panel, check_order, dates_of
 
 TRANSFORMS = ("none", "diff", "logdiff")
 
@@ -17,8 +19,8 @@ def prepare(
 
     Parameters
     ----------
-    Y : array or DataFrame
-        T periods by N series, oldest first. Gaps stay gaps.
+    Y : array or table
+        T periods by N series, oldest first, as for :func:`estimate`. Gaps stay gaps.
     transform : {"none", "diff", "logdiff"}
         Differences, or log returns. They are taken before the dates are cut, so the first
         period asked for is kept when an earlier one exists.
@@ -33,8 +35,8 @@ def prepare(
         With a sentence for each step added to ``attrs["notes"]``.
     """
     transform = choice(transform, "transform", TRANSFORMS)
-    panel = as_frame(Y, gaps=True)
-    notes = list(getattr(Y, "attrs", {}).get("notes", []))
+    panel = as_panel(Y)
+    notes = panel.attrs.pop("notes")
     if columns is not None:
         wanted = list(dict.fromkeys(several(columns, "columns")))
         if unknown := [name for name in wanted if name not in panel.columns]:
@@ -44,7 +46,7 @@ def prepare(
     keep = _within(panel.index, start, end)
     if transform != "none":
         check_order(panel.index)
-        panel = panel[keep | np.append(keep[1:], False)]
+        panel = _without_slower(panel, notes)[keep | np.append(keep[1:], False)]
         if transform == "logdiff" and (bad := (panel <= 0).any()).any():
             raise ValueError(
                 f"Log returns need positive values, and series {listing(panel.columns[bad])} "
@@ -58,23 +60,26 @@ def prepare(
         notes.append(
             f"Kept the {len(panel)} periods from {start or 'the start'} to {end or 'the end'}."
         )
-    panel.attrs["notes"] = notes
+    panel.attrs = {"notes": notes}
     return panel
 
 
-def check_order(index: pd.Index) -> None:
-    """Refuse dates that are out of order, for steps that depend on time."""
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not index.is_monotonic_increasing:
-        raise ValueError("The dates are not oldest first. Call .sort_index() on the panel.")
+def _without_slower(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Leave out the series whose values are never in neighbouring periods."""
+    if not panel.isna().any(axis=None):
+        return panel
+    slow, described = slower_series(panel, dates_of(panel.index))
+    if slow.any():
+        notes.append(f"Left out the {described}, which have no changes from period to period.")
+    return panel.loc[:, ~slow]
 
 
 def _within(index: pd.Index, start: Any, end: Any) -> Any:
     keep = np.ones(len(index), dtype=bool)
     if start is None and end is None:
         return keep
-    if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+    if (dates := dates_of(index)) is None:
         raise ValueError("start and end need a panel with dates, and this one has none.")
-    dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index.tz_localize(None)
     if start is not None:
         keep &= dates >= _period(start, "start").start_time
     if end is not None:

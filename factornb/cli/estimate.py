@@ -21,7 +21,9 @@ SUMMARY = "count the factors in a file"
 
 def declare(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
-    parser.add_argument("file", metavar="FILE", help="CSV, TSV, text, gzip, xlsx or Parquet")
+    parser.add_argument(
+        "file", metavar="FILE", help="text, Excel, Parquet, Stata, SAS, MATLAB, NumPy or R"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
     add_read_options(parser)
 
@@ -58,7 +60,7 @@ def action(args: argparse.Namespace) -> None:
     options = {"kmax": args.kmax, "methods": methods, "c": args.c, "allow_zero": args.allow_zero}
     options["partners"] = args.partners
     result = estimate(panel, **options, **shared)
-    notes, extra = [*panel.attrs["notes"], *result.notes], {}
+    notes, extra = list(dict.fromkeys([*panel.attrs["notes"], *result.notes])), {}
     if args.stability is not None:
         resamples = whole(args.stability, "--stability", 1)
         shares = stability(panel, resamples=resamples, seed=args.seed, **options, **shared)

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..checks import listing
-from .dates import DATE_NAME, assemble, date_mask, month_or_number, to_dates
-from .numbers import EMPTY, NUMBER, TEXT, Cells
+from .cells import EMPTY, NUMBER, TEXT, Cells, firsts
+from .dates import CLOCK, assemble, month_or_number, time_of_day, to_dates
+from .frequency import one_frequency
 from .options import ReadOptions, hint
 from .tables import Table
 
@@ -19,26 +20,43 @@ _IDENTIFIER = re.compile(
     r"|zip|#)\.?|unnamed.*|\.\.\.\d+|(?-i:.*[a-z](ID|Id))",
     re.IGNORECASE,
 )
-_CALENDAR = re.compile(
-    r"year|yr|month|quarter|qtr|week|weekday|day|hour|date|time|period|t", re.IGNORECASE
+CALENDAR = re.compile(
+    r"year|yr|month|quarter|qtr|week|weekday|day|hour|minute|date|time|period|t", re.IGNORECASE
 )
+# Identifiers of an entity, which outlast its name; the first two are the most lasting.
+_ENTITY = re.compile(
+    r"(l?permno|gvkey)|(.*[ _.-])?(id|code|key|permco|n?cusip|isin|sedol|figi|cik|fips|secid|lei)"
+    r"|(?-i:.*[a-z](ID|Id))",
+    re.IGNORECASE,
+)
+_PARTS = {
+    "month": ("month", "mon", "mo", "monat"),
+    "quarter": ("quarter", "qtr"),
+    "day": ("day", "tag"),
+    "hour": ("hour", "hr"),
+    "minute": ("minute",),
+    "frequency": ("frequency", "freq", "periodicity"),
+}
 _VALUE = re.compile(r"(obs[ _]?)?val(ue)?s?", re.IGNORECASE)
 
 
 def choose_block(table: Table, options: ReadOptions, notes: list[str]) -> tuple[Table, list[int]]:
     """Return the columns to use, where blank columns split the table into blocks."""
-    filled = (table.body.kind != EMPTY).any(axis=0) | (table.head.kind != EMPTY).any(axis=0)
+    filled = (table.body.count(EMPTY, 0) < len(table.body)) | (table.head.kind != EMPTY).any(axis=0)
     everything = np.flatnonzero(filled)
     numeric = table.body.numeric_columns()
     if table.dated is not None:
-        numeric[table.dated] = False
+        numeric[table.stamps] = False
     runs = np.split(everything, np.flatnonzero(np.diff(everything) > 1) + 1)
     blocks = [run for run in runs if numeric[run].any()]
     sizes = [int(numeric[block].sum()) for block in blocks]
     # Without a header, a blank column is as likely a series with no values.
-    if options.block == "all" or (
-        options.block is None and (len(blocks) < 2 or table.turned or not len(table.head))
-    ):
+    whole = len(blocks) < 2 or table.turned or not len(table.head)
+    # A vendor gives each security a block of the same few fields, beside dates of its own.
+    alike = len(set(sizes)) == 1 and (sizes[0] == 1 or len(sizes) > 2)
+    alike = alike and all(block[0] in table.stamps for block in blocks)
+    alike = alike and (sizes[0] == 1 or len({table.label(block[1]) for block in blocks}) == 1)
+    if options.block == "all" or (options.block is None and (whole or alike)):
         return table, everything.tolist()
     if options.block is None and 4 * sorted(sizes)[-2] <= max(sizes):
         chosen = blocks[int(np.argmax(sizes))]
@@ -50,36 +68,29 @@ def choose_block(table: Table, options: ReadOptions, notes: list[str]) -> tuple[
             for i, (b, n) in enumerate(zip(blocks[:12], sizes, strict=False), start=1)
         )
         raise ValueError(
-            f"Blank columns split the series into {len(blocks)} block(s) ({listed}). "
-            f"Choose one, as in {hint('block', 1)}, or {hint('block', 'all')}."
+            f"Blank columns split the series into {len(blocks)} block(s) ({listed})."
+            + options.advise("Choose one, as in {}.", block=1)
+            + options.advise("Or take them together, with {}.", block="all")
         )
     apart = [table.label(j) for block in blocks if block is not chosen for j in block if numeric[j]]
     if apart:
         notes.append(
-            f"Left out {listing(apart)}, set apart by blank columns; {hint('block', 'all')} keeps "
-            "them."
+            f"Left out {listing(apart)}, set apart by blank columns."
+            + options.advise("{} keeps them.", block="all")
         )
-    own = [j for j in chosen if _holds_dates(table, j)]
-    if own and table.dated is not None and table.dated not in chosen:
-        table = replace(table, dated=own[0], body=table.body[table.body.kind[:, own[0]] != EMPTY])
+    own = [j for j in chosen if j in table.stamps]
+    if own and table.dated is not None:
+        dated = table.dated if table.dated in chosen else own[0]
+        rows = (table.body[:, own].kind != EMPTY).any(axis=1)
+        table = replace(table, dated=dated, body=table.body[rows])
     beside = [j for run in runs if not numeric[run].any() for j in run]
     return table, sorted([*chosen, *beside])
 
 
-def _holds_dates(table: Table, j: int) -> bool:
-    column = table.body[:, j]
-    possible = (column.kind == TEXT).any() or 2 * (column.rough >= 1600).sum() > (
-        column.kind == NUMBER
-    ).sum()
-    return bool(
-        possible and date_mask(column, named=bool(DATE_NAME.fullmatch(table.label(j)))).any()
-    )
-
-
 def periods_of(
-    table: Table, columns: list[int], options: ReadOptions
-) -> tuple[pd.Index | None, list[int]]:
-    """Return the period of each row, if the table says, and the columns that this used up."""
+    table: Table, columns: list[int], options: ReadOptions, notes: list[str]
+) -> tuple[Table, pd.Index | None, list[int]]:
+    """Return the rows of one frequency, their periods if known, and the columns this used up."""
     body, j = table.body, table.dated
     if j is None:
         if options.date_column not in (None, "none"):
@@ -88,49 +99,62 @@ def periods_of(
             counted = [
                 k
                 for k in columns
-                if _CALENDAR.fullmatch(table.label(k))
-                and 2 * len(set(body.text[:, k])) <= len(body)
+                if CALENDAR.fullmatch(table.label(k))
+                and 2 * len(body[:, k].distinct()[1]) <= len(body)
             ]
             keyed = (body.count(TEXT, 0) == len(body)).any() or options.layout == "long"
             if options.date_column == "none" or not counted or not keyed:
-                return None, []
+                return table, None, []
             j = counted[0]
         numeric = (body.kind[:, j] == NUMBER).all()
-        labels = pd.to_numeric(body.rough[:, j], downcast="integer") if numeric else body.text[:, j]
-        return pd.Index(labels, name=table.label(j)), [j]
-    dates, used = to_dates(body[:, j], options.dayfirst), [j]
-    named = {table.label(k).lower(): k for k in columns if k != j}
-    if (dates.day_of_year == 1).all():  # years, which other columns may refine
-        parts = {}
-        for part, names in (
-            ("month", ("month", "mon", "mo", "monat")),
-            ("quarter", ("quarter", "qtr")),
-            ("day", ("day", "tag")),
-        ):
-            for k in [named[name] for name in names if name in named][:1]:
-                parts[part] = month_or_number(body[:, k])
-                used.append(k)
-        month = parts.get("month", 3 * parts.get("quarter", 1) - 2)
-        dates = assemble(dates.year, month, parts.get("day", 1)).rename("date").as_unit("us")
-        if dates.hasnans:
-            raise ValueError(
-                f"The year, month and day on line {body.line[dates.isna(), 0][0]} are not a date. "
-                "Correct them."
-            )
-    elif (
-        "time" in named
-        and (
-            clock := pd.to_datetime(
-                "2000-01-01 " + pd.Index(body.text[:, named["time"]], dtype=str),
-                format="ISO8601",
-                errors="coerce",
-            )
+        labels = pd.to_numeric(body.rough[:, j], downcast="integer") if numeric else body[:, j].text
+        return table, pd.Index(labels, name=table.label(j)), [j]
+    (dates, groups), used = to_dates(body[:, j], options, notes), [j]
+    labels = {table.label(k).lower(): k for k in columns if k != j}
+    named = {part: labels[name] for part in _PARTS for name in _PARTS[part][::-1] if name in labels}
+
+    def part(name: str, default: Any) -> Any:
+        used.extend([named[name]] if name in named else [])
+        return month_or_number(body[:, named[name]]) if name in named else default
+
+    # Other columns may refine years into months and days, and days into times.
+    if named.keys() & {"month", "quarter", "day"} and (dates.day_of_year == 1).all():
+        dates = assemble(dates.year, part("month", 3 * part("quarter", 1) - 2), part("day", 1))
+    clocks = [
+        k
+        for k in np.flatnonzero(body.count(TEXT, 0) == len(body))
+        if k in columns and CLOCK.fullmatch(body[0, k].text.lower())
+    ]
+    timed = clocks and (labels.get("time") == clocks[0] or not dates.is_unique)
+    if timed and not (clock := time_of_day(body[:, clocks[0]].text)).hasnans:
+        dates, used = dates + clock, [*used, clocks[0]]
+    elif "hour" in named and not dates.is_unique:
+        dates += pd.to_timedelta(60 * part("hour", 0) + part("minute", 0), unit="min")
+    if dates.hasnans:
+        raise ValueError(
+            f"The year, month, day and hour on line {body.line[dates.isna(), 0][0]} are not a "
+            "date. Correct them."
         )
-        .notna()
-        .all()
-    ):
-        dates, used = (dates + (clock - clock.normalize())).rename("date"), [j, named["time"]]
-    return dates, used
+    if "frequency" in named and body.count(TEXT, 0)[named["frequency"]] == len(body):
+        codes, kinds = body[:, named["frequency"]].distinct()
+        if np.ptp(groups.codes) == 0:  # the dates are spelt alike, so this column must tell
+            groups = pd.Categorical.from_codes(codes, kinds.text)
+    if (rows := one_frequency(dates, groups, options, notes)) is not None:
+        table, dates = replace(table, body=body[rows]), dates[rows]
+    return table, dates.rename("date").as_unit("us"), used
+
+
+def own_dates(table: Table, columns: list[int], options: ReadOptions) -> dict[int, int]:
+    """Where several columns of dates are each followed by series, map the series to their dates."""
+    numeric = table.body.numeric_columns()
+    stamps = [j for j in table.stamps if table.label(j) not in _named_by_user(options)]
+    owners, last = {}, None
+    for j in columns if table.dated is not None and len(stamps) > 1 and not table.turned else ():
+        if j in stamps:
+            last = j
+        elif last is not None and numeric[j] and not CALENDAR.fullmatch(table.label(j)):
+            owners[j] = last
+    return owners if len(set(owners.values())) > 1 else {}
 
 
 def long_columns(
@@ -138,58 +162,82 @@ def long_columns(
 ) -> tuple[list[int], int] | None:
     """Return the columns that name the series and the column of values, if the layout is long."""
     asked = options.layout == "long" or options.series_column or options.value_column
-    if not asked and (options.layout or table.turned or 3 * periods.nunique() > 2 * len(periods)):
+    when, distinct = periods.factorize()
+    if not asked and (options.layout or table.turned or 3 * len(distinct) > 2 * len(periods)):
         return None
-    body = table.body
+    body, when = table.body, when.astype(np.int32)
     numeric = body.numeric_columns()
-    distinct = {j: len(set(body.text[:, j])) for j in columns}
-
-    def separates(keys: list[int]) -> bool:
-        return not pd.DataFrame(body.text[:, keys]).assign(period=periods).duplicated().any()
-
+    columns = [j for j in columns if j not in table.stamps]
     if options.series_column:
         keys = [table.column(name) for name in options.series_column]
     else:
-        repeated = [
-            j
-            for j in columns
-            if 1 < distinct[j] <= len(body) / 2
-            and not _holds_dates(table, j)
-            and table.label(j) != options.value_column
-        ]
-        words = [j for j in repeated if not numeric[j] and (body.kind[:, j] != EMPTY).all()]
-        codes = [j for j in repeated if numeric[j] and _whole(body[:, j])]
-        choices = [*([j] for j in words + codes), *(words[:n] for n in range(2, len(words) + 1))]
-        keys = next((keys for keys in choices if separates(keys)), words)
+        possible = [j for j in columns if table.label(j) != options.value_column]
+        keys = _series_keys(
+            table, [j for j in possible if not numeric[j] or _whole(body[:, j])], when
+        )
     if not keys:
         if asked:
             raise ValueError(
-                "No column names the series. Say which does, as in "
-                f"{hint('series_column', 'NAME')}."
+                "No column names the series."
+                + options.advise("Say which does, as in {}.", series_column=["NAME"])
             )
         return None
     if options.value_column:
         return keys, table.column(options.value_column)
-    names = len(set(map(tuple, body.text[:, keys])))
+    series, first = series_of(body, keys)
     values = [
         j
         for j in columns
         if numeric[j]
         and j not in keys
-        and not _holds_dates(table, j)
         and not _not_a_series(table, j, body.rough[:, j], False)
+        # A number that merely restates the key, such as a second code for it, is not the value.
+        and not np.array_equal(body.rough[first, j][series], body.rough[:, j], equal_nan=True)
     ]
-    # A number that merely restates the key, such as a second code for it, is not the value.
-    values = [j for j in values if len(set(map(tuple, body.text[:, [*keys, j]]))) > names]
     values = [j for j in values if _VALUE.fullmatch(table.label(j))] or values
     if len(values) != 1:
-        example = table.label(values[0]) if values else "NAME"
         raise ValueError(
             f"The layout is long, with {len(values)} columns that could hold the values "
             f"({listing(map(table.label, values), 10)}). Choose one, as in "
-            f"{hint('value_column', example)}."
+            f"{hint('value_column', table.label(values[0]) if values else 'NAME')}."
         )
     return keys, values[0]
+
+
+def _series_keys(table: Table, columns: list[int], when: Any) -> list[int]:
+    """Return the column(s) that tell apart the rows of one period, and say what a series is."""
+    body, numeric = table.body, table.body.numeric_columns()
+    codes = {j: body[:, j].distinct()[0] for j in columns}
+    size = {j: int(codes[j].max()) + 1 for j in columns}
+    repeated = [j for j in columns if 1 < size[j] <= len(body) / 2]
+    full = [j for j in repeated if not body.count(EMPTY, 0)[j]]
+    words = [j for j in full if not numeric[j]]
+
+    def pairs(a: Any, b: Any) -> int:
+        key = (a.astype(np.int64) << 32) + b
+        key.sort()
+        return 1 + np.count_nonzero(key[1:] != key[:-1])
+
+    choices = words + [j for j in repeated if numeric[j]]
+    if not (single := [j for j in choices if pairs(codes[j], when) == len(body)]):
+        several = (words[:n] for n in range(2, len(words) + 1))
+        return next((k for k in several if pairs(series_of(body, k)[0], when) == len(body)), words)
+    # A firm outlasts its name. Where the two do not match one to one, its identifier is the key.
+    name = single[0]
+    links = {j: pairs(codes[name], codes[j]) for j in single[1:] if j in full} | {name: size[name]}
+    entity = {j: _ENTITY.fullmatch(table.label(j)) for j in links}
+    rank = {j: 0 if found and found[1] else 1 if found else 2 for j, found in entity.items()}
+    rivals = [j for j in links if links[j] == size[name] or rank[j] < 2 and links[j] <= 3 * size[j]]
+    best = min(rivals, key=lambda j: (rank[j], size[j]))
+    return [name if links[best] == size[best] == size[name] else best]
+
+
+def series_of(body: Cells, keys: list[int]) -> tuple[Any, Any]:
+    """Number the rows of a long table by their series, and find the first row of each."""
+    codes = body[:, keys[0]].distinct()[0]
+    for j in keys[1:]:
+        codes = pd.factorize((codes.astype(np.int64) << 32) + body[:, j].distinct()[0])[0]
+    return codes, firsts(codes)
 
 
 def series_columns(
@@ -198,31 +246,36 @@ def series_columns(
     """Return the columns that are series, and note why each of the others is not."""
     body = table.body
     numeric = body.numeric_columns() | table.turned
-    # What the user named is not second-guessed here; an excluded column is dropped later.
-    forced = {*(options.keep or ()), *(options.columns or ()), *(options.exclude or ())}
-    integers = {j for j in columns if numeric[j] and _whole(body[:, j])}
+    # Most columns show in a few rows that they hold uneven fractions, and need no closer look.
+    sample = np.arange(len(body))[:: max(1, len(body) // 30)]
+    with np.errstate(invalid="ignore"):
+        plain = numeric & (body.rough[sample] % 1 > 0).any(axis=0)
+        for x in (body.rough[sample], body.rough[order[sample]]):
+            plain &= (np.abs(np.diff(x, 2, axis=0)) > 1e-3 * np.abs(np.diff(x[1:], axis=0))).any(0)
+    plain[table.stamps] = False
+    integers = {j for j in columns if numeric[j] and not plain[j] and _whole(body[:, j])}
     mostly_whole = 2 * len(integers) > numeric[columns].sum()
+    forced = _named_by_user(options)  # an excluded column is dropped later
     series: list[int] = []
     left: dict[str, list[str]] = {}
     for j in columns:
-        name = table.label(j)
-        if forced & {name, *table.head.text[:, j]} or table.turned:
+        if plain[j] or table.turned or forced & {table.label(j), *table.head.text[:, j]}:
             reason = None
-        elif (body.kind[:, j] != EMPTY).any() and _holds_dates(table, j):
+        elif j in table.stamps:
             reason = "dates"
-            _check_same_dates(table, j, series, numeric)
         elif not numeric[j]:
-            reason = "text" if (body.kind[:, j] == TEXT).any() else None
-            _check_no_units(name, body.text[body.kind[:, j] == TEXT, j], options)
+            words = body[:, j][body.kind[:, j] == TEXT].text
+            reason = "text" if len(words) else None
+            _check_no_units(table.label(j), words, options)
         else:
             reason = _not_a_series(table, j, body.rough[order, j], mostly_whole) or _not_a_series(
                 table, j, body.rough[:, j], mostly_whole
             )
         if reason:
-            left.setdefault(reason, []).append(name)
+            left.setdefault(reason, []).append(table.label(j))
             continue
         if not series and j in integers and not mostly_whole:
-            _check_not_codes(name, body.text[:, j], options)
+            _check_not_codes(table.label(j), body[:, j].text, options)
         series.append(j)
     notes += [
         f"Left out {len(names)} column(s) of {reason}: {listing(names)}."
@@ -231,40 +284,35 @@ def series_columns(
     return series
 
 
+def _named_by_user(options: ReadOptions) -> set[str]:
+    return {*(options.keep or ()), *(options.columns or ()), *(options.exclude or ())}
+
+
 def _check_no_units(name: str, cells: Any, options: ReadOptions) -> None:
     """Refuse to pass over a column of measurements, such as 1.5 kg, as if it were text."""
     measured = sum(bool(re.fullmatch(r"[-+]?\d+[.,]\d+ ?[^\d\s.,]{1,6}", cell)) for cell in cells)
     if 2 * measured > len(cells) and not options.columns:
         raise ValueError(
             f"Column {name!r} holds numbers with a unit, such as {cells[0]!r}. Move the unit to "
-            f"the header, or leave the column out with {hint('exclude', name)}."
+            "the header." + options.advise("Or leave the column out with {}.", exclude=[name])
         )
 
 
 def _check_not_codes(name: str, cells: Any, options: ReadOptions) -> None:
     """Ask about a first column of whole numbers that may be identifiers."""
-    settled = name in (*(options.keep or ()), *(options.columns or ()), *(options.exclude or ()))
+    settled = name in _named_by_user(options)
     lengths = set(map(len, cells))
     if not settled and len(set(cells)) == len(cells) and len(lengths) == 1 and max(lengths) >= 5:
         raise ValueError(
             f"Column {name!r} holds distinct whole numbers of one length ({cells[0]}, "
-            f"{cells[1]}), like identifiers. Use {hint('exclude', name)}, or {hint('keep', name)} "
-            "if it is a series."
-        )
-
-
-def _check_same_dates(table: Table, j: int, before: list[int], numeric: Any) -> None:
-    own = before and numeric[j + 1 :].any() and table.dated is not None and table.dated < before[0]
-    if own and (differ := table.body.text[:, j] != table.body.text[:, table.dated]).any():
-        raise ValueError(
-            f"Column {table.label(j)!r} starts a second set of dates, which differs from the first "
-            f"on line {table.body.line[differ, j][0]}. Align the series on one column of dates."
+            f"{cells[1]}), like identifiers."
+            + options.advise("Use {}.", exclude=[name])
+            + options.advise("Or, if it is a series, {}.", keep=[name])
         )
 
 
 def _whole(column: Cells) -> bool:
-    values = column.rough[column.kind == NUMBER]
-    return bool(np.isfinite(values).all() and not (values % 1).any())
+    return not (np.isinf(x := column.rough).any() or (np.floor(x) < x).any())
 
 
 def _not_a_series(table: Table, j: int, values: Any, mostly_whole: bool) -> str | None:
@@ -272,12 +320,12 @@ def _not_a_series(table: Table, j: int, values: Any, mostly_whole: bool) -> str 
     values = values[np.isfinite(values)]
     if len(values) < 3:
         return None
-    steps, name = np.diff(values), table.label(j)
-    if steps[0] and np.allclose(steps, steps[0], rtol=1e-6, atol=0) and len(values) >= 5:
+    first, name = np.diff(values[:50]), table.label(j)
+    if len(values) >= 5 and first[0] and _all_near(first) and _all_near(np.diff(values)):
         return "counters"
-    if (values % 1).any() or values.min() < 0:
+    if values.min() < 0 or not _whole(table.body[:, j]):
         return None
-    distinct = len(set(values))
+    steps, distinct = np.diff(values), len(pd.unique(values))
     unnamed = (
         len(table.head)
         and not table.head.text[:, j].any()
@@ -290,7 +338,7 @@ def _not_a_series(table: Table, j: int, values: Any, mostly_whole: bool) -> str 
         return "counters"
     if unnamed and j == 0:
         return "counters"
-    if _CALENDAR.fullmatch(name) and not (mostly_whole and name == "T"):
+    if CALENDAR.fullmatch(name) and not (mostly_whole and name == "T"):
         return "dates"
     country = mostly_whole and len(name) == 2 and name.isupper()  # ID and NO may be countries
     if (
@@ -299,10 +347,20 @@ def _not_a_series(table: Table, j: int, values: Any, mostly_whole: bool) -> str 
         and (distinct in (1, len(values)) or not mostly_whole)
     ):
         return "identifiers"
-    padded = any(
-        len(cell) > 2 and cell[0] == "0" and cell.isdigit() for cell in table.body.text[:, j]
-    )
-    return "identifiers" if padded else None
+    padded = table.body[:, j].where(lambda cell: re.fullmatch(r"0\d\d+", cell))
+    return "identifiers" if padded.any() else None
+
+
+def _all_near(steps: Any) -> bool:
+    return bool((np.abs(steps - steps[0]) <= 1e-6 * abs(steps[0])).all())
+
+
+def _numbering(labels: Any) -> bool:
+    """Tell whether a header row only numbers the columns, as in 1, 2, 3 or 2, 4, 5."""
+    if not all(label.isdecimal() for label in labels):
+        return False
+    steps = np.diff([int(label) for label in labels])
+    return bool((steps > 0).all() and (int(labels[0]) < 10 or (steps == 1).all()))
 
 
 def name_series(
@@ -329,6 +387,7 @@ def name_series(
             f"Kept the {len(kept)} series labelled {options.field!r}, of {len(positions)}."
         )
     rows = [row for row in levels[:, kept] if len(set(row) - {""}) == len(kept)]
+    rows.sort(key=_numbering)
     varying = [row for row in spread[:, kept] if len(set(row)) > 1] or list(spread[:1, kept])
     if rows or len(levels) == 1:
         names = list(rows[0] if rows else levels[0, kept])
@@ -342,8 +401,8 @@ def name_series(
         ] * len(kept)
         if len(varying) > 1:
             notes.append(
-                f"Joined {len(varying)} labels into each name; "
-                f"{hint('field', str(varying[0][0]))} keeps one group."
+                f"Joined {len(varying)} labels into each name."
+                + options.advise("{} keeps one group.", field=str(varying[0][0]))
             )
     names = [str(name) or f"column {positions[j] + 1}" for name, j in zip(names, kept, strict=True)]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
@@ -367,6 +426,6 @@ def name_series(
     if len(wanted) < len(names):
         notes.append(
             f"Left out {len(names) - len(wanted)} series as asked: "
-            f"{listing(n for n in names if n not in set(wanted))}."
+            f"{listing(pd.Index(names).difference(wanted, sort=False))}."
         )
     return kept[[where[name] for name in wanted]], wanted

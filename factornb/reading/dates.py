@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .numbers import NUMBER, TEXT, Cells
-from .options import hint
+from .cells import NUMBER, TEXT, Cells
+from .options import FREQUENCIES, ORIGINS, ReadOptions, hint
 
 DATE_NAME = re.compile(
     r"(.*[ _.])?(\w*date|dates|datum|data|fecha|time|timestamp|period|year|month|quarter"
@@ -38,10 +38,8 @@ _MONTHS = {
 }
 _YEAR, _ANY_YEAR = r"(?P<y>(?:1[6-9]|2[0-2])\d\d)", r"'?(?P<y>\d{4}|\d\d)"
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})\.?"
-_TIME = (
-    r"(?:[t ,]+(?P<time>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)"
-    r" ?(?P<zone>z|utc|[-+]\d\d:?\d\d)?)?"
-)
+CLOCK = re.compile(r"(\d\d?)(?::|\.(?=\d\d\.))(\d\d)(?:[:.](\d\d(?:\.\d+)?))?(?: ?([ap])m)?")
+_TIME = rf"(?:[t ,:]+(?P<time>{CLOCK.pattern}) ?(?P<zone>z|utc|[-+]\d\d:?\d\d)?)?"
 _FORMS = [
     re.compile(form)
     for form in (
@@ -62,8 +60,10 @@ _FORMS = [
         rf"(?:[a-z]+, )?{_NAME}[-/ ](?P<d>\d\d?)(?:st|nd|rd|th)?[-/ ,]+{_ANY_YEAR}{_TIME}",
     )
 ]
-# Steps, in days, of daily (with weekends and holidays), weekly, monthly, quarterly and yearly data.
-_CALENDAR_STEPS = ((1, 5), (7, 7), (28, 33), (88, 94), (364, 367))
+_ISO = re.compile(r"(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d)?")
+# The frequency that each piece of a date implies, the finest first.
+_IMPLIED = {"d": "daily", "a": "daily", "week": "weekly", "m": "monthly", "name": "monthly"}
+_IMPLIED |= {"part": "monthly", "q": "quarterly", "half": "half-yearly", "y": "annual"}
 
 
 def date_parts(cell: str) -> dict[str, str] | None:
@@ -82,100 +82,167 @@ def _date_parts(cell: str) -> dict[str, str] | None:
 def date_mask(cells: Cells, *, named: bool) -> Any:
     """Mark the dates in a run of cells; none are marked unless most of the cells are dates.
 
-    Numbers count as dates only on evidence: their calendar pattern, or a ``named`` column.
+    Numbers count as dates only on evidence: their calendar pattern, a ``named`` column, or dates
+    in words beside them.
     """
     texts, numbers = cells.kind == TEXT, cells.kind == NUMBER
-    mask = np.zeros(len(cells), dtype=bool)
-    if texts.sum() >= numbers.sum():
-        mask[texts] = [date_parts(cell) is not None for cell in cells.text[texts]]
-    elif _from_numbers(cells.rough[(usable := numbers & (cells.rough >= 1600))], named) is not None:
-        mask = usable
+    mask = texts & cells.where(lambda cell: _ISO.fullmatch(cell) or date_parts(cell))
+    if (usable := numbers & (cells.rough >= 1600)).any():
+        x, beside = cells.rough[usable], mask.sum() > 1
+        if _from_numbers(x, named or beside, beside) is not None:
+            # Counts of days from 1960 or 1970 may run down to zero and past it.
+            early = named and (numbers > usable).any() and 2300 < x.max() < 80_000
+            unbroken = early and np.diff(np.unique(cells.rough[numbers])).max() < 370
+            mask |= numbers if unbroken else usable
     return mask & (mask.sum() >= max(2, 0.6 * (texts.sum() + numbers.sum())))
 
 
-def to_dates(cells: Cells, dayfirst: bool | None) -> pd.DatetimeIndex:
-    """Convert cells that ``date_mask`` marked."""
-    if (cells.kind == NUMBER).all():
-        dates = _from_numbers(cells.rough, True)
+def to_dates(cells: Cells, options: ReadOptions, notes: list[str]) -> tuple[pd.DatetimeIndex, Any]:
+    """Convert cells that ``date_mask`` marked. Also return the frequency each is spelt in."""
+    codes, cells = cells.distinct()
+    dates = np.full(len(cells), "NaT", "M8[us]")
+    spelt = np.full(len(cells), "daily", dtype=object)
+    texts, numbers = cells.kind == TEXT, cells.kind == NUMBER
+    if all(map(_ISO.fullmatch, words := cells[texts].text)):
+        dates[texts] = pd.to_datetime(words, format="ISO8601", errors="coerce")
     else:
-        parts = pd.DataFrame([date_parts(cell) or {} for cell in cells.text])
-        dates = _from_parts(parts, cells, dayfirst)
-    bad = np.ones(len(cells), dtype=bool) if dates is None else dates.isna()
-    if bad.any():
+        parts = [date_parts(word) or {"y": "9999"} for word in words]
+        dates[texts] = _from_parts(pd.DataFrame(parts), cells[texts], options.dayfirst)
+        spelt[texts] = [next(_IMPLIED[key] for key in _IMPLIED if key in p) for p in parts]
+    if numbers.any():
+        x = cells.rough[numbers]
+        found = _from_numbers(x, True, texts.any(), options.date_origin, notes)
+        if found is not None:
+            dates[numbers] = found[at := np.searchsorted(np.unique(x), x)]
+            spelt[numbers] = np.where(
+                (x == found.year.to_numpy()[at]) & ~(x % 1).any(), "annual", "daily"
+            )
+    if (bad := np.isnat(dates)).any():
         raise ValueError(
-            f"Line {cells.line[bad][0]} has {cells.text[bad][0]!r}, which is not a valid date. "
+            f"Line {cells.line[bad][0]} has {cells[bad].text[0]!r}, which is not a valid date. "
             "Correct it."
         )
-    return dates.rename("date").as_unit("us")
+    _check_not_half_converted(pd.DatetimeIndex(dates), cells)
+    kinds = pd.Categorical(spelt, list(FREQUENCIES))[codes]
+    return pd.DatetimeIndex(dates[codes], name="date", copy=False), kinds
+
+
+def _check_not_half_converted(dates: pd.DatetimeIndex, cells: Cells) -> None:
+    """Refuse what a spreadsheet makes of foreign dates: 01/02 is swapped, and 13/02 left alone."""
+    if (dates.is_monotonic_increasing or dates.is_monotonic_decreasing) or (dates.day <= 12).all():
+        return
+    left = cells.where(lambda cell: "a" in (date_parts(cell) or ()))
+    if not left.all() and (left == (dates.day > 12)).all():
+        raise ValueError(
+            f"Line {cells.line[~left][0]} has {cells[~left].text[0]!r} among dates like "
+            f"{cells[left].text[0]!r}: a spreadsheet seems to have swapped day and month wherever "
+            "it could. Import the dates into it again, as text."
+        )
 
 
 def month_or_number(cells: Cells) -> Any:
-    """Read months, quarters or days, by number or as in ``Jan``, ``M01``, ``Q1``."""
-    return np.array(
-        [
-            _MONTHS.get(cell.lower()) or pd.to_numeric(cell.lstrip("MmQq"), "coerce")
-            for cell in cells.text
-        ],
-        float,
-    )
+    """Read months, quarters, days or hours, by number or as in ``Jan``, ``M01``, ``Q1``."""
+    codes, cells = cells.distinct()
+    found = [
+        _MONTHS.get(x.lower()) or pd.to_numeric(x.lstrip("MmQq"), "coerce") for x in cells.text
+    ]
+    return np.array(found, float)[codes]
+
+
+def time_of_day(cells: Any) -> pd.TimedeltaIndex:
+    """Read times such as 9:30, 09.30.00, 4:15 pm and 24:00, with NaT for anything else."""
+    codes, cells = pd.factorize(np.asarray(cells, dtype=object))
+    parts = pd.Series(cells, dtype=object).str.lower().str.extract(f"^{CLOCK.pattern}$")
+    hour, minute, second = (parts[k].astype(float) for k in range(3))
+    hour = hour.where(parts[3].isna(), hour % 12 + 12 * (parts[3] == "p"))
+    seconds = (3600 * hour + 60 * minute + second.fillna(0)).where((hour <= 24) & (minute < 60))
+    return pd.TimedeltaIndex(pd.to_timedelta(seconds.to_numpy(), unit="s")).round("us")[codes]
 
 
 def assemble(year: Any, month: Any = 1, day: Any = 1) -> pd.DatetimeIndex:
     """Build dates from their parts, with NaT where they do not exist."""
-    parts = pd.DataFrame({"year": np.asarray(year), "month": month, "day": day})
-    valid = (
-        parts["month"].between(1, 12)
-        & parts["day"].between(1, 31)
-        & parts["year"].between(1600, 2299)
-    )
-    return pd.DatetimeIndex(pd.to_datetime(parts.where(valid), errors="coerce"))
+    year, month, day = (np.asarray(part, float) for part in (year, month, day))
+    valid = (year >= 1600) & (year < 2300) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype(int).astype("M8[M]")
+    dates = months + np.where(valid, day - 1, 0).astype(int).astype("m8[D]")
+    dates[~valid | (dates.astype("M8[M]") != months)] = "NaT"
+    return pd.DatetimeIndex(dates.astype("M8[us]"))
 
 
-def _from_numbers(x: Any, named: bool) -> Any:
-    distinct = np.unique(x)
-    if len(distinct) < 2 or not np.isfinite(distinct[-1]):
+def _from_numbers(
+    x: Any, named: bool, beside: bool, origin: str | None = None, notes: list[str] | None = None
+) -> Any:
+    """Return the dates of the distinct numbers, in ascending order, or None if they are not dates.
+
+    ``beside`` says that other cells of the column are dates, which is evidence enough.
+    """
+    if not np.isfinite(high := x.max()) or (not named and high >= 2300 and (x[:99] % 1).any()):
         return None
-    steps, low, high = np.diff(distinct), distinct[0], distinct[-1]
+    order, x = x, np.sort(pd.unique(x))
+    steps, low = np.diff(x), x[0]
+    if origin:
+        return _from_days(x, origin, notes)
+    if len(x) < 2 - beside:
+        return None
     if (x % 1).any():
-        return _from_fractions(x, steps, named) if high < 2300 or named else None
+        if high < 2300:
+            return _from_fractions(x, named) if len(steps) else None
+        timed = named and low > 10_000 and high < 80_000
+        timed = timed and (beside or (np.median(steps) < 1 and steps.max() < 5))
+        return _from_days(x, None, notes) if timed else None
+    moves = np.diff(order)
     if high < 2300:  # a count near 2000 can fill a range too, but does not run through it in order
-        moves = np.diff(x)
-        orderly = (
-            max((moves == steps.min()).mean(), (moves == -steps.min()).mean(), (moves == 0).mean())
-            > 0.7
+        orderly = len(steps) > 1 and any(
+            (moves == k * steps.min()).mean() > 0.7 for k in (1, -1, 0)
         )
-        return assemble(x) if named or (orderly and len(steps) > 1) else None
-    enough = named or len(distinct) >= 8
+        return assemble(x) if named or orderly else None
+    enough, years = named or len(x) >= 8, x[(x < 2300) & named]
+    rest = x[len(years) :]  # yearly figures may stand among months or quarters
     for digits, dates in (
-        (4, lambda: assemble(x // 10**4, x // 100 % 100, x % 100)),
-        (2, lambda: assemble(x // 100, x % 100)),
-        (1, lambda: assemble(x // 10, 3 * (x % 10) - 2)),
+        (4, lambda: assemble(rest // 10**4, rest // 100 % 100, rest % 100)),
+        (2, lambda: assemble(rest // 100, rest % 100)),
+        (1, lambda: assemble(rest // 10, 3 * (rest % 10) - 2)),
     ):
-        if enough and low >= 1600 * 10**digits and high < 2300 * 10**digits:
+        if enough and rest[0] >= 1600 * 10**digits and high < 2300 * 10**digits:
             found = dates()
             if found.notna().mean() > (0.9 if digits > 1 else 0.999):
-                return found
-    regular = any(((steps >= a) & (steps <= b)).mean() > 0.9 for a, b in _CALENDAR_STEPS)
-    ordered = pd.Index(x).is_monotonic_increasing or pd.Index(x).is_monotonic_decreasing
-    if (
-        high < 80_000
-        and regular
-        and (
-            named
-            or (enough and ordered and steps.max() > 1 and np.median(steps) not in (2, 3, 4, 5))
-        )
-    ):
-        return pd.to_datetime(x, unit="D", origin="1899-12-30")  # a spreadsheet's serial numbers
-    if 1e8 < low < high < 5e12 and enough and ordered and not (steps % 60).any():
+                return assemble(years).append(found)
+    ordered = (moves >= 0).all() or (moves <= 0).all()
+    counted = named or (enough and ordered and steps.max() > 1 and not 2 <= np.median(steps) <= 5)
+    regular = (beside and low > 10_000) or (counted and frequency_of(steps, 0.9))
+    if regular and (high < 80_000 or (named and 680_000 < low <= high < 770_000)):
+        return _from_days(x, None, notes)
+    if 1e8 < low < high < 5e12 and (named or (enough and ordered)) and not (steps % 60).any():
         return pd.to_datetime(x, unit="s" if high < 5e9 else "ms")  # Unix time
     return None
 
 
-def _from_fractions(x: Any, steps: Any, named: bool) -> Any:
+def _from_days(x: Any, origin: str | None, notes: list[str] | None) -> pd.DatetimeIndex:
+    """Read counts of days from the origin that puts them in the past, and on the likeliest days."""
+    readings, scores = {}, {}
+    for name in [origin] if origin else ["matlab"] if x[0] > 1e5 else ["excel", "r", "stata"]:
+        seconds = np.round(np.clip(x, -1e6, 1e6) * 86400).astype(int)
+        dates = readings[name] = pd.DatetimeIndex(np.datetime64(ORIGINS[name], "s") + seconds)
+        fit = max(
+            dates.is_month_start.mean(), dates.is_month_end.mean(), (dates.day_of_week < 5).mean()
+        )
+        past = dates[-1].year <= pd.Timestamp.now().year + 1
+        scores[name] = (past, round(fit, 2) * (fit > 0.9)) if past else (False, name == "excel")
+    rivals = [name for name in readings if scores[name] == max(scores.values())]
+    best = max(rivals, key=lambda name: readings[name][0])
+    if not 1600 <= readings[best][0].year <= readings[best][-1].year < 2300:
+        raise ValueError(f"The dates ({x[0]:.0f}, ...) are not days as {best.title()} counts them.")
+    if notes is not None and not any("as days" in note for note in notes):
+        note = f"Read the dates as days counted as in {best.title()}"
+        if len(rivals) > 1:
+            others = (f"{hint('date_origin', n)} starts in {readings[n][0].year}" for n in rivals)
+            note = f"Warning: r{note[1:]}, but they fit other origins: {'; '.join(others)}"
+        notes.append(note + ("." if origin or rivals[1:] else "; date_origin sets another."))
+    return readings[best]
+
+
+def _from_fractions(x: Any, named: bool) -> Any:
     """Read 2001.01 (year and month), 2001.1 (year and quarter) and 2001.25 (decimal years)."""
-    if x.max() >= 2300:
-        inside = x.min() > 10_000 and x.max() < 80_000 and np.ptp(steps) < 3 and steps.min() < 1
-        return pd.to_datetime(x, unit="D", origin="1899-12-30").round("s") if inside else None
     year, part = x // 1, x % 1
     for month, slack in ((100 * part, 1e-6), (30 * part - 2, 1e-6), (12 * part + 1, 0.07)):
         if (
@@ -211,12 +278,10 @@ def _from_parts(parts: pd.DataFrame, cells: Cells, dayfirst: bool | None) -> Any
         dates = readings[dayfirst]
     if "week" in parts:
         weeks = year.astype("Int64").astype(str) + "-" + parts["week"] + "-1"
-        dates = pd.DatetimeIndex(pd.to_datetime(weeks, format="%G-%V-%u", errors="coerce"))
+        mondays = pd.to_datetime(weeks, format="%G-%V-%u", errors="coerce")
+        dates = dates.where(parts["week"].isna(), pd.DatetimeIndex(mondays))
     if "time" in parts:
-        clock = pd.to_datetime(
-            "2000-01-01 " + parts["time"].fillna("0:00"), format="mixed", errors="coerce"
-        )
-        dates += pd.TimedeltaIndex(clock - pd.Timestamp("2000-01-01"))
+        dates += time_of_day(parts["time"].fillna("0:00"))
         # Local time is kept, except in a series by the hour, where the clocks may go back.
         if "zone" in parts and parts["time"].nunique() > 2:
             offset = pd.to_datetime(
@@ -252,7 +317,7 @@ def _day_comes_first(readings: dict[bool, Any], a: Any, b: Any, dotted: bool, ce
         return monthly[0]
     i = int(np.argmax(readings[True] != readings[False]))
     raise ValueError(
-        f"Line {cells.line[i]} has {cells.text[i]!r}, and no date shows whether the day or the "
+        f"Line {cells.line[i]} has {cells[i].text!r}, and no date shows whether the day or the "
         f"month comes first. Use {hint('dayfirst', True)} or {hint('dayfirst', False)}."
     )
 
@@ -261,3 +326,11 @@ def evenly_spaced_months(dates: pd.DatetimeIndex) -> bool:
     """Tell whether ascending dates are a fixed, positive number of months apart."""
     steps = np.diff(12 * dates.year + dates.month)
     return bool(len(steps) and steps.min() == steps.max() > 0)
+
+
+def frequency_of(steps: Any, share: float = 0.7) -> str | None:
+    """Name the frequency that most of these steps, in days, belong to."""
+    for name, (least, most, _) in FREQUENCIES.items():
+        if np.count_nonzero((steps >= least) & (steps <= most)) > share * len(steps):
+            return name
+    return None

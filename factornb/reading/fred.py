@@ -8,18 +8,23 @@ import pandas as pd
 from ..files import bundled
 from .dates import evenly_spaced_months
 from .numbers import rough_number
+from .options import ReadOptions
 
 BUNDLED_PANEL = "fred-md-2026-08-public.csv"
 _DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 1}
 
 
-def check_codes(names: list[str], cells: Iterable[str]) -> dict[str, int]:
-    """Return each series' transform code."""
+def check_codes(names: list[str], cells: Iterable[str], options: ReadOptions) -> dict[str, int]:
+    """Return each series' transform code. Only a code that is to be applied has to be known."""
     codes = {}
     for name, cell in zip(names, cells, strict=True):
-        if rough_number(cell) not in _DIFFERENCES:
-            raise ValueError(f"The transform code of {name!r} is {cell!r}; it must be 1 to 7.")
-        codes[name] = int(rough_number(cell))
+        if rough_number(cell) in _DIFFERENCES:
+            codes[name] = int(rough_number(cell))
+        elif not options.raw:
+            advice = options.advise("Or read the values as they stand, with {}.", raw=True)
+            raise ValueError(
+                f"The transform code of {name!r} is {cell!r}. Make it one of 1 to 7.{advice}"
+            )
     return codes
 
 

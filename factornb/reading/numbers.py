@@ -1,34 +1,17 @@
-"""Cells as numbers: what counts as one, which decimal mark is in use, and codes for gaps."""
+"""Cells as numbers: what counts as one, and which decimal mark is in use."""
 
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ..checks import Array
+from ..checks import Array, listing
+from .cells import NUMBER, TEXT, Cells
 from .options import ReadOptions, hint
 
-EMPTY, GAP, NUMBER, TEXT = range(4)
-GAP_CODES = (
-    -99.99,
-    -999.0,
-    -999.9,
-    -999.99,
-    -9999.0,
-    -99999.0,
-    -99.0,
-    -99.9,
-    9999.0,
-    99999.0,
-    999999.0,
-)
-_GAP = re.compile(
+GAP_WORD = re.compile(
     r"[-–—−.…:?*_]+|\.[a-z]|n[./]?a\.?|n\.?d\.?|-?nan|nat|null|none|nil|missing|<na>|\\n"
     r"|#(n/?a.*|[a-z/0]+[!?]|nv)",
     re.IGNORECASE,
@@ -47,71 +30,6 @@ _DIGITS = {
 }
 
 
-class Native(str):
-    """A cell that its file stored as a number, so that no decimal convention applies to it."""
-
-    __slots__ = ()
-
-
-@dataclass(frozen=True)
-class Cells:
-    """A rectangle of cells. Index it as a two-dimensional array."""
-
-    text: Any
-    kind: Any  # EMPTY, GAP, NUMBER or TEXT
-    rough: Any  # a number's value under the likelier decimal mark: good enough to find the layout
-    line: Any
-
-    @classmethod
-    def parse(cls, rows: list[list[str]], lines: list[int], gaps: Iterable[str] = ()) -> "Cells":
-        """Classify the cells of some rows, padded to one width."""
-        text = np.full((len(rows), max(map(len, rows), default=0)), "", dtype=object)
-        rough = np.full(text.shape, np.nan)
-        for i, row in enumerate(rows):
-            text[i, : len(row)], rough[i, : len(row)] = row, _rough_row(row)
-        kind = np.full(text.shape, NUMBER, dtype=np.int8)
-        other = np.isnan(rough)
-        kind[other] = [_kind_of_other(cell) for cell in text[other]]
-        for gap in gaps:
-            found = (text == gap) | (rough == rough_number(gap))
-            kind[found], rough[found] = GAP, np.nan
-        return cls(text, kind, rough, np.broadcast_to(np.array(lines)[:, None], text.shape))
-
-    def __getitem__(self, where: Any) -> "Cells":
-        return Cells(self.text[where], self.kind[where], self.rough[where], self.line[where])
-
-    def __len__(self) -> int:
-        return len(self.text)
-
-    def transposed(self) -> "Cells":
-        """Swap rows and columns."""
-        return Cells(self.text.T, self.kind.T, self.rough.T, self.line.T)
-
-    def above(self, other: "Cells") -> "Cells":
-        """Stack these rows on the other's."""
-        return Cells(*map(np.vstack, zip(vars(self).values(), vars(other).values(), strict=True)))
-
-    def count(self, kind: int, axis: int) -> Any:
-        """Count the cells of one kind in each column (axis 0) or row (axis 1)."""
-        return (self.kind == kind).sum(axis=axis)
-
-    def numeric_columns(self) -> Any:
-        """Mark the columns that hold more numbers than text."""
-        return self.count(NUMBER, 0) > self.count(TEXT, 0)
-
-
-@lru_cache(maxsize=4096)
-def _kind_of_other(cell: str) -> int:
-    return EMPTY if not cell else GAP if _GAP.fullmatch(cell) else TEXT
-
-
-def _rough_row(row: list[str]) -> list[float]:
-    if row and "_" not in "".join(row):
-        with suppress(ValueError):  # most rows are a label and then plain numbers
-            return [rough_number(row[0]), *map(float, row[1:])]
-    return list(map(rough_number, row))
-
-
 def rough_number(cell: str) -> float:
     """Return the cell's value under either decimal mark, or NaN."""
     if not cell or "_" in cell:
@@ -126,7 +44,7 @@ def rough_number(cell: str) -> float:
 def number(cell: str, mark: str) -> float:
     """Return the cell's value under this decimal mark, or NaN."""
     try:
-        if mark == "." or type(cell) is Native:
+        if mark == ".":
             return float(cell)
         if "." not in cell:
             return float(cell.replace(",", "."))
@@ -157,35 +75,36 @@ def to_values(
     """Convert the cells of the series. Anything that is not a number or a gap is refused."""
 
     def describe(where: Any) -> str:
-        i, j = np.argwhere(where)[0]
-        return f"Line {cells.line[i, j]} has {cells.text[i, j][:40]!r} in {names[j]!r}"
+        i, j = np.unravel_index(where.argmax(), where.shape)
+        return f"Line {cells[i, j].line} has {cells[i, j].text[:40]!r} in {names[j]!r}"
 
     if (stray := cells.kind == TEXT).any():
+        words = list(cells[stray].distinct()[1].text)
+        # Text with a digit in it may be a value, which must not be passed over as a gap.
+        codes = len(words) <= 30 and not re.search(r"\d", "".join(words))
+        advice = options.advise("Or read them as gaps with {}.", na_values=words) * codes
         raise ValueError(
-            f"{describe(stray)}, which is not a number ({stray.sum()} such cell(s)). Correct it, "
-            f"or read it as a gap with {hint('na_values', cells.text[stray][0][:40])}."
+            f"{describe(stray)}, which is not a number. Correct the {stray.sum()} such cell(s): "
+            f"{listing(word[:40] for word in words)}.{advice}"
         )
-    present = cells.kind == NUMBER
-    mark = options.decimal or _decimal_mark(cells, delimiter)
-    values = np.where(present, cells.rough, np.nan)
-    rows = ["".join(row) for row in cells.text]
-    for i, row in enumerate(rows):
-        if ("," if mark == "." else ".") in row:  # elsewhere the rough value is exact
-            values[i, present[i]] = [number(cell, mark) for cell in cells.text[i, present[i]]]
-    if (unread := present & np.isnan(values)).any():
-        raise ValueError(
-            f"{describe(unread)}, which is not a number with the decimal mark {mark!r}. Use one "
-            "mark throughout, and if it is the other, "
-            f"{hint('decimal', ',' if mark == '.' else '.')}."
-        )
+    values, written = cells.rough, cells.word.any()
+    mark = options.decimal or (_decimal_mark(cells, delimiter) if written else ".")
+    if written and (other := _marked(cells, "," if mark == "." else ".")).any():
+        exact = [number(cell, mark) for cell in cells[other].text]  # elsewhere rough is exact
+        values = values.copy()
+        values[other] = exact
+        if (unread := other & np.isnan(values)).any():
+            raise ValueError(
+                f"{describe(unread)}, which is not a number with the decimal mark {mark!r}. Use "
+                "one mark throughout."
+            )
     if (infinite := np.isinf(values)).any():
-        gap = hint("na_values", cells.text[infinite][0])
-        raise ValueError(f"{describe(infinite)}, which is infinite. Correct it, or use {gap}.")
+        advice = options.advise("Or read it as a gap with {}.", na_values=["inf"])
+        raise ValueError(f"{describe(infinite)}, which is infinite. Correct it.{advice}")
     if mark == ",":
         notes.append("Read the comma as the decimal mark.")
-    if any("%" in row for row in rows):
-        percent = np.char.find(cells.text.astype(str), "%") >= 0
-        if (bare := present & ~percent & (values != 0) & percent.any(axis=0)).any():
+    if written and (percent := cells.where(lambda cell: "%" in cell)).any():
+        if (bare := ~percent & (np.abs(values) > 0) & percent.any(axis=0)).any():
             raise ValueError(
                 f"{describe(bare)}, among values with a percent sign. Give all one form."
             )
@@ -195,48 +114,32 @@ def to_values(
     return values
 
 
+def _marked(cells: Cells, mark: str) -> Any:
+    """Mark the numbers that were written with this point or comma."""
+    plain = (cells.word < 0) & (cells.word.astype(np.int8) & 1 == (mark == ","))
+    return (plain | cells.where(lambda cell: mark in cell)) & (cells.kind == NUMBER)
+
+
 def _decimal_mark(cells: Cells, delimiter: str) -> str:
     """Return the mark that the first unambiguous cell proves."""
-    doubtful = np.zeros(cells.text.shape, dtype=bool)
-    for i, row in enumerate(cells.text):
-        for j, cell in enumerate(row):
-            if (
-                ("." in cell or "," in cell)
-                and type(cell) is not Native
-                and cells.kind[i, j] == NUMBER
-            ):
+    for part in (cells[:20], cells):  # the first rows nearly always settle it
+        commas = _marked(part, ",")
+        doubtful, x = commas | _marked(part, "."), part.rough
+        thousands = ((x >= 1) & (x < 1000)) | ((x <= -1) & (x > -1000))
+        telling = doubtful & ~(thousands & ((part.word == -6) | (part.word == -7)))
+        for i in np.flatnonzero(telling.any(axis=1)):
+            for cell in part[i][telling[i]].text:
                 point, comma = number(cell, "."), number(cell, ",")
                 if math.isnan(point) != math.isnan(comma):
                     return "," if math.isnan(point) else "."
-                doubtful[i, j] = True
     # Every mark is followed by three digits. Points are decimal unless the file looks continental.
     among_whole = (doubtful.any(axis=0) & ((cells.kind == NUMBER) & ~doubtful).any(axis=0)).any()
     continental = delimiter == ";" or (delimiter != "," and among_whole)
-    if doubtful.any() and (continental or "," in "".join(cells.text[doubtful])):
+    if doubtful.any() and (continental or commas.any()):
+        first = cells[np.unravel_index(doubtful.argmax(), doubtful.shape)]
         raise ValueError(
-            f"Line {cells.line[doubtful][0]} has {cells.text[doubtful][0]!r}, and no cell shows "
-            "whether that mark separates decimals or thousands. Name the decimal mark: "
-            f"{hint('decimal', '.')} or {hint('decimal', ',')}."
+            f"Line {first.line} has {first.text!r}, and no cell shows whether that mark separates "
+            f"decimals or thousands. Name the decimal mark: {hint('decimal', '.')} or "
+            f"{hint('decimal', ',')}."
         )
     return "."
-
-
-def blank_gap_codes(values: Array, remarks: str, notes: list[str]) -> None:
-    """Turn codes such as -99.99 into gaps, where the file declares them or they stand out."""
-    declared = (
-        {float(x) for x in re.findall(r"-9[9.]*9", remarks)}
-        if "missing" in remarks.lower()
-        else set()
-    )
-    for code in GAP_CODES:
-        if not (found := values == code).any():
-            continue
-        others = values[:, found.any(axis=0)]
-        near = others[(np.abs(others - code) < abs(code) / 2) & ~np.isin(others, GAP_CODES)]
-        commonest = np.unique(near, return_counts=True)[1].max(initial=0)
-        if code in declared or found.sum() > 3 * commonest:
-            values[found] = np.nan
-            notes.append(
-                f"Read {found.sum()} value(s) of {code:g} as gaps; {hint('keep_codes', True)} "
-                "keeps them."
-            )

@@ -2,7 +2,6 @@
 
 import os
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +10,32 @@ import pandas as pd
 
 from ..checks import listing
 from ..files import bundled
-from .columns import choose_block, long_columns, name_series, periods_of, series_columns
+from .cells import EMPTY, NUMBER, TEXT, Cells, firsts
+from .columns import (
+    choose_block,
+    long_columns,
+    name_series,
+    own_dates,
+    periods_of,
+    series_columns,
+    series_of,
+)
+from .dates import to_dates
+from .formats import load_grids
 from .fred import BUNDLED_PANEL, apply_codes, check_codes
-from .numbers import EMPTY, NUMBER, blank_gap_codes, to_values
-from .options import ReadOptions, hint
-from .source import MOST_CELLS, Grid, load_grids
+from .frequency import one_row_a_period, series_at, slower_series
+from .numbers import to_values
+from .options import ReadOptions
+from .source import Grid, check_size
+from .suspects import blank_gap_codes, code_warnings
 from .tables import Table, choose_table, shape_table
 
 
 def read_panel(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
-    """Read periods by series from CSV, TSV, text, gzip, zip, xlsx or Parquet.
+    """Read periods by series from a file as people save it.
+
+    The formats are delimited text, Excel, Parquet, Feather, Stata, SAS, MATLAB, NumPy and R,
+    plain or packed by gzip, bzip2, xz or zip.
 
     Titles, footers, counters and text are left out, and a FRED-MD or FRED-QD file is
     transformed by its own codes. Where the file could be read in two ways, the error names
@@ -32,8 +47,9 @@ def read_panel(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
         The file. Its content decides the format.
     **options
         ``sheet``, ``table``, ``block``, ``encoding``, ``delimiter``, ``decimal``, ``header``,
-        ``layout``, ``date_column``, ``dayfirst``, ``series_column``, ``value_column``, ``field``,
-        ``columns``, ``exclude``, ``keep``, ``na_values``, ``keep_codes``, ``ragged`` and ``raw``.
+        ``layout``, ``date_column``, ``dayfirst``, ``date_origin``, ``frequency``,
+        ``series_column``, ``value_column``, ``field``, ``columns``, ``exclude``, ``keep``,
+        ``na_values``, ``keep_codes``, ``ragged`` and ``raw``.
         ``factornb estimate --help`` explains each.
 
     Returns
@@ -47,6 +63,8 @@ def read_panel(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
         return _read(file, checked)
     except ValueError as error:
         raise ValueError(f"{file.name or file}: {error}") from error
+    except MemoryError as error:
+        raise ValueError(f"{file.name}: It does not fit in memory. Save a part of it.") from error
 
 
 def read_fred(
@@ -86,41 +104,33 @@ def _read(file: Path, options: ReadOptions) -> pd.DataFrame:
     grid, start, stop = choose_table(load_grids(file, options), options, notes)
     table, columns = choose_block(shape_table(grid, start, stop, options), options, notes)
     remarks = _note_other_lines(grid, table, notes)
-    periods, used = periods_of(table, columns, options)
-    columns = [j for j in columns if j not in used]
-    if periods is None and (
-        options.layout == "long" or options.series_column or options.value_column
-    ):
-        raise ValueError(
-            f"A long layout needs its periods. Name them, as in {hint('date_column', 'NAME')}."
-        )
-    keys = None if periods is None else long_columns(table, columns, periods, options)
-    if periods is not None and keys:
-        panel = _from_long(table, grid, periods, *keys, options, notes)
-        if unused := [table.label(j) for j in columns if j not in (*keys[0], keys[1])]:
-            notes.append(f"Left out the other column(s): {listing(unused)}.")
-    else:
-        panel = _from_wide(table, grid, periods, columns, options, notes)
-    codes = panel.attrs.pop("codes", None)
-    if not options.keep_codes and not codes:
-        values = panel.to_numpy(copy=True)
-        blank_gap_codes(values, remarks, notes)
-        panel = pd.DataFrame(values, panel.index, panel.columns)
+    cells, periods, names, codes, layout = _series(table, columns, options, notes)
+    values = to_values(cells, names, grid.delimiter, options, notes)
+    if not options.keep_codes and not codes and values.size:
+        values = blank_gap_codes(values, remarks, options, notes)
+        notes += code_warnings(values, options)
+    panel = pd.DataFrame(values, periods, names, copy=False)
+    if periods is not None and periods.dtype.kind != "O" and not periods.is_monotonic_increasing:
+        panel = panel.sort_index()
+        notes += ["Sorted the periods, oldest first."] * (layout != "long layout")
     if codes and not options.raw:
         panel = apply_codes(panel, codes)
         notes.append(
             "Applied the file's FRED transform codes, which uses up the first two periods."
         )
     panel = _without_empties(panel, notes)
+    gaps = np.count_nonzero(np.isnan(panel.to_numpy()))
+    if gaps or options.frequency:
+        panel = _settle_frequency(panel, options, notes)
+        gaps = np.count_nonzero(np.isnan(panel.to_numpy()))
 
-    layout = "long layout" if keys else f"series in {'rows' if table.turned else 'columns'}"
     sheet = f", sheet {grid.sheet!r}" if grid.sheet else ""
     span = "no dates, rows in file order"
     if isinstance(panel.index, pd.DatetimeIndex):
         span = f"{panel.index[0]:%Y-%m-%d} to {panel.index[-1]:%Y-%m-%d}"
     summary = (
         f"Read {len(panel)} periods ({span}) x {panel.shape[1]} series "
-        f"({listing(panel.columns, 3)}), with {panel.isna().to_numpy().sum()} gap(s), from "
+        f"({listing(panel.columns, 3)}), with {gaps} gap(s), from "
         f"{file.name}{sheet} ({layout}; {grid.form})."
     )
     panel.attrs = {"notes": [summary, *notes], **({"codes": codes} if codes else {})}
@@ -129,12 +139,15 @@ def _read(file: Path, options: ReadOptions) -> pd.DataFrame:
 
 def _note_other_lines(grid: Grid, table: Table, notes: list[str]) -> str:
     """Report the lines that are neither header nor data, and return their text."""
-    used = np.union1d(
-        table.body.line[0] if table.turned else table.body.line[:, 0], table.head.line[:, :1]
-    )
-    other = grid.cells[~np.isin(grid.cells.line[:, 0], used)]
+    lines = grid.cells.line[:, 0]
+    unused = np.ones(lines[-1] + 1, dtype=bool)
+    unused[table.body.line[0] if table.turned else table.body.line[:, 0]] = False
+    unused[table.head.line[:, :1]] = False
+    other = grid.cells[np.flatnonzero(unused[lines])]
     if len(other):
-        starts = [row[row != ""][0][:30] for row in other.text]
+        starts = [
+            row[:30] for row in other[np.arange(len(other)), other.kind.astype(bool).argmax(1)].text
+        ]
         notes.append(
             f"Left out {len(other)} line(s) of titles, notes, summaries or other tables: "
             f"{listing(starts, 4)}."
@@ -143,33 +156,51 @@ def _note_other_lines(grid: Grid, table: Table, notes: list[str]) -> str:
         notes.append("Found no names, so the series are numbered.")
     elif len(table.head) > 1 and not table.turned:
         notes.append(f"Took lines {table.head.line[0, 0]}-{table.head.line[-1, 0]} as the header.")
-    return " ".join(other.text[other.kind != EMPTY][:1000])
+    return " ".join(other[:1000][other.kind[:1000] != EMPTY][:1000].text)
 
 
-def _from_wide(
-    table: Table,
-    grid: Grid,
-    periods: pd.Index | None,
-    columns: list[int],
-    options: ReadOptions,
-    notes: list[str],
-) -> pd.DataFrame:
-    order = np.arange(len(table.body))
+def _series(
+    table: Table, columns: list[int], options: ReadOptions, notes: list[str]
+) -> tuple[Cells, pd.Index | None, list[str], dict[str, int] | None, str]:
+    """Return the cells as periods by series, the periods, names, transform codes and layout."""
+    owners = own_dates(table, columns, options)
+    if owners and (aligned := _aligned(table, columns, owners, options, notes)):
+        return *aligned, None, "series with dates of their own"
+    table, periods, used = periods_of(table, columns, options, notes)
+    body, columns = table.body, [j for j in columns if j not in used]
+    if periods is None and (
+        options.layout == "long" or options.series_column or options.value_column
+    ):
+        advice = options.advise("Name them, as in {}.", date_column="NAME")
+        raise ValueError(f"A long layout needs its periods.{advice}")
+    if periods is not None and (keys := long_columns(table, columns, periods, options)):
+        found = _from_long(table, periods, *keys, options, notes)
+        if unused := [table.label(j) for j in columns if j not in (*keys[0], keys[1])]:
+            notes.append(f"Left out the other column(s): {listing(unused)}.")
+        return *found, None, "long layout"
+    for j in sorted(set(owners.values())):
+        if (differ := body[:, j].text != body[:, table.dated].text).any():
+            raise ValueError(
+                f"Column {table.label(j)!r} starts a second set of dates, which differs from the "
+                f"first on line {body.line[differ, j][0]}. Remove it, or put the series on one "
+                "column of dates."
+            )
+    order = np.arange(len(body))
     if periods is not None and periods.dtype.kind != "O":
         order = np.argsort(periods, kind="stable")
-        if not periods.is_monotonic_increasing:
-            notes.append("Sorted the periods, oldest first.")
-    codes = _codes_row(table)
+    row = _codes_row(table)
     series = series_columns(table, columns, order, options, notes)
-    kept, names = name_series(table.head.text[:codes, series], series, options, notes)
+    kept, names = name_series(table.head.text[:row, series], series, options, notes)
     chosen = [series[i] for i in kept]
-    values = to_values(table.body[:, chosen], names, grid.delimiter, options, notes)
-    panel = pd.DataFrame(values, periods, names).iloc[order]
-    if periods is not None:
-        panel = panel[~_repeats(panel.index.to_frame(), panel, table.body.line[order, 0], notes)]
-    if codes is not None:
-        panel.attrs["codes"] = check_codes(names, table.head.text[codes, chosen])
-    return panel
+    cells = body[:, chosen]
+    if periods is not None and not periods.is_unique:
+        when = periods.factorize()[0]
+        words = [table.label(j) for j in columns if body.count(TEXT, 0)[j] == len(body)]
+        advice = options.advise("Or tell them apart with {}.", series_column=words) if words else ""
+        _check_repeats(cells, firsts(when)[when], periods, advice, notes)
+        cells, periods = cells[firsts(when)], periods[firsts(when)]
+    codes = None if row is None else check_codes(names, table.head.text[row, chosen], options)
+    return cells, periods, names, codes, f"series in {'rows' if table.turned else 'columns'}"
 
 
 def _codes_row(table: Table) -> int | None:
@@ -184,76 +215,102 @@ def _codes_row(table: Table) -> int | None:
     return None
 
 
+def _aligned(
+    table: Table, columns: list[int], owners: dict[int, int], options: ReadOptions, notes: list[str]
+) -> tuple[Cells, pd.Index, list[str]] | None:
+    """Put series that have dates of their own on one calendar, if that is what the table is."""
+    body, dated, said = table.body, {}, list[str]()
+    for j in dict.fromkeys(owners.values()):
+        rows = np.flatnonzero(body.kind[:, j] >= NUMBER)
+        dated[j] = pd.Series(rows, to_dates(body[:, j][rows], options, said)[0])
+        if 3 * dated[j].index.nunique() <= 2 * len(rows):
+            return None
+    rest = [j for j in columns if j not in dated]
+    series = series_columns(table, rest, np.arange(len(body)), options, said)
+    first, *others = (rows.index for rows in dated.values())
+    alike = len(set(np.unique(list(owners.values()), return_counts=True)[1])) == 1
+    shared = all(dates.isin(first).mean() > 0.5 for dates in others)
+    stamps = np.array(list(dated))
+    if not series or series[0] < stamps[0] or not (alike or shared):
+        return None
+    own = stamps[np.searchsorted(stamps, series) - 1]
+    # A series' name often stands above its dates.
+    above = [row for row in table.head.text[:, own] if len(set(row)) == len(stamps)]
+    levels = np.vstack([table.head.text[:, series], *above])
+    kept, names = name_series(levels, series, options, said)
+    chosen, own = np.array(series)[kept], own[kept]
+    if (undated := (body[:, chosen].kind == NUMBER) & (body[:, own].kind < NUMBER)).any():
+        i, k = np.argwhere(undated)[0]
+        raise ValueError(
+            f"Line {body.line[i, 0]} has a value of {names[k]!r} with no date. Add it."
+        )
+    notes += [*said, f"Aligned the series on their own {len(stamps)} columns of dates."]
+    rows = pd.concat([dated[j] for j in own] or [dated[stamps[0]][:0]])
+    column = np.repeat(np.arange(len(own)), [len(dated[j]) for j in own])
+    return *_pivot(body[rows.to_numpy(), chosen[column]], rows.index, column, notes), names
+
+
 def _from_long(
     table: Table,
-    grid: Grid,
     periods: pd.Index,
     keys: list[int],
     value: int,
     options: ReadOptions,
     notes: list[str],
-) -> pd.DataFrame:
+) -> tuple[Cells, pd.Index, list[str]]:
     body = table.body
-    if (
-        nameless := (body.kind[:, keys] == EMPTY).all(axis=1) & (body.kind[:, value] == NUMBER)
-    ).any():
+    nameless = (body[:, keys].count(EMPTY, 1) == len(keys)) & (body.kind[:, value] == NUMBER)
+    if nameless.any():
         raise ValueError(
             f"Line {body.line[nameless, 0][0]} has a value but no series name. Add one."
         )
-    column, labels = pd.MultiIndex.from_arrays(body.text[:, keys].T).factorize()
-    row, index = periods.factorize(sort=periods.dtype.kind != "O")
-    if len(index) * len(labels) > MOST_CELLS:
-        raise ValueError(
-            f"{len(index)} periods x {len(labels)} series is past the limit of {MOST_CELLS:,} "
-            "cells."
-        )
-    fresh = ~_repeats(
-        pd.DataFrame({"period": periods, "series": column}),
-        pd.DataFrame(body.text[:, value]),
-        body.line[:, 0],
-        notes,
-    )
-    # Spread the cells out first, so that they are checked series by series, as in a wide file.
-    source = np.full((len(index), len(labels)), -1)
-    source[row[fresh], column[fresh]] = np.flatnonzero(fresh)
-    cells = body[:, value][source]
-    cells = replace(
-        cells,
-        kind=np.where(source < 0, EMPTY, cells.kind),
-        text=np.where(source < 0, "", cells.text),
-    )
-    levels = np.array(list(labels), dtype=object).T
-    kept, names = name_series(levels, list(range(len(labels))), options, notes)
+    column, first = series_of(body, keys)
+    cells, periods = _pivot(body[:, value], periods, column, notes)
+    levels = body[first][:, keys].text.T
+    kept, names = name_series(levels, list(range(len(first))), options, notes)
     notes.append(
         f"Took names from {listing(map(table.label, keys))} and values from {table.label(value)!r}."
     )
-    return pd.DataFrame(
-        to_values(cells[:, kept], names, grid.delimiter, options, notes),
-        index.rename(periods.name),
-        names,
-    )
+    return cells[:, kept], periods, names
 
 
-def _repeats(keys: pd.DataFrame, values: pd.DataFrame, lines: Any, notes: list[str]) -> Any:
-    """Mark rows that repeat an earlier one exactly, and refuse a period given two values."""
-    again = keys.duplicated().to_numpy()
-    if again.any():
-        whole = pd.concat(
-            [part.reset_index(drop=True) for part in (keys, values)], axis=1, ignore_index=True
+def _pivot(cells: Cells, periods: pd.Index, column: Any, notes: list[str]) -> tuple[Cells, Any]:
+    """Spread a run of cells out, so that they are checked series by series, as in a wide file."""
+    row, index = periods.factorize(sort=periods.dtype.kind != "O")
+    check_size(cells=len(index) * (width := int(column.max(initial=-1)) + 1))
+    source = np.full((len(index), width), -1, dtype=np.int32)
+    source[row[::-1], column[::-1]] = np.arange(len(row), dtype=np.int32)[::-1]  # the first stays
+    if np.count_nonzero(source >= 0) < len(row):
+        _check_repeats(cells[:, None], source[row, column], periods, "", notes)
+    return cells.spread(source), index.rename(periods.name)
+
+
+def _check_repeats(cells: Cells, first: Any, periods: Any, advice: str, notes: list[str]) -> None:
+    """Refuse a period that is given two values. ``first`` is the earliest row that each repeats."""
+    again = np.flatnonzero(first != np.arange(len(first)))
+    one, other = cells[first[again]], cells[again]
+    differ = (one.rough != other.rough) & (np.maximum(one.kind, other.kind) >= NUMBER)
+    if (clash := (differ & ((one.kind != TEXT) | (one.word != other.word))).any(axis=1)).any():
+        period = str(periods[again[clash][0]]).removesuffix(" 00:00:00")
+        raise ValueError(
+            f"Line {other.line[clash, 0][0]} repeats the period {period} of line "
+            f"{one.line[clash, 0][0]} with other values. Remove one.{advice}"
         )
-        if (clash := again & ~whole.duplicated().to_numpy()).any():
-            period = str(keys.iloc[clash.argmax(), 0]).removesuffix(" 00:00:00")
-            raise ValueError(
-                f"Line {lines[clash][0]} repeats the period {period} with other values. Remove "
-                f"one; or name what tells them apart with {hint('series_column', 'NAME')}; or "
-                f"ignore the dates with {hint('date_column', 'none')}."
-            )
-        notes.append(f"Left out {again.sum()} exact repeat(s) of an earlier line.")
-    return again
+    notes.append(f"Left out {len(again)} exact repeat(s) of an earlier line.")
+
+
+def _settle_frequency(panel: pd.DataFrame, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
+    if options.frequency:
+        panel = _without_empties(series_at(panel, options.frequency, notes), notes)
+    if isinstance(panel.index, pd.DatetimeIndex):
+        panel = one_row_a_period(panel, panel.index, notes)
+        slow, described = slower_series(panel, panel.index)
+        notes += [f"There are {described}."] * bool(slow.any())
+    return panel
 
 
 def _without_empties(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    absent = panel.isna().to_numpy()
+    absent = np.isnan(panel.to_numpy())
     series, periods = absent.all(axis=0), absent.all(axis=1)
     if series.any():
         notes.append(
@@ -262,11 +319,11 @@ def _without_empties(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if periods.any():
         labels = panel.index[periods].astype(str)
         notes.append(f"Left out {periods.sum()} period(s) with no values: {listing(labels)}.")
-    panel = panel.loc[~periods, ~series]
+    if series.any() or periods.any():
+        panel = panel.loc[~periods, ~series]
     if min(panel.shape) < 2:
         raise ValueError(
             f"Only {len(panel)} period(s) x {panel.shape[1]} series were found, too few for a "
-            f"panel. {' '.join(notes)} The options layout, delimiter and date_column can change "
-            "the reading."
+            f"panel. {' '.join(notes)}".rstrip()
         )
     return panel

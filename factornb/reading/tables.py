@@ -1,14 +1,14 @@
 """Finding the table in a grid: its rows, its header, and which way round it is."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from .cells import EMPTY, NUMBER, TEXT, Cells, tally
 from .dates import DATE_NAME, date_mask, date_parts
-from .numbers import EMPTY, NUMBER, TEXT, Cells
 from .options import ReadOptions, hint
 from .source import Grid
 
@@ -37,12 +37,27 @@ class Table:
 
     def column(self, name: str) -> int:
         """Return the position of the column that an option names."""
-        width = self.body.text.shape[1]
+        width = self.body.kind.shape[1]
         for j in range(width):
             if name in (*self.head.text[:, j], f"column {j + 1}"):
                 return j
         known = ", ".join(repr(self.label(j)) for j in range(min(width, 12)))
         raise ValueError(f"There is no column {name!r}. The first are: {known}.")
+
+    @cached_property
+    def stamps(self) -> list[int]:
+        """The columns that hold dates."""
+        return [
+            j
+            for j in _possible_dates(self.body)
+            if j == self.dated
+            or date_mask(self.body[:, j], named=bool(DATE_NAME.fullmatch(self.label(j)))).any()
+        ]
+
+
+def _possible_dates(body: Cells) -> list[int]:
+    large = 4 * tally(body.rough >= 1600, 0) > body.count(NUMBER, 0)
+    return np.flatnonzero((body.count(TEXT, 0) > 1) | large).tolist()
 
 
 def choose_table(
@@ -50,29 +65,22 @@ def choose_table(
 ) -> tuple[Grid, int, int]:
     """Return the grid and the span of rows of the one real table, or ask which is meant."""
     found = [(grid, *span) for grid in grids for span in _spans(grid.cells)]
-    shapes = [(b - a, (grid.cells[a:b].kind == NUMBER)) for grid, a, b in found]
-    most = max((numbers.sum() for _, numbers in shapes), default=0)
+    sizes = [(b - a, np.count_nonzero(grid.cells.kind[a:b] == NUMBER)) for grid, a, b in found]
+    most = max((numbers for _, numbers in sizes), default=0)
     rivals = [
         table
-        for table, (rows, numbers) in zip(found, shapes, strict=True)
-        if rows >= 2 and (10 * numbers.sum() >= most or (rows >= 10 and numbers.sum() >= 3 * rows))
+        for table, (rows, numbers) in zip(found, sizes, strict=True)
+        if rows >= 2 and (10 * numbers >= most or (rows >= 10 and numbers >= 3 * rows))
     ]
     if not rivals:
-        raise ValueError(
-            "No table of numbers with at least two rows was found. If there is one, name its "
-            f"separator, as in {hint('delimiter', ';')}."
-        )
+        forms = "; ".join(dict.fromkeys(grid.form for grid in grids))
+        raise ValueError(f"No table of numbers with at least two rows was found ({forms}).")
     if options.table is None and len(rivals) > 1 or (options.table or 1) > len(rivals):
         listed = "; ".join(f"{i}: {_describe(*t)}" for i, t in enumerate(rivals[:12], start=1))
-        sheets = (
-            f" or {hint('sheet', rivals[0][0].sheet)}"
-            if len({t[0].sheet for t in rivals}) > 1
-            else ""
-        )
-        raise ValueError(
-            f"There are {len(rivals)} table(s) ({listed}). Choose one, as in "
-            f"{hint('table', 1)}{sheets}."
-        )
+        advice = options.advise("Choose one, as in {}.", table=1)
+        if len({t[0].sheet for t in rivals}) > 1:
+            advice += options.advise("Or name a sheet, as in {}.", sheet=rivals[0][0].sheet)
+        raise ValueError(f"There are {len(rivals)} table(s) ({listed}).{advice}")
     chosen = rivals[(options.table or 1) - 1]
     if others := [repr(grid.sheet) for grid in grids if grid is not chosen[0]]:
         notes.append(f"Left out the other sheet(s): {', '.join(others)}.")
@@ -94,11 +102,11 @@ def _spans(cells: Cells) -> list[tuple[int, int]]:
         return []
     inside = cells[:, cells.numeric_columns()]
     numbers, words = inside.count(NUMBER, 1), inside.count(TEXT, 1)
-    heading = (words > numbers) & (words >= min(2, inside.text.shape[1]))
+    heading = (words > numbers) & (words >= min(2, inside.kind.shape[1]))
     for i in np.flatnonzero(heading):  # a dated row beside dated rows is data, however dirty
         beside = [k for k in (i - 1, i + 1) if 0 <= k < len(cells) and numbers[k]]
-        dated = [j for j, cell in enumerate(cells.text[i, :4]) if date_parts(cell)]
-        heading[i] = not any(date_parts(cells.text[k, j]) for k in beside for j in dated)
+        dated = [j for j, cell in enumerate(cells[i, :4].text) if date_parts(cell)]
+        heading[i] = not any(date_parts(cells[k, j].text) for k in beside for j in dated)
     spans: list[tuple[int, int]] = []
     edges = [-1, *np.flatnonzero(heading), len(cells)]
     for before, stop in zip(edges, edges[1:], strict=False):
@@ -107,7 +115,7 @@ def _spans(cells: Cells) -> list[tuple[int, int]]:
             continue
         # The same header again, with no gap or title before it, is a page break.
         repeated = (
-            spans and spans[-1][0] and (cells.text[before] == cells.text[spans[-1][0] - 1]).all()
+            spans and spans[-1][0] and (cells[before].text == cells[spans[-1][0] - 1].text).all()
         )
         if (
             repeated
@@ -118,9 +126,10 @@ def _spans(cells: Cells) -> list[tuple[int, int]]:
             continue
         # A header of numbers, such as years, shows a second table only by coming again.
         first = rows[np.argmax(numbers[rows] >= numbers[rows].max() / 2)]
-        again = rows[(rows > first) & (inside.rough[rows, -1] == inside.rough[first, -1])]
-        again = [i for i in again if (inside.text[i] == inside.text[first]).all()]
-        cuts = again if again and date_mask(inside[first], named=False).any() else []
+        cuts = []
+        if date_mask(top := cells[first][cells.numeric_columns()], named=False).any():
+            again = rows[(rows > first) & (inside.rough[rows, -1] == top.rough[-1])]
+            cuts = [i for i in again if (inside[i].text == top.text).all()]
         spans += zip([before + 1, *cuts], [*cuts, stop], strict=True)
     return spans
 
@@ -130,88 +139,116 @@ def shape_table(grid: Grid, start: int, stop: int, options: ReadOptions) -> Tabl
     cells = grid.cells
     span = Table(cells[max(0, start - 3) : start], cells[start:stop])
     declared = grid.header if options.header is None else options.header
-    dated, mask = _date_column(span, options)
+    stamps, dated, mask, unique = _date_column(span, options)
     # Dates that repeat down a column may be an attribute of the series, such as "last updated".
-    unclear = dated is None or len(set(span.body.text[mask, dated])) < mask.sum()
-    may_turn = options.layout == "rows" or (options.layout is None and unclear)
+    may_turn = options.layout == "rows" or (options.layout is None and not unique)
     if may_turn and (turned := _turn_dated(grid, span, options)):
         return turned
     if options.layout == "rows":
         dated = None
-    rows = _undated_rows(span, declared) if dated is None else _dated_rows(span, dated, mask)
-    head = _header_rows(cells, start + rows[0], span.body[rows].numeric_columns(), declared)
-    table = Table(_lined_up(head, span.body[rows], grid), span.body[rows], dated)
+
+    def cut(rows: Any) -> Table:
+        body = span.body[rows]
+        wanted = body.numeric_columns()
+        wanted[stamps if len(stamps) > 1 else []] = True  # a name may stand above a series' dates
+        head = _header_rows(cells, start + rows[0], wanted, declared)
+        return Table(_lined_up(head, body, grid), body, dated)
+
+    table = cut(_undated_rows(span, declared) if dated is None else _dated_rows(span, dated, mask))
     _check_widths(table, grid, options)
     if may_turn and dated is None and (options.layout == "rows" or _rows_are_series(table)):
+        table = cut(_undated_rows(span, declared, named=True))
         periods = table.body.numeric_columns()
-        periods[0] &= not len(head) or table.head.kind[-1, 0] != EMPTY
-        return _turn(table.body, periods, None)
+        periods[0] &= not len(table.head) or table.head.kind[-1, 0] != EMPTY
+        return _turn(_without_summaries(table.body, periods, options), periods, None)
     return table
 
 
-def _date_column(span: Table, options: ReadOptions) -> tuple[int | None, Any]:
-    """Return the column of dates that has the most distinct values, and its dated rows."""
+def _date_column(span: Table, options: ReadOptions) -> tuple[list[int], int | None, Any, bool]:
+    """Find the columns of dates, and the one with the most distinct values.
+
+    Also return the dated rows, and whether that column's dates are all different.
+    """
     body = span.body
-    if options.date_column == "none":
-        return None, None
     # The names may still be among the first rows, where a header holds numbers.
-    top = np.vstack([span.head.text, body.text[:3]])
-    possible = (body.count(TEXT, 0) > 1) | (2 * (body.rough >= 1600).sum(axis=0) > len(body))
-    best: tuple[float, int | None, Any] = (0, None, None)
-    for j in np.flatnonzero(possible):
-        if options.date_column is not None and options.date_column not in (
-            *top[:, j],
-            f"column {j + 1}",
-        ):
-            continue
-        named = options.date_column is not None or any(
-            DATE_NAME.fullmatch(cell) for cell in top[:, j]
-        )
-        mask = date_mask(body[:, j], named=named)
-        distinct = len(set(body.text[mask, j]))
-        if distinct > 1.2 * best[0] and distinct > 1:
-            best = distinct, int(j), mask
-    return best[1], best[2]
+    top = np.vstack([span.head.text, body[:3].text])
+    masks, dated, most = {}, None, 0
+    for j in _possible_dates(body) if options.date_column != "none" else ():
+        asked = options.date_column in (*top[:, j], f"column {j + 1}")
+        named = asked or any(DATE_NAME.fullmatch(cell) for cell in top[:, j])
+        if (mask := date_mask(body[:, j], named=named)).any():
+            masks[j], distinct = mask, len(body[:, j][mask].distinct()[1])
+            if distinct > max(1, 1.2 * most) and (asked or options.date_column is None):
+                dated, most = j, distinct
+    if dated is None:
+        return [], None, None, False
+    # Where each series has its own dates, some run on past the end of these.
+    others = np.any(list(masks.values()), axis=0) & (body.kind[:, dated] < NUMBER)
+    return list(masks), dated, masks[dated] | others, most == masks[dated].sum()
 
 
 def _dated_rows(span: Table, column: int, mask: Any) -> Any:
     """Keep the dated rows. An undated row of numbers must be a header, a summary or a footer."""
-    body, rows = span.body, np.flatnonzero(mask)
-    numbers = body.count(NUMBER, 1) - (body.kind[:, column] == NUMBER)
+    body, kind = span.body, span.body.kind[:, column]
+    numbers = body.count(NUMBER, 1) - (kind == NUMBER)
+    usual = TEXT if 2 * (mask & (kind == TEXT)).sum() > mask.sum() else NUMBER
+    rows = np.flatnonzero(mask & ((numbers > 0) | (kind == usual)))
     for i in np.flatnonzero(~mask & (numbers > 0)):
-        label = body.text[i, column]
-        if any(SUMMARY.search(cell) for cell in body.text[i, : column + 2]):
+        label, full = body[i, column].text, 2 * numbers[i] > numbers[rows[-5:]].min()
+        if any(SUMMARY.search(cell) for cell in body[i, : column + 2].text):
             continue
-        follows = i == rows[-1] + 1 and body.line[i, 0] == body.line[i - 1, 0] + 1
-        unlabelled = follows and TEXT not in body.kind[i] and not _is_sum(body[rows], body[i])
+        follows = full and i == rows[-1] + 1 and body.line[i, 0] == body.line[i - 1, 0] + 1
+        unlabelled = follows and TEXT not in body.kind[i] and not _is_summary(body[rows], body[i])
         misspelt = re.fullmatch(r"\d.{3,9}\d", label) and 2 * numbers[i] > numbers[rows].max()
         if rows[0] < i < rows[-1] or unlabelled or (misspelt and i >= rows[0] - 1):
             raise ValueError(
                 f"Line {body.line[i, column]} holds data, but {label!r} is not a date like the "
-                f"others. Correct it, or ignore the dates with {hint('date_column', 'none')}."
+                "others. Give the line its date, or remove it."
             )
     return rows
 
 
-def _is_sum(above: Cells, row: Cells) -> bool:
-    """Tell whether a row holds the sums, or the means, of the columns above it."""
-    columns = (row.kind == NUMBER) & (above.count(NUMBER, 0) > 2)
-    if columns.sum() < 2:
+def _is_summary(above: Cells, row: Cells, named: bool = False) -> bool:
+    """Tell whether a row holds the sums or means of the columns above, or if named so, the like."""
+    columns = np.flatnonzero((row.kind == NUMBER) & (above.count(NUMBER, 0) > 2 - named))[:200]
+    if len(columns) < 2:
         return False
-    values = above.rough[:, columns]
+    values, measures = above[:, columns].rough, [np.nansum, np.nanmean]
+    if named:
+        measures += [np.nanmedian, np.nanmin, np.nanmax, np.nanstd, partial(np.nanstd, ddof=1)]
+        measures += [partial(np.nanvar, ddof=1), lambda x, axis: np.isfinite(x).sum(axis)]
     with np.errstate(all="ignore"):
         slack = 0.02 * np.nanstd(values, axis=0)
-        totals = np.nansum(values, axis=0), np.nanmean(values, axis=0)
-        return any((np.abs(row.rough[columns] - total) < slack).mean() > 0.9 for total in totals)
+        for measure in measures:
+            total = measure(values, axis=0)
+            rounding = named * min(5e-4 * np.abs(total).max(), np.median(slack) * 10)
+            if (np.abs(row.rough[columns] - total) < slack + rounding).mean() > 0.9:
+                return True
+    return False
 
 
-def _undated_rows(span: Table, declared: int | None) -> Any:
-    """Keep the rows of numbers, less a header of numbers above them and summaries below."""
+def _without_summaries(body: Cells, periods: Any, options: ReadOptions) -> Cells:
+    """Of series in rows, drop those at the end whose values sum up the others."""
+    labels = body[-12:][:, ~periods].text[::-1]
+    named = [any(map(SUMMARY.fullmatch, row)) for row in labels]
+    values, kept = body[:, periods], np.ones(len(body), dtype=bool)
+    for back in range(min(max([*named, False].index(False), 1), len(body) - 2), 0, -1):
+        if not {*(options.keep or ()), *(options.columns or ())} & set(labels[back - 1]):
+            above = values[:-back][kept[:-back]]
+            kept[-back] = not _is_summary(above, values[-back], named[back - 1])
+    return body[kept]
+
+
+def _undated_rows(span: Table, declared: int | None, named: bool = False) -> Any:
+    """Keep the rows of numbers, less a header of numbers above them and summaries below.
+
+    Where the rows are ``named`` series, a label such as Total proves nothing.
+    """
     body = span.body
     numbers, words = body.count(NUMBER, 1), body.count(TEXT, 1)
     rows = np.flatnonzero(numbers)
-    labels = [next(iter(body.text[i][body.kind[i] == TEXT]), "") for i in rows]
-    summary = np.array([bool(SUMMARY.fullmatch(label)) for label in labels])
+    labels = body[np.arange(len(body)), (body.kind == TEXT).argmax(axis=1)]
+    summary = labels.where(SUMMARY.fullmatch)[rows] & (not named)
     last = slice(-min(10, len(rows) // 2) or len(rows), None)
     summary[last] = np.maximum.accumulate(summary[last])  # quartiles may follow a mean
     rows = rows[~summary]
@@ -219,7 +256,7 @@ def _undated_rows(span: Table, declared: int | None) -> Any:
     apart = np.flatnonzero(np.diff(body.line[rows, 0]) > 1) + 1  # rows that follow a blank line
     if len(apart) and labelled[rows[apart[-1] :]].all():
         rows = rows[: apart[-1]]
-    while len(rows) > 2 and _is_sum(body[rows[:-1]], body[rows[-1]]):
+    while len(rows) > 2 and not named and _is_summary(body[rows[:-1]], body[rows[-1]]):
         rows = rows[:-1]
     if not _has_names(span):  # export details, such as "Rows, 40", may stand above the numbers
         rows = rows[np.argmax(~labelled[rows] | (2 * numbers[rows] >= np.median(numbers))) :]
@@ -243,10 +280,10 @@ def _is_header(body: Cells) -> bool:
     numbers = first.rough[first.kind == NUMBER]
     if len(set(numbers)) < len(numbers) or not np.isfinite(numbers).all():
         return False
-    row_labels = not rest.numeric_columns()[0] or _counts_up(rest.text[:, 0]) is not None
+    row_labels = not rest.numeric_columns()[0] or _counts_up(rest[:1000, 0].text) is not None
     if row_labels and (first.kind[0] == EMPTY or DATE_NAME.fullmatch(first.text[0])):
         return True
-    values = rest.rough[np.isfinite(rest.rough)]
+    values = rest.rough[:1000][np.isfinite(rest.rough[:1000])]
     consecutive = len(numbers) > 3 and (np.diff(numbers) == 1).all()
     return bool(not (numbers % 1).any() and (consecutive or (values % 1 != 0).mean() > 0.8))
 
@@ -269,7 +306,7 @@ def _header_rows(cells: Cells, first: int, numeric: Any, declared: int | None) -
         if seen and (not reaches or cells.line[top, 0] > cells.line[top - 1, 0] + 1):
             break
         # A row of units or codes may stand apart from the names above it.
-        seen = seen or 2 * len(set(cells.text[top - 1][filled & numeric])) > numeric.sum()
+        seen = seen or 2 * len(set(cells[top - 1].text[filled & numeric])) > numeric.sum()
         top -= 1
     return (
         cells[top:first]
@@ -282,9 +319,9 @@ def _lined_up(head: Cells, body: Cells, grid: Grid) -> Cells:
     """Shift a header that R wrote one field short, with no name for its row labels."""
     if grid.widths is None or not len(head):
         return head
-    needed = np.flatnonzero((body.kind != EMPTY).any(axis=0))[-1] + 1
-    short = max(grid.widths[line] for line in head.line[:, 0]) == needed - 1
-    return head[:, np.roll(np.arange(head.text.shape[1]), 1)] if short else head
+    needed = np.flatnonzero(body.count(EMPTY, 0) < len(body))[-1] + 1
+    short = grid.widths[head.line[:, 0]].max() == needed - 1
+    return head[:, np.roll(np.arange(head.kind.shape[1]), 1)] if short else head
 
 
 def _check_widths(table: Table, grid: Grid, options: ReadOptions) -> None:
@@ -292,23 +329,26 @@ def _check_widths(table: Table, grid: Grid, options: ReadOptions) -> None:
     if grid.widths is None:
         return
     body, head = table.body, table.head
-    widths = np.array([grid.widths[line] for line in body.line[:, 0]])
-    filled = body.kind != EMPTY
-    ends = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
-    named = max((grid.widths[line] for line in head.line[:, 0]), default=0)
-    usual = max(Counter(widths.tolist()).most_common(1)[0][0], min(named, ends.max()))
-    short = (widths < min(usual, ends.max())) & (body.count(NUMBER, 1) > 0) & (not options.ragged)
-    if (odd := short | (ends > usual)).any():
+    widths = grid.widths[body.line[:, 0]]
+    named = grid.widths[head.line[:, 0]].max(initial=0)
+    end = np.flatnonzero(body.count(EMPTY, 0) < len(body))[-1] + 1
+    usual = max(np.bincount(widths).argmax(), min(named, end))
+    short = (widths < min(usual, end)) & (body.count(NUMBER, 1) > 0) & (not options.ragged)
+    if (odd := short | (body.kind[:, usual:] != EMPTY).any(axis=1)).any():
         i = odd.argmax()
-        remedy = f", or use {hint('ragged', True)} if only its last values are absent"
+        # One short line in the middle of a file has more likely lost a field than its last values.
+        trimmed = short[i] and (short.sum() > 1 or i in (0, len(body) - 1))
+        advice = options.advise("If only its last values are absent, use {}.", ragged=True)
         raise ValueError(
             f"Line {body.line[i, 0]} has {widths[i]} fields where the others have {usual}: it is "
-            f"cut short, or its values have shifted. Correct it{remedy if short[i] else ''}."
+            f"cut short, or its values have shifted. Correct it.{advice if trimmed else ''}"
         )
-    if 0 < named < ends.max() - 1:
+    if 0 < named < end - 1:
+        split = grid.delimiter == "," and end <= 2 * named + 1  # as by decimal commas
+        advice = "" if split else options.advise("If that is no header, use {}.", header=0)
         raise ValueError(
-            f"The header on line {head.line[-1, 0]} has {named} fields, but the rows have "
-            f"{ends.max()}. Check the separator; if that is no header, use {hint('header', 0)}."
+            f"The header on line {head.line[-1, 0]} has {named} fields, but the rows have {end}. "
+            f"Check the separator, and put quotation marks around values that hold it.{advice}"
         )
 
 
@@ -321,6 +361,8 @@ def _turn_dated(grid: Grid, span: Table, options: ReadOptions) -> Table | None:
         if len(below) < 2:
             continue
         head = _lined_up(head, below, grid)
+        if np.count_nonzero(head.rough >= 1600) + head.count(TEXT, 1)[0] < 3:
+            continue
         candidates = (head.kind[0] != EMPTY) & (below.count(TEXT, 0) <= below.count(NUMBER, 0))
         periods = np.zeros(len(candidates), dtype=bool)
         periods[candidates] = date_mask(head[0][candidates], named=options.layout == "rows")
@@ -337,8 +379,7 @@ def _turn_dated(grid: Grid, span: Table, options: ReadOptions) -> Table | None:
         below = below[
             (below[:, periods].count(NUMBER, 1) > 0) | (labels >= max(2, np.median(labels)))
         ]
-        if SUMMARY.fullmatch(below.text[-1, 0]) or _is_sum(below[:-1], below[-1]):
-            below = below[:-1]
+        below = _without_summaries(below, periods, options)
         _check_widths(Table(head, below), grid, options)
         return _turn(below, periods, head)
     return None
@@ -346,11 +387,13 @@ def _turn_dated(grid: Grid, span: Table, options: ReadOptions) -> Table | None:
 
 def _rows_are_series(table: Table) -> bool:
     """Decide, with no dates to go by, from the labels: t1, t2, ... number periods."""
-    numeric, labels = table.body.numeric_columns(), table.body.text[:, 0]
-    across = _counts_up(table.head.text[-1, numeric]) if len(table.head) else ""
-    down = _counts_up(labels) or ""
-    if numeric[0] or across is None or len(set(labels)) < len(labels):
+    if (numeric := table.body.numeric_columns())[0]:
         return False
+    labels = table.body[:, 0].text
+    across = _counts_up(table.head.text[-1, numeric]) if len(table.head) else ""
+    if across is None or len(set(labels)) < len(labels):
+        return False
+    down = _counts_up(labels) or ""
     if _PERIOD_PREFIX.fullmatch(down) or all(re.search(r"\d{4}", label) for label in labels):
         return False
     if _PERIOD_PREFIX.fullmatch(across):

@@ -1,0 +1,155 @@
+"""Values and series that are not what they seem: codes for gaps, stale prices, copies."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import Array, listing
+from .frequency import slower_series
+from .gate import dates_of
+from .options import ReadOptions
+
+GAP_CODES = (-99.99, -999, -999.9, -999.99, -9999, -99999, -99, -99.9, 9999, 99999, 999999)
+RETURN_CODES = (-44, -55, -66, -77, -88, -99)  # CRSP's, which no return can equal
+_SURVEY_CODES = (7, 8, 9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 8888, 9997, 9998)
+_CODES = [*GAP_CODES, *RETURN_CODES, *_SURVEY_CODES, *(-code for code in _SURVEY_CODES)]
+
+
+def blank_gap_codes(values: Array, remarks: str, options: ReadOptions, notes: list[str]) -> Array:
+    """Turn codes such as -99.99 into gaps, where the file declares them or they stand out."""
+    declared = re.findall(r"-9[9.]*9", remarks) if "missing" in remarks.lower() else ()
+    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+    if not (low <= -44 or high >= 9999):
+        return values
+    extreme = values[(values < -1) | (values >= 9999)]
+    present = [code for code in dict.fromkeys(GAP_CODES + RETURN_CODES) if code in extreme]
+    returns = present and np.isin(extreme, _CODES).all() and ((values > -1) & (values < 0)).any()
+    for code in present:
+        found = values == code
+        if code in map(float, declared) or returns or _stands_out(values, found, code):
+            values = np.where(found, np.nan, values)
+            notes.append(
+                f"Read {found.sum()} value(s) of {code:g} as gaps."
+                + options.advise("{} keeps them.", keep_codes=True)
+            )
+    return values
+
+
+def _stands_out(values: Array, found: Any, code: float) -> bool:
+    others = values[:, found.any(axis=0)]
+    others = others[~np.isin(others, GAP_CODES)]
+    near = others[np.abs(others - code) < abs(code) / 2]
+    if code not in GAP_CODES or found.sum() <= 3 * np.unique(near, return_counts=True)[1].max(
+        initial=0
+    ):
+        return False
+    possible = code > 0 or (others < 0).any()
+    return not (possible and code % 1 == 0 and found.sum() <= 3 and _in_the_tails(values, found))
+
+
+def _in_the_tails(values: Array, found: Any) -> bool:
+    """Tell whether ordinary values of the panel lie half as far out as these."""
+    frame = pd.DataFrame(values)
+    distance = (frame - frame.median()).abs()
+    distance = (distance / distance.median().where(lambda mad: mad > 0)).to_numpy()
+    ordinary = np.fmax.reduce(distance[~np.isin(values, _CODES)], initial=0)
+    return bool(2 * ordinary > np.fmin.reduce(distance[found]))
+
+
+def code_warnings(Y: Array, options: ReadOptions) -> list[str]:
+    """Warn of values such as 99 or -9 that lie far outside the rest of their series."""
+    ends = np.fmin.reduce(Y, axis=0), np.fmax.reduce(Y, axis=0)
+    found = np.zeros(Y.shape, dtype=bool)
+    for j in np.flatnonzero(np.isin(ends, _CODES).any(axis=0)):
+        y = Y[:, j]
+        rest = y[~np.isin(y, _CODES) & ~np.isnan(y)]
+        if len(rest) >= 5 and (span := np.ptp(rest)):
+            far = np.maximum(y - rest.max(), rest.min() - y) >= span
+            found[:, j] = far & ((np.abs(y) > 9) | (len(rest) >= 20 and not (rest % 1).any()))
+    if not found.any():
+        return []
+    # Counts and heavy tails reach such values honestly, and then they reach others like them.
+    ordinary = np.abs(Y[~np.isin(Y, _CODES) & ~np.isnan(Y)]).max()
+    codes = [
+        f"{code:g}"
+        for code in np.unique(Y[found])
+        if abs(code) > ordinary or (abs(code) > 9 and not _in_the_tails(Y, found & (code == Y)))
+    ]
+    advice = options.advise(
+        "If they are, make them NaN, or read the file with {}.", na_values=codes
+    )
+    return [
+        f"Warning: the value(s) {', '.join(codes)} lie far outside the rest of their series, like "
+        f"codes for a gap.{advice}"
+    ] * bool(codes)
+
+
+def series_warnings(panel: pd.DataFrame) -> list[str]:
+    """Warn of series that are stale, copied, slower than the rest, or hold one value or codes.
+
+    ``panel`` holds floats, and may have gaps.
+    """
+    Y, names = panel.to_numpy(), panel.columns
+    warnings = code_warnings(Y, ReadOptions())
+    if (lone := single_valued(Y)).any():
+        warnings.append(
+            f"Warning: {lone.sum()} series have one value and otherwise gaps, so they are left out "
+            f"of the counts: {listing(names[lone])}."
+        )
+    if np.isnan(Y).any() and (slow := slower_series(panel, dates_of(panel.index)))[0].any():
+        warnings.append(
+            f"Warning: there are {slow[1]}. Most of their values are gaps, so leave them out."
+        )
+    with np.errstate(all="ignore"):
+        steps = np.diff(Y, axis=0)
+        if stale := [j for j in _stale(steps == 0) if not lone[j]]:
+            warnings.append(
+                f"Warning: {len(stale)} series stand still for a long run of periods, as stale "
+                f"prices or their zero returns do: {listing(names[stale], 10)}. They can pass for "
+                "factors, above all once scaled. Leave them out, or make those runs gaps."
+            )
+        if copies := _copies(steps):
+            groups = "; ".join(listing(names[group], 10) for group in copies[:5])
+            warnings.append(
+                f"Warning: {sum(map(len, copies))} series are copies of one another, units apart, "
+                f"in {len(copies)} group(s): {groups}. A group can pass for a factor, so keep one "
+                "of each."
+            )
+    return warnings
+
+
+def single_valued(Y: Array) -> Any:
+    """Mark the series that hold one value, once or over and over, and otherwise gaps."""
+    return (np.fmin.reduce(Y, axis=0) == np.fmax.reduce(Y, axis=0)) & np.isnan(Y).any(axis=0)
+
+
+def _stale(still: Any) -> list[int]:
+    """Return the series that rest for a tenth of the panel, and longer than chance explains."""
+    stale, least, counts = [], max(8, len(still) / 10), still.sum(axis=0)
+    for j in np.flatnonzero((counts >= least) & (counts < len(still))):
+        run = np.diff(np.flatnonzero(np.r_[True, ~still[:, j], True])).max() - 1
+        elsewhere = (counts[j] - run) / (len(still) - run)
+        if run >= least and still.size * elsewhere**run < 0.01:
+            stale.append(int(j))
+    return stale
+
+
+def _copies(steps: Array) -> list[Any]:
+    """Group the series by a fingerprint that level, units and sign do not change."""
+    size = np.abs(steps)
+    shares = steps[1:] / (size[1:] + size[:-1])
+    shares[~np.isfinite(shares)] = 0
+    marks = np.abs(np.sin(np.arange(len(shares)) ** 1.5 + 1) @ shares)
+    order = np.argsort(marks, kind="stable")
+    close = np.diff(marks[order]) < 1e-9
+    if not close.any():
+        return []
+    order = order[np.count_nonzero(shares, axis=0)[order] >= 6]
+    apart = np.diff(marks[order]) >= 1e-9
+    for i in np.flatnonzero(~apart):
+        a, b = shares[:, order[i]], shares[:, order[i + 1]]
+        apart[i] = min(np.abs(a - b).max(), np.abs(a + b).max()) > 1e-6
+    groups = np.split(order, np.flatnonzero(apart) + 1)
+    return sorted((np.sort(group) for group in groups if len(group) > 1), key=lambda g: g[0])
