@@ -72,7 +72,7 @@ def to_pandas(Y: Any) -> Any:
         return Y
     import narwhals  # slow to import
 
-    table = narwhals.from_native(Y, pass_through=True)
+    table: Any = narwhals.from_native(Y, pass_through=True)
     table = table.collect() if isinstance(table, narwhals.LazyFrame) else table
     if len(dimensions := getattr(table, "dims", ())) == 2 and hasattr(table, "data_vars"):
         table = table.to_dataarray().squeeze()  # an xarray Dataset of one matrix

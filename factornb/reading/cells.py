@@ -1,7 +1,6 @@
 """A rectangle of cells, held as arrays so that a large file costs 13 bytes a cell."""
 
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -32,7 +31,7 @@ class Cells:
 
     def __getitem__(self, where: Any) -> "Cells":
         where = where if isinstance(where, tuple) else (where,)
-        if sum(isinstance(index, Iterable) for index in where) == 1:
+        if sum(isinstance(index, list | np.ndarray) for index in where) == 1:
             where = tuple(map(_as_slice, where))
         return Cells(lambda name: getattr(self, name)[where], self.words)
 
@@ -49,8 +48,11 @@ class Cells:
 
     def where(self, test: Callable[[str], Any]) -> Any:
         """Mark the cells whose text passes a test, which plain numbers and blanks never do."""
+        if self.word.max(initial=0) == 0:
+            return np.zeros(self.word.shape, dtype=bool)
         worded = self.word > 0
-        used, passes = pd.unique(found := self.word[worded]), np.zeros(len(self.words), bool)
+        found = self.word[worded]
+        used, passes = pd.unique(found), np.zeros(len(self.words), bool)
         passes[used] = [bool(test(word)) for word in self.words[used]]
         worded[worded] = passes[found]
         return worded
@@ -93,12 +95,12 @@ class Cells:
 
 
 def tally(mask: Any, axis: int) -> Any:
-    """Sum a mask along an axis. NumPy's own sum is slow on a tall table of few columns."""
-    if not 0 < mask.shape[1] < 12:
-        return mask.view(np.int8).sum(axis=axis, dtype=np.int32)
-    if axis:
-        return sum(mask.T, np.zeros(len(mask), np.int32))
-    return np.array([np.count_nonzero(column) for column in mask.T])
+    """Sum a mask along an axis, several times faster than NumPy's own sum."""
+    rows = (mask.T if axis else mask).view(np.uint8)
+    if rows.shape[1] < 12:
+        return np.array([np.count_nonzero(column) for column in rows.T], dtype=int)
+    parts = (rows[i : i + 255].sum(axis=0, dtype=np.uint8) for i in range(0, len(rows), 255))
+    return sum(rows if len(rows) < 12 else parts, np.zeros(rows.shape[1], np.int32))
 
 
 def firsts(codes: Any) -> Any:
@@ -108,7 +110,7 @@ def firsts(codes: Any) -> Any:
 
 def _as_slice(index: Any) -> Any:
     """Turn an unbroken run of positions into a slice, which copies nothing."""
-    if isinstance(index, Iterable) and np.ndim(index) == 1 and len(run := np.asarray(index)):
+    if isinstance(index, list | np.ndarray) and (run := np.asarray(index)).ndim == 1:
         run = np.flatnonzero(run) if run.dtype == bool else run
         if len(run) and run[-1] - run[0] == len(run) - 1 and (run[1:] > run[:-1]).all():
             return slice(run[0], run[-1] + 1)
@@ -118,6 +120,6 @@ def _as_slice(index: Any) -> Any:
 def _spelt(value: float, word: int) -> str:
     places, comma = divmod(-word, 2)
     text = f"{value:.{places}f}"
-    if float(text) != value or not math.isfinite(value):
+    if float(text) != value or places > 17:
         text = repr(value)
     return text.replace(".", ",") if comma else text

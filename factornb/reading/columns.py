@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..checks import listing
 from .cells import EMPTY, NUMBER, TEXT, Cells, firsts
-from .dates import CLOCK, assemble, month_or_number, time_of_day, to_dates
+from .dates import CLOCK, DATE_NAME, assemble, month_or_number, time_of_day, to_dates
 from .frequency import one_frequency
 from .options import ReadOptions, hint
 from .tables import Table
@@ -122,7 +122,7 @@ def periods_of(
         dates = assemble(dates.year, part("month", 3 * part("quarter", 1) - 2), part("day", 1))
     clocks = [
         k
-        for k in np.flatnonzero(body.count(TEXT, 0) == len(body))
+        for k in np.flatnonzero(body.count(TEXT, 0) == len(body)).tolist()
         if k in columns and CLOCK.fullmatch(body[0, k].text.lower())
     ]
     timed = clocks and (labels.get("time") == clocks[0] or not dates.is_unique)
@@ -171,10 +171,13 @@ def long_columns(
     if options.series_column:
         keys = [table.column(name) for name in options.series_column]
     else:
-        possible = [j for j in columns if table.label(j) != options.value_column]
-        keys = _series_keys(
-            table, [j for j in possible if not numeric[j] or _whole(body[:, j])], when
-        )
+        possible = [
+            j
+            for j in columns
+            if table.label(j) != options.value_column
+            and (not numeric[j] or _ENTITY.fullmatch(table.label(j)) or _whole(body[:, j]))
+        ]
+        keys = _series_keys(table, possible, when)
     if not keys:
         if asked:
             raise ValueError(
@@ -216,7 +219,7 @@ def _series_keys(table: Table, columns: list[int], when: Any) -> list[int]:
     def pairs(a: Any, b: Any) -> int:
         key = (a.astype(np.int64) << 32) + b
         key.sort()
-        return 1 + np.count_nonzero(key[1:] != key[:-1])
+        return 1 + int(np.count_nonzero(key[1:] != key[:-1]))
 
     choices = words + [j for j in repeated if numeric[j]]
     if not (single := [j for j in choices if pairs(codes[j], when) == len(body)]):
@@ -253,6 +256,7 @@ def series_columns(
         for x in (body.rough[sample], body.rough[order[sample]]):
             plain &= (np.abs(np.diff(x, 2, axis=0)) > 1e-3 * np.abs(np.diff(x[1:], axis=0))).any(0)
     plain[table.stamps] = False
+    plain &= ~np.isin(table.head.text, ["date", "Date", "DATE"]).any(axis=0)
     integers = {j for j in columns if numeric[j] and not plain[j] and _whole(body[:, j])}
     mostly_whole = 2 * len(integers) > numeric[columns].sum()
     forced = _named_by_user(options)  # an excluded column is dropped later
@@ -323,6 +327,8 @@ def _not_a_series(table: Table, j: int, values: Any, mostly_whole: bool) -> str 
     first, name = np.diff(values[:50]), table.label(j)
     if len(values) >= 5 and first[0] and _all_near(first) and _all_near(np.diff(values)):
         return "counters"
+    if name.lower() == "date":
+        return "dates"
     if values.min() < 0 or not _whole(table.body[:, j]):
         return None
     steps, distinct = np.diff(values), len(pd.unique(values))
@@ -339,6 +345,8 @@ def _not_a_series(table: Table, j: int, values: Any, mostly_whole: bool) -> str 
     if unnamed and j == 0:
         return "counters"
     if CALENDAR.fullmatch(name) and not (mostly_whole and name == "T"):
+        return "dates"
+    if distinct == 1 and values[0] >= 1600 and DATE_NAME.fullmatch(name):
         return "dates"
     country = mostly_whole and len(name) == 2 and name.isupper()  # ID and NO may be countries
     if (

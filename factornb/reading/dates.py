@@ -60,7 +60,7 @@ _FORMS = [
         rf"(?:[a-z]+, )?{_NAME}[-/ ](?P<d>\d\d?)(?:st|nd|rd|th)?[-/ ,]+{_ANY_YEAR}{_TIME}",
     )
 ]
-_ISO = re.compile(r"(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d)?")
+ISO = re.compile(r"(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d)?")
 # The frequency that each piece of a date implies, the finest first.
 _IMPLIED = {"d": "daily", "a": "daily", "week": "weekly", "m": "monthly", "name": "monthly"}
 _IMPLIED |= {"part": "monthly", "q": "quarterly", "half": "half-yearly", "y": "annual"}
@@ -86,7 +86,9 @@ def date_mask(cells: Cells, *, named: bool) -> Any:
     in words beside them.
     """
     texts, numbers = cells.kind == TEXT, cells.kind == NUMBER
-    mask = texts & cells.where(lambda cell: _ISO.fullmatch(cell) or date_parts(cell))
+    mask = texts & cells.where(lambda cell: ISO.fullmatch(cell) or date_parts(cell))
+    if mask.any() and CLOCK.fullmatch(cells[mask.argmax()].text):  # 10.15.00 may be a time of day
+        mask &= cells.where(lambda cell: ".00." in cell).sum() < 2
     if (usable := numbers & (cells.rough >= 1600)).any():
         x, beside = cells.rough[usable], mask.sum() > 1
         if _from_numbers(x, named or beside, beside) is not None:
@@ -103,7 +105,7 @@ def to_dates(cells: Cells, options: ReadOptions, notes: list[str]) -> tuple[pd.D
     dates = np.full(len(cells), "NaT", "M8[us]")
     spelt = np.full(len(cells), "daily", dtype=object)
     texts, numbers = cells.kind == TEXT, cells.kind == NUMBER
-    if all(map(_ISO.fullmatch, words := cells[texts].text)):
+    if all(map(ISO.fullmatch, words := cells[texts].text)):
         dates[texts] = pd.to_datetime(words, format="ISO8601", errors="coerce")
     else:
         parts = [date_parts(word) or {"y": "9999"} for word in words]

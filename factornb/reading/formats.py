@@ -33,9 +33,9 @@ _REFUSED = {
     rb"MATLAB 7\.3": "a MATLAB file of version 7.3 (its option -v7 writes one that is read)",
     rb"\x89HDF|CDF[\x01\x02\x05]": "an HDF5 or NetCDF file",
     rb"\x80[\x02-\x05]": "a Python pickle, which could run any code",
-    rb"SQLite format": "an SQLite database",
-    rb"New MicroTSP|EViews": "an EViews workfile",
-    rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar": "a 7z, RAR, Zstandard or tar archive",
+    rb"SQLite format 3\0": "an SQLite database",
+    rb"New MicroTSP Workfile|EViews File V": "an EViews workfile",
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar *\0": "a 7z, RAR, Zstandard or tar archive",
 }
 
 
@@ -97,7 +97,7 @@ def _grids(handle: IO[bytes], options: ReadOptions) -> list[Grid]:
     if _match(handle, {rb"PK\x03\x04": True}):
         return _zip_grids(handle, zipfile.ZipFile(handle), [], options)
     if loader := _match(handle, LOADERS):
-        return _library_grids(handle, *loader, options)
+        return _library_grids(handle, loader[0], loader[1], options)
     _chosen([""], options)
     check_size(cells=count_fields(handle))
     return [text_grid(handle, options, "")]
@@ -177,11 +177,11 @@ def _library_grids(handle: Any, form: str, load: Callable, options: ReadOptions)
         found = _tables(load(handle))
     if not found:
         raise Refusal(f"This is {form}, but it holds no matrix or table. Save the panel as one.")
-    grids, cells = [], 0
-    for name in _chosen(list(found), options):
+    grids, names = [], _chosen(list(found), options)
+    check_size(cells=sum(getattr(found[name], "size", 0) for name in names))
+    for name in names:
         builder, table = Builder(options.na_values), found.pop(name)
         if isinstance(table, pd.DataFrame):
-            check_size(cells=(cells := cells + table.size))
             header = table.columns.nlevels
             if not isinstance(table.index, pd.RangeIndex):
                 labels = [label or "" for label in table.index.names]
@@ -237,9 +237,9 @@ def _xls(handle: IO[bytes]) -> Named:
 def _parquet(handle: IO[bytes]) -> Named:
     import pyarrow.parquet
 
-    file = pyarrow.parquet.ParquetFile(handle)
-    check_size(cells=file.metadata.num_rows * file.metadata.num_columns)
-    return {"": file.read(use_threads=False).to_pandas(split_blocks=True, use_threads=False)}
+    described = pyarrow.parquet.read_metadata(handle)
+    check_size(cells=described.num_rows * described.num_columns)
+    return {"": pd.read_parquet(handle)}
 
 
 def _feather(handle: IO[bytes]) -> Named:
@@ -317,7 +317,9 @@ def _r(handle: IO[bytes]) -> Named:
         **rdata.conversion.DEFAULT_CLASS_MAP,
         "Date": lambda x, _: moments(x, "D"),
         "POSIXct": local,
-        "ts": lambda x, attrs: matrix(x, np.linspace(*attrs["tsp"][:2], len(x)).round(4)),
+        "ts": lambda x, attrs: matrix(
+            x, (attrs["tsp"][0] + np.arange(len(x)) / attrs["tsp"][2]).round(4)
+        ),
         "xts": lambda x, attrs: matrix(x, local(attrs["index"], attrs)),
         "zoo": lambda x, attrs: matrix(x, attrs["index"]),
     }
@@ -342,7 +344,7 @@ def _flat(found: Any, name: str = "") -> Named:
 LOADERS: dict[bytes, tuple[str, Callable[[IO[bytes]], Named]]] = {
     rb"\xd0\xcf\x11\xe0": ("an .xls workbook", _xls),
     rb"PAR1": ("a Parquet file", _parquet),
-    rb"ARROW1": ("a Feather file", _feather),
+    rb"ARROW1\0": ("a Feather file", _feather),
     rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": ("a Stata file", _stata),
     rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB": ("a SAS file", _sas),
     rb"MATLAB 5\.0 MAT": ("a MATLAB file", _matlab),

@@ -29,7 +29,7 @@ def one_frequency(dates: pd.DatetimeIndex, groups: Any, options: ReadOptions, no
     found = {g: spacing(dates[groups == g], 2 + (g in FREQUENCIES)) for g in sizes.index}
     for group in found:  # a few full dates say nothing of their frequency
         spelt = group if group in FREQUENCIES and group != "daily" else None
-        found[group] = found[group] or spelt or found[sizes.index[0]] or "daily"
+        found[group] = found[group] or spelt or spacing(dates) or "daily"
     present = sorted(set(found.values()), key=_RANK)  # type: ignore[arg-type]
     if len(present) < 2:
         return None

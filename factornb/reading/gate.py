@@ -1,5 +1,6 @@
 """The gate that every panel passes, from a file or from memory: its time axis and its frequency."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -7,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ..checks import as_frame, listing, to_pandas
+from .cells import TEXT
 from .columns import CALENDAR, periods_of
-from .dates import DATE_NAME, date_mask, to_dates
+from .dates import DATE_NAME, date_mask, date_parts, to_dates
 from .frequency import one_row_a_period
+from .numbers import rough_number
 from .options import ReadOptions
 from .source import Builder
 from .tables import Table
@@ -30,10 +33,8 @@ def as_panel(Y: Any, *, gaps: bool = True) -> pd.DataFrame:
         # Labels and floats that have been through here, or through the reader, are what they seem.
         Y = _time_down_the_rows(Y, "notes" in attrs, notes)
     panel = as_frame(Y, gaps=True)
-    if not isinstance(panel.index, pd.RangeIndex) and np.isnan(panel.to_numpy()).any():
-        panel = one_row_a_period(panel, dates_of(panel.index), notes)
-    if not gaps:
-        as_frame(panel)
+    if np.isnan(panel.to_numpy()).any():
+        panel = as_frame(one_row_a_period(panel, dates_of(panel.index), notes), gaps=gaps)
     panel.attrs = {**attrs, "notes": list(dict.fromkeys(notes))}
     return panel
 
@@ -45,16 +46,16 @@ def dates_of(labels: pd.Index, dayfirst: bool | None = None) -> pd.DatetimeIndex
         return labels.tz_localize(None) if plain else labels.to_timestamp()
     if labels.nlevels > 1 or len(labels) < 2:
         return None
-    first = Builder().values(labels[:1])[2][0]
-    if first < 1600 or (np.isnan(first) and not any(map(str.isdigit, str(labels[0])))):
+    first, named = str(labels[0]), bool(DATE_NAME.fullmatch(str(labels.name)))
+    if not (date_parts(first) or rough_number(first) >= 1600):
         return None
     cells = Builder().frame(pd.DataFrame({"labels": labels}), 0)[:, 0]
-    named = bool(DATE_NAME.fullmatch(str(labels.name)))
-    try:
+    with suppress(ValueError):
         if len(cells) == len(labels) and date_mask(cells, named=named).all():
-            return to_dates(cells, ReadOptions(dayfirst=dayfirst), [])[0]
-    except ValueError:
-        pass
+            dates = to_dates(cells, ReadOptions(dayfirst=dayfirst), [])[0]
+            # Bare numbers may be codes or wavelengths, unless they begin with a likely year.
+            spelt = first.startswith(str(dates[0].year)) and dates.max().year < 2100
+            return dates if named or spelt or cells.kind[0] == TEXT else None
     return None
 
 
@@ -70,11 +71,9 @@ def check_order(index: pd.Index) -> None:
 
 
 def _time_down_the_rows(Y: pd.DataFrame, trusted: bool, notes: list[str]) -> pd.DataFrame:
-    if isinstance(Y.columns, pd.RangeIndex) and set(Y.dtypes) == {np.dtype(float)}:
-        return Y
-    # Series in rows may come with a column of their names.
-    names = [j for j, dtype in enumerate(Y.dtypes.iloc[:1]) if dtype.kind == "O"]
-    across = Y.columns[len(names) :]
+    kinds = [dtype.kind for dtype in Y.dtypes.tolist()]
+    names = kinds[:1] == ["O"]  # series in rows may come with a column of their names
+    across = Y.columns[names:]
     doubted = not trusted or isinstance(across, pd.DatetimeIndex | pd.PeriodIndex)
     if doubted and len(across) > 2 and dates_of(across, True) is not None:
         if names and dates_of(Y.columns, True) is None:
@@ -84,10 +83,10 @@ def _time_down_the_rows(Y: pd.DataFrame, trusted: bool, notes: list[str]) -> pd.
             return Y.T
     suspects = [
         j
-        for j, (name, dtype) in enumerate(zip(Y.columns.tolist(), Y.dtypes, strict=True))
-        if dtype.kind in "OMU"
-        or (dtype.kind in "iu" and (j == 0 or _timely(name)))
-        or (not trusted and _timely(name))
+        for j, (name, kind) in enumerate(zip(Y.columns.tolist(), kinds, strict=True))
+        if kind in "OMU"
+        or (kind in "iu" and j == 0)
+        or ((kind in "iu" or not trusted) and _timely(name))
     ]
     return _dates_as_index(Y, suspects, notes) if suspects else Y
 
@@ -101,28 +100,32 @@ def _dates_as_index(Y: pd.DataFrame, suspects: list[int], notes: list[str]) -> p
     part = Y.iloc[:, suspects]
     cells = Builder().frame(part.set_axis(list(map(str, part.columns)), axis=1).assign(_=0), 1)
     table = Table(cells[:1, :-1], cells[1:, :-1])
-    if not table.stamps:
+    indexed = isinstance(Y.index, pd.DatetimeIndex | pd.PeriodIndex)
+    used, dates = list(table.stamps), None
+    if used and not indexed:
+        dated = max(used, key=lambda j: len(table.body[:, j].distinct()[1]))
+        try:
+            everything = list(range(len(suspects)))
+            _, dates, parts = periods_of(
+                replace(table, dated=dated), everything, ReadOptions(), notes
+            )
+        except ValueError as error:
+            raise ValueError(
+                f"Column {table.label(dated)!r} holds dates, but some are missing, invalid or "
+                "ambiguous. Convert it with pd.to_datetime, and make it the index."
+            ) from error
+        if dates is None or len(dates) < len(Y) or 3 * dates.nunique() <= 2 * len(dates):
+            raise ValueError(
+                f"The dates in {table.label(dated)!r} repeat, or mix frequencies. A panel has one "
+                "row a period: pivot the table, or save it and let read_panel do that."
+            )
+        used += parts
+    if used or indexed:  # the year, month or weekday may stand beside the dates
+        whole = np.flatnonzero((table.body.rough % 1 == 0).all(axis=0)).tolist()
+        used += [j for j in whole if CALENDAR.fullmatch(name := table.label(j)) and name != "T"]
+    if not used:
         return Y
-    dated = max(table.stamps, key=lambda j: len(table.body[:, j].distinct()[1]))
-    try:
-        _, dates, used = periods_of(
-            replace(table, dated=dated), list(range(len(suspects))), ReadOptions(), notes
-        )
-    except ValueError as error:
-        raise ValueError(
-            f"Column {table.label(dated)!r} holds dates, but some are missing, invalid or could be "
-            "read in two ways. Convert it with pd.to_datetime, and make it the index."
-        ) from error
-    used = sorted({*used, *table.stamps})
-    labels = listing(map(table.label, used))
-    if dates is None or len(dates) < len(Y) or 3 * dates.nunique() <= 2 * len(dates):
-        raise ValueError(
-            f"The dates in {labels} repeat, or mix frequencies. A panel has one row a period: "
-            "pivot the table, or save it and let read_panel do that."
-        )
-    Y = Y.iloc[:, np.setdiff1d(np.arange(Y.shape[1]), [suspects[j] for j in used])]
-    if isinstance(Y.index, pd.DatetimeIndex | pd.PeriodIndex):
-        notes.append(f"Left out the column(s) of dates {labels}.")
-        return Y
-    notes.append(f"Took {labels} as the dates, not as a series.")
-    return Y.set_axis(dates)
+    labels = listing(map(table.label, sorted(set(used))))
+    notes.append(f"Took {labels} as {'dates' if indexed else 'the dates'}, not as a series.")
+    Y = Y.iloc[:, np.setdiff1d(np.arange(Y.shape[1]), np.array(suspects)[used])]
+    return Y if indexed else Y.set_axis(dates)

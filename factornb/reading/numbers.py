@@ -116,8 +116,12 @@ def to_values(
 
 def _marked(cells: Cells, mark: str) -> Any:
     """Mark the numbers that were written with this point or comma."""
-    plain = (cells.word < 0) & (cells.word.astype(np.int8) & 1 == (mark == ","))
-    return (plain | cells.where(lambda cell: mark in cell)) & (cells.kind == NUMBER)
+    found = np.bitwise_and(cells.word, 1, dtype=np.int8, casting="unsafe").view(bool)
+    found ^= mark == "."
+    found &= cells.word < 0
+    found |= cells.where(lambda cell: mark in cell)
+    found &= cells.kind == NUMBER
+    return found
 
 
 def _decimal_mark(cells: Cells, delimiter: str) -> str:

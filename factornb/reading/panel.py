@@ -196,7 +196,8 @@ def _series(
     if periods is not None and not periods.is_unique:
         when = periods.factorize()[0]
         words = [table.label(j) for j in columns if body.count(TEXT, 0)[j] == len(body)]
-        advice = options.advise("Or tell them apart with {}.", series_column=words) if words else ""
+        advice = options.advise("Or tell them apart with {}.", series_column=words)
+        advice *= bool(words) and len(chosen) == 1
         _check_repeats(cells, firsts(when)[when], periods, advice, notes)
         cells, periods = cells[firsts(when)], periods[firsts(when)]
     codes = None if row is None else check_codes(names, table.head.text[row, chosen], options)

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .cells import EMPTY, GAP, NUMBER, TEXT, Cells, tally
+from .dates import ISO
 from .numbers import GAP_WORD, rough_number
 
 MOST_BYTES = 750_000_000
@@ -21,7 +22,6 @@ MOST_CELLS = 45_000_000
 MOST_WORKBOOK_CELLS = 25_000_000
 BLOCK = 1 << 19  # bytes or characters handled at a time
 _ARRAYS = {"word": np.int32, "kind": np.int8, "rough": np.float64}
-_PLAIN = r"^-?(?:(?:0|[1-9]\d{0,14})(?:\.\d+)?|\.\d+)(?:[eE][-+]\d\d)?$"
 
 
 class Refusal(ValueError):
@@ -62,7 +62,7 @@ def tidy(text: str) -> str:
     """Remove terminal colours and invisible marks, and join accents to their letters."""
     text = re.sub("\x1b\\[[0-9;]*m", "", text) if "\x1b" in text else text
     for mark in "\x00\x1a\u200b\u200e\u200f\ufeff":
-        text = text.replace(mark, "")
+        text = text.replace(mark, "") if mark in text else text
     return unicodedata.normalize("NFC", text)
 
 
@@ -85,6 +85,8 @@ class Builder:
             if isinstance(value, datetime.date):
                 value = value.isoformat().removesuffix("T00:00:00")
             value = value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
+        if value not in self.known and ISO.fullmatch(value):  # the commonest text by far
+            self.known[value] = len(self.known), TEXT, math.nan
         if value not in self.known and (value := tidy(value).strip()) not in self.known:
             rough = rough_number(value)
             kind = NUMBER if rough == rough else GAP if GAP_WORD.fullmatch(value) else TEXT
@@ -96,42 +98,32 @@ class Builder:
         found = np.array(list(map(self._cell, values)), list(_ARRAYS.items()))
         return [found[name] for name in _ARRAYS]
 
-    def strings(self, fields: Any, commas: bool) -> list[Any]:
-        """Do the same for an Arrow array of text. Only what is no plain number reaches Python."""
-        import pyarrow.compute as pc
-
-        pointed = pc.replace_substring(fields, ",", ".") if commas else fields
-        plain = pc.match_substring_regex(pointed, _PLAIN)
-        digits, others = pointed.filter(plain), fields.filter(pc.invert(plain)).dictionary_encode()
-        point = pc.find_substring(digits, ".").to_numpy()
-        word = np.where(point < 0, 0, 2 * (point + 1 - pc.binary_length(digits).to_numpy()))
-        if commas:
-            word -= np.asarray(pc.match_substring(fields.filter(plain), ","))
-        parsed = word, NUMBER, pc.cast(digits, "float64").to_numpy()
-        plain, found = np.asarray(plain), self.values(others.dictionary.to_pylist())
-        rest, codes = np.flatnonzero(~plain), others.indices.to_numpy()
-        arrays = [np.empty(len(fields), dtype) for dtype in _ARRAYS.values()]
-        for array, quick, slow in zip(arrays, parsed, found, strict=True):
-            array[plain], array[rest] = quick, slow[codes]
-        return arrays
-
     def add(self, run: list[Any], widths: Any, lines: Any) -> None:
         """Cut a run of classified cells into rows of the given widths, and keep those not blank."""
         height, width = self.arrays["kind"].shape
-        filled = np.flatnonzero(run[1])
-        row = np.repeat(np.arange(len(widths), dtype=np.int32), widths)[filled]
-        column = filled - (np.cumsum(widths) - widths)[row]
-        kept = np.bincount(row, minlength=len(widths)) > 0
-        wider = max(width, int(column.max(initial=-1)) + 1)
-        check_size(cells=(taller := height + int(kept.sum())) * wider)
-        place = (height + np.cumsum(kept) - 1)[row] * wider + column
+        if np.ptp(widths) == 0 and widths[0]:
+            source: Any = None
+            filled = run[1].reshape(len(widths), -1) != EMPTY
+            kept, reach = tally(filled, 1) > 0, np.flatnonzero(tally(filled, 0)).max(initial=-1) + 1
+        else:
+            source = np.flatnonzero(run[1])
+            row = np.repeat(np.arange(len(widths)), widths)[source]
+            column = source - (np.cumsum(widths) - widths)[row]
+            kept, reach = np.bincount(row, minlength=len(widths)) > 0, column.max(initial=-1) + 1
+            row = (np.cumsum(kept) - 1)[row]
+        taller, wider = height + int(kept.sum()), max(width, int(reach))
+        check_size(cells=taller * wider)
         for (name, array), cells in zip(self.arrays.items(), run, strict=True):
             blank = np.nan if name == "rough" else 0
             if wider > width:
                 array = np.pad(array, ((0, 0), (0, wider - width)), constant_values=blank)
             array.resize((taller, wider), refcheck=False)  # in place, so memory is not doubled
-            array[height:] = blank
-            array.reshape(-1)[place] = cells[filled]
+            array[height:, reach if source is None else 0 :] = blank
+            if source is None:
+                rows = cells.reshape(len(widths), -1)[:, :reach]
+                array[height:, :reach] = rows if kept.all() else rows[kept]
+            else:
+                array[height + row, column] = cells[source]
             self.arrays[name] = array
         self.lines.append(np.asarray(lines, np.int32)[kept])
 

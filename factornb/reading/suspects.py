@@ -20,15 +20,18 @@ _CODES = [*GAP_CODES, *RETURN_CODES, *_SURVEY_CODES, *(-code for code in _SURVEY
 def blank_gap_codes(values: Array, remarks: str, options: ReadOptions, notes: list[str]) -> Array:
     """Turn codes such as -99.99 into gaps, where the file declares them or they stand out."""
     declared = re.findall(r"-9[9.]*9", remarks) if "missing" in remarks.lower() else ()
-    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
-    if not (low <= -44 or high >= 9999):
-        return values
-    extreme = values[(values < -1) | (values >= 9999)]
+    parts = np.array_split(values if values.strides[0] > values.strides[1] else values.T, 20)
+    extreme = np.concatenate([x[(x <= -44) | (x >= 9999)] for x in parts])
     present = [code for code in dict.fromkeys(GAP_CODES + RETURN_CODES) if code in extreme]
-    returns = present and np.isin(extreme, _CODES).all() and ((values > -1) & (values < 0)).any()
+    below = values[values < 0] if present else values[:0]
+    returns = (below > -1).any() and np.isin(below[below < -1], _CODES).all()
     for code in present:
         found = values == code
-        if code in map(float, declared) or returns or _stands_out(values, found, code):
+        if (
+            code in map(float, declared)
+            or (returns and code < 0)
+            or _stands_out(values, found, code)
+        ):
             values = np.where(found, np.nan, values)
             notes.append(
                 f"Read {found.sum()} value(s) of {code:g} as gaps."
@@ -60,23 +63,7 @@ def _in_the_tails(values: Array, found: Any) -> bool:
 
 def code_warnings(Y: Array, options: ReadOptions) -> list[str]:
     """Warn of values such as 99 or -9 that lie far outside the rest of their series."""
-    ends = np.fmin.reduce(Y, axis=0), np.fmax.reduce(Y, axis=0)
-    found = np.zeros(Y.shape, dtype=bool)
-    for j in np.flatnonzero(np.isin(ends, _CODES).any(axis=0)):
-        y = Y[:, j]
-        rest = y[~np.isin(y, _CODES) & ~np.isnan(y)]
-        if len(rest) >= 5 and (span := np.ptp(rest)):
-            far = np.maximum(y - rest.max(), rest.min() - y) >= span
-            found[:, j] = far & ((np.abs(y) > 9) | (len(rest) >= 20 and not (rest % 1).any()))
-    if not found.any():
-        return []
-    # Counts and heavy tails reach such values honestly, and then they reach others like them.
-    ordinary = np.abs(Y[~np.isin(Y, _CODES) & ~np.isnan(Y)]).max()
-    codes = [
-        f"{code:g}"
-        for code in np.unique(Y[found])
-        if abs(code) > ordinary or (abs(code) > 9 and not _in_the_tails(Y, found & (code == Y)))
-    ]
+    codes = [f"{code:g}" for code in sorted(_far_codes(Y) | _off_the_scale(Y))]
     advice = options.advise(
         "If they are, make them NaN, or read the file with {}.", na_values=codes
     )
@@ -84,6 +71,31 @@ def code_warnings(Y: Array, options: ReadOptions) -> list[str]:
         f"Warning: the value(s) {', '.join(codes)} lie far outside the rest of their series, like "
         f"codes for a gap.{advice}"
     ] * bool(codes)
+
+
+def _far_codes(Y: Array) -> set[float]:
+    ends = np.fmin.reduce(Y, axis=0), np.fmax.reduce(Y, axis=0)
+    if not len(suspects := np.flatnonzero(np.isin(ends, _CODES).any(axis=0))):
+        return set()
+    found = np.zeros(Y.shape, dtype=bool)
+    for j in suspects:
+        y = Y[:, j]
+        if len(rest := y[~np.isin(y, _CODES) & ~np.isnan(y)]) >= 5 and (span := np.ptp(rest)):
+            far = np.maximum(y - rest.max(), rest.min() - y) >= span
+            found[:, j] = far & ((np.abs(y) > 9) | ((y < 0) & (rest.min() >= 0)))
+    # Counts and heavy tails reach such values honestly, and then they reach others like them.
+    return {x for x in np.unique(Y[found]) if not _in_the_tails(Y, found & (x == Y))}
+
+
+def _off_the_scale(Y: Array) -> set[float]:
+    """Where all the series are answers on a short scale, return the codes that stand apart."""
+    if (Y[:20] % 1 > 0).any() or len(answers := np.sort(pd.unique(Y[~np.isnan(Y)]))) > 30:
+        return set()
+    runs = np.split(answers, np.flatnonzero(np.diff(answers) > 2) + 1)
+    codes = {x for run in runs if len(runs) > 1 and np.isin(run, _CODES).all() for x in run}
+    if 0 not in answers and (answers > 0).sum() > 2 and (Y < 0).sum() < 0.2 * (Y > 0).sum():
+        codes |= set(answers[answers < 0])
+    return codes
 
 
 def series_warnings(panel: pd.DataFrame) -> list[str]:
@@ -131,7 +143,7 @@ def _stale(still: Any) -> list[int]:
     for j in np.flatnonzero((counts >= least) & (counts < len(still))):
         run = np.diff(np.flatnonzero(np.r_[True, ~still[:, j], True])).max() - 1
         elsewhere = (counts[j] - run) / (len(still) - run)
-        if run >= least and still.size * elsewhere**run < 0.01:
+        if run >= least and still.size * elsewhere ** (run / 2) < 0.01:
             stale.append(int(j))
     return stale
 

@@ -213,7 +213,8 @@ def _is_summary(above: Cells, row: Cells, named: bool = False) -> bool:
     columns = np.flatnonzero((row.kind == NUMBER) & (above.count(NUMBER, 0) > 2 - named))[:200]
     if len(columns) < 2:
         return False
-    values, measures = above[:, columns].rough, [np.nansum, np.nanmean]
+    values = above[:, columns].rough
+    measures: list[Any] = [np.nansum, np.nanmean]
     if named:
         measures += [np.nanmedian, np.nanmin, np.nanmax, np.nanstd, partial(np.nanstd, ddof=1)]
         measures += [partial(np.nanvar, ddof=1), lambda x, axis: np.isfinite(x).sum(axis)]

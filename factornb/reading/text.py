@@ -11,6 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from .cells import NUMBER
 from .dates import date_parts
 from .numbers import rough_number
 from .options import ReadOptions
@@ -24,6 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_EXPONENT = r"^-?\d(\.\d+)?[eE][-+]\d\d$"
 _STRAY = re.compile("[\udc80-\udcff]")  # a byte that is not UTF-8
 
 
@@ -32,10 +34,13 @@ def count_fields(handle: IO[bytes]) -> int:
     total = 0
     for block in blocks(handle):
         data = np.frombuffer(block, np.uint8)
-        lines = max(np.count_nonzero(data == end) for end in b"\n\r")
-        marks = max(np.count_nonzero(data == mark) for mark in b",;\t|")
-        words = np.count_nonzero((data[1:] == 32) > (data[:-1] == 32))
-        total += int(lines + (marks if 2 * marks > lines else words))
+        lines, marks = (
+            max(np.count_nonzero(data == byte) if byte in block else 0 for byte in choices)
+            for choices in (b"\n\r", b",;\t|")
+        )
+        if 2 * marks <= lines:  # runs of spaces
+            marks = np.count_nonzero((data[1:] == 32) > (data[:-1] == 32))
+        total += int(lines + marks)
     return total
 
 
@@ -60,10 +65,14 @@ def text_grid(handle: IO[bytes], options: ReadOptions, sheet: str) -> Grid:
     delimiter = delimiter or _find_delimiter(first.split("\n"))
     builder, widths, line = Builder(options.na_values), [np.zeros(1, np.int32)], 1
     for text in chain([first], texts):
-        fields, counts = _split(text.removesuffix("\n"), delimiter, line)
-        run = builder.strings(fields, commas=delimiter != "," and "," in text)
+        text = text.removesuffix("\n")
+        if '"' in text or " " in text or delimiter not in ",;|\t":
+            data, counts = _unquoted(text, delimiter, line)
+            run = _classified(data, 0, builder)[0]
+        else:
+            run, counts = _classified(f"{text}\n".encode(), ord(delimiter), builder)
         builder.add(run, counts, line + np.arange(len(counts)))
-        widths.append(counts)
+        widths.append(counts.astype(np.int32))
         line += len(counts)
     form = f"text separated by {_DELIMITERS.get(delimiter, repr(delimiter))}"
     if guessed:
@@ -76,8 +85,9 @@ def _encoding(handle: IO[bytes], encoding: str | None) -> tuple[str, bool]:
     handle.seek(0)
     data = handle.read(10_000)
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    for name, half in (("utf-16-le", data[1:2000:2]), ("utf-16-be", data[:2000:2])):
-        if not encoding and half.count(0) > 0.7 * len(half):
+    odd, even = data[1:2000:2], data[:2000:2]
+    for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if not encoding and high.count(0) > 0.7 * len(high) and low.count(0) < 0.1 * len(low):
             encoding = name
     if encoding:
         return encoding, False
@@ -129,8 +139,51 @@ def _decoded(handle: IO[bytes], encoding: str, guessed: bool) -> Iterator[str]:
         raise Refusal(f"The text is not {encoding} ({error}). Name its encoding.") from error
 
 
-def _split(text: str, delimiter: str, line: int) -> tuple[Any, Any]:
-    """Return all the fields in one Arrow array, and how many each line has."""
+def _classified(block: bytes, delimiter: int, builder: Builder) -> tuple[list[Any], Any]:
+    """Return the word, kind and rough value of each field, and how many fields each line has.
+
+    Arrow converts the plain numbers, such as -12.5, whose text their value can restore. Only the
+    rest reaches Python: words, dates, and the likes of +5, 007 and 1,234.5.
+    """
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    data = np.frombuffer(block, np.uint8)
+    at = np.flatnonzero(data - ord("0") > 9).astype(np.int32)  # everything but the digits
+    signs = data.take(at)
+    last = np.flatnonzero((signs == delimiter) | (signs == (10 if delimiter else 0)))
+    end, inner, mark = at.take(last), np.diff(last, prepend=-1) - 1, signs.take(last - 1)
+    edges = np.zeros(2 * len(end) + 1, np.int32)  # fields, and the delimiters between them
+    edges[1::2], edges[2::2] = end, end + 1
+    start, comma = edges[:-1:2].copy(), (mark == ord(",")) & (inner > 0)
+    minus, pointed = data.take(start) == ord("-"), (mark == ord(".")) | comma
+    places = (end - at.take(last - 1) - 1) * pointed
+    whole = end - start - minus - pointed - places
+    plain = (inner - minus == pointed) & ((places > 0) | ((whole > 0) > pointed)) & (whole < 16)
+    plain &= (whole < 2) | (data.take(start + minus) != ord("0"))
+
+    def strings(source: bytes, valid: Any = None) -> Any:
+        buffers = [valid, pa.py_buffer(edges), pa.py_buffer(source)]
+        return pa.Array.from_buffers(pa.string(), 2 * len(end), buffers)
+
+    rest = np.flatnonzero(~plain)
+    others = strings(block).take(2 * rest)
+    plain[rest] = powers = np.asarray(pc.match_substring_regex(others, _EXPONENT))
+    valid = pa.py_buffer(np.packbits(plain.astype("<u2").view(np.uint8), bitorder="little"))
+    numbers = pc.cast(
+        strings(block.replace(b",", b".") if comma.any() else block, valid), "float64"
+    )
+    rough = np.frombuffer(numbers.buffers()[1], np.float64)[: 2 * len(end) : 2].copy()
+    word, kind = -2 * places - comma, np.full(len(end), NUMBER, np.int8)
+    word[rest[powers]] = -2 * 20 * np.asarray(pc.match_substring(others, "."))[powers]
+    rest, others = rest[~powers], others.filter(~powers).dictionary_encode()
+    found, codes = builder.values(others.dictionary.to_pylist()), others.indices.to_numpy()
+    word[rest], kind[rest], rough[rest] = (array[codes] for array in found)
+    return [word, kind, rough], np.diff(np.flatnonzero(signs.take(last) == 10), prepend=-1)
+
+
+def _unquoted(text: str, delimiter: str, line: int) -> tuple[bytes, Any]:
+    """Return the bare fields, each ended by a zero byte, and how many each line has."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
@@ -149,7 +202,9 @@ def _split(text: str, delimiter: str, line: int) -> tuple[Any, Any]:
         else:
             rows = pa.array(_quoted_rows(lines.to_pylist(), delimiter, line), rows.type)
             fields, counts = rows.flatten(), np.diff(rows.offsets)
-    return pc.ascii_trim_whitespace(fields) if " " in text else fields, counts
+    fields = pc.binary_join_element_wise(pc.ascii_trim_whitespace(fields), "", "\0")
+    size = np.frombuffer(fields.buffers()[1], np.int32)[len(fields)]
+    return fields.buffers()[2][:size].to_pybytes(), counts
 
 
 def _quoted_rows(lines: list[str], delimiter: str, first: int) -> list[list[str]]:
@@ -183,7 +238,7 @@ def _find_delimiter(lines: list[str]) -> str:
             next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in sample
         ]
         rows = [row for row in rows if len(row) > 1]
-        cells = [cell.strip() for row in rows for cell in row]
+        cells = [cell.strip() for row in rows for cell in row[:: 1 + len(row) // 100]]
         others = [cell for cell in cells if math.isnan(rough_number(cell))]
         good = len(cells) - len(others)
         scraps = sum(

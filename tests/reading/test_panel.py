@@ -20,16 +20,6 @@ CSV = CLEAN.to_csv()
 LINES = CSV.splitlines(keepends=True)
 
 
-@pytest.fixture
-def read(tmp_path):
-    def save_and_read(content, **options):
-        path = tmp_path / "panel.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return fn.read_panel(path, **options)
-
-    return save_and_read
-
-
 def same(panel, expected=CLEAN, names=True):
     np.testing.assert_allclose(panel, expected, rtol=1e-12)
     assert not names or list(panel.columns) == list(expected.columns)
@@ -255,6 +245,28 @@ def test_ambiguity_is_refused_and_the_named_option_settles_it(read, kind):
     same(read(content, **option), expected)
 
 
+# Where a message offers a choice, each other answer gives the panel that it describes.
+OTHER_ANSWERS = {
+    "decimals or thousands": THREE / 1000,
+    "two tables": 2 * CLEAN,
+    "two tables under years": 2 * PLAIN,
+    "two blocks": pd.concat([CLEAN, 2 * CLEAN], axis=1),
+    "which way round": PLAIN.T,
+}
+
+
+@pytest.mark.parametrize("kind", SETTLED)
+def test_all_advice_on_an_ambiguous_file_is_safe(follow, kind):
+    content, _, expected = SETTLED[kind]
+    assert (found := follow(content))
+    for options, panel in found:
+        panel = panel.drop(columns=options.get("keep", []))
+        assert any(
+            panel.shape == answer.shape and np.allclose(panel, answer, equal_nan=True)
+            for answer in (expected, OTHER_ANSWERS.get(kind, expected))
+        ), options
+
+
 def edited(old, new, line=5):
     return "".join([*LINES[:line], LINES[line].replace(old, new, 1), *LINES[line + 1 :]])
 
@@ -271,13 +283,16 @@ REFUSED = {
     "misspelt date": (edited("1998", "19o8"), "Line 6.*not a date"),
     "period twice": (edited("05-01", "04-01"), "Line 6 repeats the period"),
     "extra field": (edited(".", ","), "Line 6 has 8 fields"),
+    "lost field": (edited(LINES[5].split(",")[2] + ",", ""), "Line 6 has 6 fields"),
+    "no date": (edited("1998-05-01", ""), "Line 6 holds data"),
+    "last line undated": (edited("2001-04-01", "", 40), "Line 41 holds data"),
     "open quote": (edited(",", ',"'), "quotation mark"),
     "infinity": (CLEAN.mask(CLEAN > 1500, np.inf).to_csv(), "infinite"),
     "two decimal marks": (CLEAN.to_csv(sep=";").replace(".", ",", 3), "decimal mark"),
     "unquoted decimal commas": (CSV.replace(".", ","), "fields"),
     "some percent signs": (edited("\n", "%\n"), "percent"),
     "dirty long file": (LONG.to_csv().replace(str(LONG["value"][50]), "ca. 5"), "not a number"),
-    "own dates per series": (
+    "a second set of dates": (
         CLEAN.assign(Toys=DATES + pd.Timedelta(days=3)).to_csv(),
         "second set of dates",
     ),
@@ -289,6 +304,26 @@ def test_faults_are_named(read, kind):
     content, message = REFUSED[kind]
     with pytest.raises(ValueError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("kind", REFUSED)
+def test_no_advice_on_a_faulty_file_leads_to_wrong_values(follow, kind):
+    for _, panel in follow(REFUSED[kind][0]):
+        same(panel, CLEAN.mask(panel.isna()))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_advice_on_a_randomly_damaged_file_leads_to_wrong_values(follow, seed):
+    rng = np.random.default_rng(seed)
+    for _ in range(8):
+        rows = [line.rstrip().split(",") for line in LINES]
+        for i in rng.choice(range(2, 40), 2, replace=False):
+            j = rng.integers(7)
+            rows[i][j : j + 1] = [["B"], ["C"], ["-inf"], ["n/k", "x"], [""], ["1.5p"]][
+                rng.integers(6)
+            ]
+        for _, panel in follow("".join(",".join(row) + "\n" for row in rows)):
+            same(panel, CLEAN.mask(panel.isna()))
 
 
 def test_notes_say_what_was_left_out(read):
