@@ -1,4 +1,4 @@
-"""The timings of chapter 11. All use one BLAS thread and take the best of several runs."""
+"""The timings of chapter 11 and of the reader: one BLAS thread, and the best of several runs."""
 
 import multiprocessing
 import os

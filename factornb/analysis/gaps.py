@@ -27,7 +27,8 @@ def complete(Y: Any, missing: str, scale: str, kmax: int) -> tuple[pd.DataFrame,
     earlier = Y.attrs.get("notes", ()) if isinstance(Y, pd.DataFrame) else ()
     notes = [note for note in panel.attrs["notes"] if note not in earlier]
     panel.attrs = {"notes": []}
-    notes += series_warnings(panel)
+    worded = {note.partition(". ")[0]: note for note in earlier}  # the reader knew its options
+    notes += [worded.get(note.partition(". ")[0], note) for note in series_warnings(panel)]
     observed = values = panel.to_numpy()
     if np.isnan(values).any():
         panel = _drop(panel.loc[:, ~single_valued(values)], missing, notes)
@@ -54,9 +55,10 @@ def _drop(panel: pd.DataFrame, how: str, notes: list[str]) -> pd.DataFrame:
         notes.append(f"Dropped {lost.sum()} of {len(panel)} periods {reason}.")
     panel = panel.loc[~lost, ~gone]
     if min(panel.shape) < 2:
+        fill = "Fill the gaps with missing='mean' or 'em', or choose" if "drop" in how else "Choose"
         raise ValueError(
             f"missing={how!r} leaves {len(panel)} period(s) and {panel.shape[1]} series, which "
-            "is too few. Fill the gaps with missing='mean' or 'em', or choose other dates."
+            f"is too few. {fill} other dates."
         )
     return panel
 

@@ -66,12 +66,15 @@ def prepare(
 
 def _without_slower(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Leave out the series whose values are never in neighbouring periods."""
-    if not panel.isna().any(axis=None):
-        return panel
-    slow, described = slower_series(panel, dates_of(panel.index))
-    if slow.any():
-        notes.append(f"Left out the {described}, which have no changes from period to period.")
-    return panel.loc[:, ~slow]
+    seen = panel.notna().to_numpy()
+    lonely = ~(seen[1:] & seen[:-1]).any(axis=0)
+    if lonely.any() and not lonely.all():
+        slow, described = slower_series(panel.loc[:, lonely], dates_of(panel.index))
+        if slow.any():
+            notes.append(f"Left out the {described}, which have no changes from period to period.")
+            lonely[lonely] = slow
+            return panel.loc[:, ~lonely]
+    return panel
 
 
 def _within(index: pd.Index, start: Any, end: Any) -> Any:

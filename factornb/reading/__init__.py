@@ -1,6 +1,9 @@
-"""From a file to a panel of periods by series; FRED-MD's transform codes, and its download.
+"""From a file or a frame to a panel of periods by series; FRED-MD's codes, and its download.
 
-What is ambiguous is refused here, with the option that settles it.
+A file is loaded into cells (``formats``, ``text``, ``source``, ``cells``), and its table is found
+(``tables``, ``columns``, ``dates``, ``numbers``), in the order that ``panel`` gives. A frame comes
+in by ``gate``. Both end in the checks of ``frequency`` and ``suspects``. What is ambiguous is
+refused, with the option that settles it.
 """
 
 from .._moved import forward

@@ -97,7 +97,7 @@ class Cells:
 def tally(mask: Any, axis: int) -> Any:
     """Sum a mask along an axis, several times faster than NumPy's own sum."""
     rows = (mask.T if axis else mask).view(np.uint8)
-    if rows.shape[1] < 12:
+    if rows.shape[1] < 12 or (rows.strides[0] == 1 and len(rows) > 2000):
         return np.array([np.count_nonzero(column) for column in rows.T], dtype=int)
     parts = (rows[i : i + 255].sum(axis=0, dtype=np.uint8) for i in range(0, len(rows), 255))
     return sum(rows if len(rows) < 12 else parts, np.zeros(rows.shape[1], np.int32))

@@ -37,6 +37,7 @@ _PARTS = {
     "minute": ("minute",),
     "frequency": ("frequency", "freq", "periodicity"),
 }
+_NUMBERED = re.compile(r"[MQA]\d\d?")
 _VALUE = re.compile(r"(obs[ _]?)?val(ue)?s?", re.IGNORECASE)
 
 
@@ -118,7 +119,15 @@ def periods_of(
         return month_or_number(body[:, named[name]]) if name in named else default
 
     # Other columns may refine years into months and days, and days into times.
-    if named.keys() & {"month", "quarter", "day"} and (dates.day_of_year == 1).all():
+    yearly = dates[0].day_of_year == 1 and (dates.unique().day_of_year == 1).all()
+    if yearly and "period" in labels and body[:, labels["period"]].where(_NUMBERED.fullmatch).all():
+        codes, kinds = body[:, labels["period"]].distinct()  # M13 and Q05 are the whole year
+        month = month_or_number(kinds)
+        month = np.where(quarters := kinds.where(lambda kind: kind[0] == "Q"), 3 * month - 2, month)
+        spelt = np.where(month < 13, np.where(quarters, "quarterly", "monthly"), "annual")
+        dates = assemble(dates.year, np.where(month < 13, month, 1)[codes])
+        groups, used = pd.Categorical(spelt)[codes], [j, labels["period"]]
+    elif yearly and named.keys() & {"month", "quarter", "day"}:
         dates = assemble(dates.year, part("month", 3 * part("quarter", 1) - 2), part("day", 1))
     clocks = [
         k
@@ -145,16 +154,20 @@ def periods_of(
 
 
 def own_dates(table: Table, columns: list[int], options: ReadOptions) -> dict[int, int]:
-    """Where several columns of dates are each followed by series, map the series to their dates."""
-    numeric = table.body.numeric_columns()
+    """Where several columns of dates each have series beside them, map the series to their dates."""
     stamps = [j for j in table.stamps if table.label(j) not in _named_by_user(options)]
+    if table.dated is None or len(stamps) < 2 or table.turned:
+        return {}
+    valued = table.body.count(NUMBER, 0) >= table.body.count(TEXT, 0)
+    places = [i for i, j in enumerate(columns) if j in stamps]
+    closing = len(set(np.diff([-1, *places]))) == 1 and columns[-1] in stamps
     owners, last = {}, None
-    for j in columns if table.dated is not None and len(stamps) > 1 and not table.turned else ():
+    for j in columns[::-1] if closing else columns:
         if j in stamps:
             last = j
-        elif last is not None and numeric[j] and not CALENDAR.fullmatch(table.label(j)):
+        elif last is not None and valued[j] and not CALENDAR.fullmatch(table.label(j)):
             owners[j] = last
-    return owners if len(set(owners.values())) > 1 else {}
+    return owners if len({owners[j] for j in owners if table.body.count(NUMBER, 0)[j]}) > 1 else {}
 
 
 def long_columns(
@@ -256,7 +269,6 @@ def series_columns(
         for x in (body.rough[sample], body.rough[order[sample]]):
             plain &= (np.abs(np.diff(x, 2, axis=0)) > 1e-3 * np.abs(np.diff(x[1:], axis=0))).any(0)
     plain[table.stamps] = False
-    plain &= ~np.isin(table.head.text, ["date", "Date", "DATE"]).any(axis=0)
     integers = {j for j in columns if numeric[j] and not plain[j] and _whole(body[:, j])}
     mostly_whole = 2 * len(integers) > numeric[columns].sum()
     forced = _named_by_user(options)  # an excluded column is dropped later
@@ -327,8 +339,6 @@ def _not_a_series(table: Table, j: int, values: Any, mostly_whole: bool) -> str 
     first, name = np.diff(values[:50]), table.label(j)
     if len(values) >= 5 and first[0] and _all_near(first) and _all_near(np.diff(values)):
         return "counters"
-    if name.lower() == "date":
-        return "dates"
     if values.min() < 0 or not _whole(table.body[:, j]):
         return None
     steps, distinct = np.diff(values), len(pd.unique(values))

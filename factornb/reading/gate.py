@@ -1,4 +1,4 @@
-"""The gate that every panel passes, from a file or from memory: its time axis and its frequency."""
+"""The gate that every panel passes before it is analysed: which axis is time, and in what order."""
 
 from contextlib import suppress
 from dataclasses import replace

@@ -87,7 +87,7 @@ def to_values(
             f"{describe(stray)}, which is not a number. Correct the {stray.sum()} such cell(s): "
             f"{listing(word[:40] for word in words)}.{advice}"
         )
-    values, written = cells.rough, cells.word.any()
+    values, written = cells.rough, np.bitwise_or.reduce(cells.word, axis=None) != 0
     mark = options.decimal or (_decimal_mark(cells, delimiter) if written else ".")
     if written and (other := _marked(cells, "," if mark == "." else ".")).any():
         exact = [number(cell, mark) for cell in cells[other].text]  # elsewhere rough is exact

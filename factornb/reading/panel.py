@@ -118,10 +118,9 @@ def _read(file: Path, options: ReadOptions) -> pd.DataFrame:
         notes.append(
             "Applied the file's FRED transform codes, which uses up the first two periods."
         )
-    panel = _without_empties(panel, notes)
     gaps = np.count_nonzero(np.isnan(panel.to_numpy()))
-    if gaps or options.frequency:
-        panel = _settle_frequency(panel, options, notes)
+    if gaps or options.frequency or min(panel.shape) < 2:
+        panel = _settle_frequency(_without_empties(panel, notes), options, notes)
         gaps = np.count_nonzero(np.isnan(panel.to_numpy()))
 
     sheet = f", sheet {grid.sheet!r}" if grid.sheet else ""
@@ -220,21 +219,23 @@ def _aligned(
     table: Table, columns: list[int], owners: dict[int, int], options: ReadOptions, notes: list[str]
 ) -> tuple[Cells, pd.Index, list[str]] | None:
     """Put series that have dates of their own on one calendar, if that is what the table is."""
-    body, dated, said = table.body, {}, list[str]()
-    for j in dict.fromkeys(owners.values()):
-        rows = np.flatnonzero(body.kind[:, j] >= NUMBER)
-        dated[j] = pd.Series(rows, to_dates(body[:, j][rows], options, said)[0])
-        if 3 * dated[j].index.nunique() <= 2 * len(rows):
-            return None
+    body, said = table.body, list[str]()
+    stamps, widths = np.unique(list(owners.values()), return_counts=True)
+    if (
+        3 * len(body[:, table.dated].distinct()[1])
+        <= 2 * (body.kind[:, table.dated] >= NUMBER).sum()
+    ):
+        return None  # the dates repeat, as in a long table
+    k, rows = np.nonzero(body[:, stamps].kind.T >= NUMBER)
+    every = pd.Series(rows, to_dates(body[rows, stamps[k]], options, said)[0])
+    dated = {j: every[k == i] for i, j in enumerate(stamps)}
     rest = [j for j in columns if j not in dated]
     series = series_columns(table, rest, np.arange(len(body)), options, said)
-    first, *others = (rows.index for rows in dated.values())
-    alike = len(set(np.unique(list(owners.values()), return_counts=True)[1])) == 1
-    shared = all(dates.isin(first).mean() > 0.5 for dates in others)
-    stamps = np.array(list(dated))
-    if not series or series[0] < stamps[0] or not (alike or shared):
+    shared = every.index[k > 0].isin(every.index[k == 0]).mean() > 0.5
+    series = [j for j in series if j in owners or body.count(NUMBER, 0)[j]]
+    if not series or not {*series} <= {*owners} or not (shared or np.ptp(widths) == 0):
         return None
-    own = stamps[np.searchsorted(stamps, series) - 1]
+    own = np.array([owners[j] for j in series])
     # A series' name often stands above its dates.
     above = [row for row in table.head.text[:, own] if len(set(row)) == len(stamps)]
     levels = np.vstack([table.head.text[:, series], *above])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .cells import EMPTY, NUMBER, TEXT, Cells, tally
-from .dates import DATE_NAME, date_mask, date_parts
+from .dates import CLOCK, DATE_NAME, date_mask, date_parts
 from .options import ReadOptions, hint
 from .source import Grid
 
@@ -46,17 +46,22 @@ class Table:
 
     @cached_property
     def stamps(self) -> list[int]:
-        """The columns that hold dates."""
-        return [
+        """The columns that hold dates, or bear the name of the one that does."""
+        found = [
             j
             for j in _possible_dates(self.body)
-            if j == self.dated
-            or date_mask(self.body[:, j], named=bool(DATE_NAME.fullmatch(self.label(j)))).any()
+            if date_mask(self.body[:, j], named=bool(DATE_NAME.fullmatch(self.label(j)))).any()
         ]
+        if self.dated is None:
+            return found
+        names = self.head.text[-1] if len(self.head) else []
+        alike = [j for j, name in enumerate(names) if name and name == names[self.dated]]
+        return sorted({*found, self.dated, *(alike if len(found) > 1 else ())})
 
 
 def _possible_dates(body: Cells) -> list[int]:
-    large = 4 * tally(body.rough >= 1600, 0) > body.count(NUMBER, 0)
+    sample = body[:: 1 + len(body) // 2000]
+    large = 4 * tally(sample.rough >= 1600, 0) > sample.count(NUMBER, 0)
     return np.flatnonzero((body.count(TEXT, 0) > 1) | large).tolist()
 
 
@@ -173,12 +178,13 @@ def _date_column(span: Table, options: ReadOptions) -> tuple[list[int], int | No
     # The names may still be among the first rows, where a header holds numbers.
     top = np.vstack([span.head.text, body[:3].text])
     masks, dated, most = {}, None, 0
+    timed = body[len(body) // 2].where(CLOCK.fullmatch).any()  # then one day is enough
     for j in _possible_dates(body) if options.date_column != "none" else ():
         asked = options.date_column in (*top[:, j], f"column {j + 1}")
         named = asked or any(DATE_NAME.fullmatch(cell) for cell in top[:, j])
         if (mask := date_mask(body[:, j], named=named)).any():
             masks[j], distinct = mask, len(body[:, j][mask].distinct()[1])
-            if distinct > max(1, 1.2 * most) and (asked or options.date_column is None):
+            if distinct > max(not timed, 1.2 * most) and (asked or options.date_column is None):
                 dated, most = j, distinct
     if dated is None:
         return [], None, None, False
@@ -194,7 +200,7 @@ def _dated_rows(span: Table, column: int, mask: Any) -> Any:
     usual = TEXT if 2 * (mask & (kind == TEXT)).sum() > mask.sum() else NUMBER
     rows = np.flatnonzero(mask & ((numbers > 0) | (kind == usual)))
     for i in np.flatnonzero(~mask & (numbers > 0)):
-        label, full = body[i, column].text, 2 * numbers[i] > numbers[rows[-5:]].min()
+        label, full = body[i, column].text, numbers[i] >= 0.8 * numbers[rows[-5:]].min()
         if any(SUMMARY.search(cell) for cell in body[i, : column + 2].text):
             continue
         follows = full and i == rows[-1] + 1 and body.line[i, 0] == body.line[i - 1, 0] + 1
@@ -222,7 +228,7 @@ def _is_summary(above: Cells, row: Cells, named: bool = False) -> bool:
         slack = 0.02 * np.nanstd(values, axis=0)
         for measure in measures:
             total = measure(values, axis=0)
-            rounding = named * min(5e-4 * np.abs(total).max(), np.median(slack) * 10)
+            rounding = named * np.minimum(0.01 * np.abs(total).max(), 10 * slack)
             if (np.abs(row.rough[columns] - total) < slack + rounding).mean() > 0.9:
                 return True
     return False
