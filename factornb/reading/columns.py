@@ -154,7 +154,7 @@ def periods_of(
 
 
 def own_dates(table: Table, columns: list[int], options: ReadOptions) -> dict[int, int]:
-    """Where several columns of dates each have series beside them, map the series to their dates."""
+    """Where several columns of dates have series beside them, map each series to its dates."""
     stamps = [j for j in table.stamps if table.label(j) not in _named_by_user(options)]
     if table.dated is None or len(stamps) < 2 or table.turned:
         return {}
@@ -268,25 +268,27 @@ def series_columns(
         plain = numeric & (body.rough[sample] % 1 > 0).any(axis=0)
         for x in (body.rough[sample], body.rough[order[sample]]):
             plain &= (np.abs(np.diff(x, 2, axis=0)) > 1e-3 * np.abs(np.diff(x[1:], axis=0))).any(0)
-    plain[table.stamps] = False
+    stamps = [j for j in columns if "".join(table.head.text[:, j]).lower() == "date"] + table.stamps
+    plain[stamps] = False
     integers = {j for j in columns if numeric[j] and not plain[j] and _whole(body[:, j])}
     mostly_whole = 2 * len(integers) > numeric[columns].sum()
     forced = _named_by_user(options)  # an excluded column is dropped later
+    shuffled = (np.diff(order) < 0).any()
     series: list[int] = []
     left: dict[str, list[str]] = {}
     for j in columns:
         if plain[j] or table.turned or forced & {table.label(j), *table.head.text[:, j]}:
             reason = None
-        elif j in table.stamps:
+        elif j in stamps:
             reason = "dates"
         elif not numeric[j]:
             words = body[:, j][body.kind[:, j] == TEXT].text
             reason = "text" if len(words) else None
             _check_no_units(table.label(j), words, options)
         else:
-            reason = _not_a_series(table, j, body.rough[order, j], mostly_whole) or _not_a_series(
-                table, j, body.rough[:, j], mostly_whole
-            )
+            reason = _not_a_series(table, j, body.rough[order, j], mostly_whole)
+            if shuffled and not reason:
+                reason = _not_a_series(table, j, body.rough[:, j], mostly_whole)
         if reason:
             left.setdefault(reason, []).append(table.label(j))
             continue
@@ -328,7 +330,7 @@ def _check_not_codes(name: str, cells: Any, options: ReadOptions) -> None:
 
 
 def _whole(column: Cells) -> bool:
-    return not (np.isinf(x := column.rough).any() or (np.floor(x) < x).any())
+    return not (np.isinf(x := np.ascontiguousarray(column.rough)).any() or (np.floor(x) < x).any())
 
 
 def _not_a_series(table: Table, j: int, values: Any, mostly_whole: bool) -> str | None:
@@ -339,7 +341,7 @@ def _not_a_series(table: Table, j: int, values: Any, mostly_whole: bool) -> str 
     first, name = np.diff(values[:50]), table.label(j)
     if len(values) >= 5 and first[0] and _all_near(first) and _all_near(np.diff(values)):
         return "counters"
-    if values.min() < 0 or not _whole(table.body[:, j]):
+    if values.min() < 0 or (np.floor(values) < values).any():
         return None
     steps, distinct = np.diff(values), len(pd.unique(values))
     unnamed = (

@@ -60,10 +60,8 @@ def slower_series(panel: pd.DataFrame, dates: pd.DatetimeIndex | None) -> tuple[
     found = series_frequencies(panel, dates)
     slow = np.array([bool(name) and _RANK(name) > _RANK(own) for name in found])
     kinds = " or ".join(sorted(set(found[slow]), key=_RANK))
-    return (
-        slow,
-        f"{slow.sum()} {kinds} series in this {own} panel ({listing(panel.columns[slow], 3)})",
-    )
+    names = listing(panel.columns[slow], 3)
+    return slow, f"{slow.sum()} {kinds} series in this {own} panel ({names})"
 
 
 def series_at(panel: pd.DataFrame, frequency: str, notes: list[str]) -> pd.DataFrame:

@@ -62,6 +62,10 @@ class Table:
 def _possible_dates(body: Cells) -> list[int]:
     sample = body[:: 1 + len(body) // 2000]
     large = 4 * tally(sample.rough >= 1600, 0) > sample.count(NUMBER, 0)
+    x = sample.rough[:: 1 + len(sample) // 100]  # fractions are of years or of days, or no dates
+    large &= (
+        tally((np.floor(x) < x) & ((x < 1600) | ((x > 2300) & (x < 10_000)) | (x > 8e4)), 0) < 3
+    )
     return np.flatnonzero((body.count(TEXT, 0) > 1) | large).tolist()
 
 
