@@ -5,6 +5,7 @@ The rule is ours, and has no theorem. Its constants were chosen on the paper's d
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..checks import Array
 from .filtering import subtract_neighbours, subtract_past
 from .matrices import MOST_SERIES, gram_eigenvalues
 from .rules import CONTRIBUTION_RATIO, Evidence, edge_distribution
-from .two_way import refill
+from .two_way import even_errors, refill
 
 SLOPES = 4.0  # a gap counts when it is this many times the slope of the noise; Onatski has 2
 NOISE = 2.0  # an eigenvalue under this many noise edges may be the errors' doing
@@ -42,16 +43,31 @@ class Step:
 def find_step(X: Array, kmax: int) -> Step:
     """Count the factors in an evened panel.
 
-    Gaps are filled from 0, 1, 2, ... factors until the count is no more than the number used.
+    Strong factors can hide weaker ones. So while the count is in doubt, the panel is evened again
+    by what the counted factors leave, for as long as that shows more.
+    """
+    absent = np.isnan(X)
+    step, filled = _filled_step(np.nan_to_num(X), absent, kmax)
+    while not step.firm and 0 < step.count <= min(X.shape) // 5:
+        again, _ = _filled_step(even_errors(filled, absent, step.count) * ~absent, absent, kmax)
+        if again.count <= step.count:
+            break
+        plausible = sorted({*again.plausible, again.count if again.firm else step.count})
+        step = replace(again, plausible=plausible)
+    return step
+
+
+def _filled_step(X: Array, absent: Any, kmax: int) -> tuple[Step, Array]:
+    """Fill the gaps from 0, 1, 2, ... factors, until the count is no more than the number used.
+
     Filled with too few, each factor would appear again on the series that have gaps.
     """
-    absent, X = np.isnan(X), np.nan_to_num(X)
     used, step = 0, _complete_step(X, kmax)
     while absent.any() and used < max(step.count, step.beyond):
         used += 1
         X = refill(X, absent, used)
         step = _complete_step(X, kmax)
-    return step
+    return step, X
 
 
 def _complete_step(X: Array, kmax: int) -> Step:

@@ -1,5 +1,7 @@
 """A panel evened out both ways, so that no series, period or cell can pass for a factor."""
 
+from typing import Any
+
 import numpy as np
 
 from ..checks import Array
@@ -27,7 +29,7 @@ def even_out(Y: Array) -> Array:
     return np.where(seen, X / _size(X, seen), np.nan)
 
 
-def _size(X: Array, seen: Array) -> Array:
+def _size(X: Array, seen: Any) -> Array:
     """Return each row's root mean square, as a column. A row of zeros takes the mean size."""
     top = np.abs(X).max(axis=1, keepdims=True)
     squares = (X / np.where(top > 0, top, 1.0)) ** 2
@@ -42,7 +44,20 @@ def _axes(X: Array, count: int) -> Array:
     return np.linalg.eigh(X.T @ X)[1][:, ::-1][:, :count]
 
 
-def refill(X: Array, absent: Array, count: int) -> Array:
+def even_errors(X: Array, absent: Any, count: int) -> Array:
+    """Return X scaled so that what ``count`` factors leave is even over series and periods.
+
+    Where one factor is most of a panel, evening the whole makes the errors very uneven.
+    """
+    V, seen = _axes(X, count), ~absent
+    E = (X - X @ V @ V.T) * seen
+    series = _size(E.T, seen.T).T / np.sqrt(np.maximum(1 - (V**2).sum(axis=1), 1e-6))
+    series = np.maximum(series / np.median(series), 0.5)  # or a near copy would be blown up
+    periods = _size(E / series, seen)
+    return X / series / np.maximum(periods / np.median(periods), 0.25)
+
+
+def refill(X: Array, absent: Any, count: int) -> Array:
     """Return X with its absent cells replaced by the fit of this many factors."""
     V = _axes(X, count)
     for _ in range(FILL_STEPS):

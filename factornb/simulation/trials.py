@@ -131,6 +131,7 @@ KINDS: dict[str, dict[str, Any]] = {
     "ladder": {"ladder": 12, "variances": 3},
     "giant over a ladder": {"ladder": 3, "giant": 5},  # Owen and Wang (2016)
     "market over sectors": {"loadings": "sectors", "df": 5},
+    "strong market over sectors": {"loadings": "sectors", "giant": 5},
     "toeplitz errors": {"links": "toeplitz", "link": 0.5},
     "block errors": {"links": "blocks", "link": 0.3, "df": 3},
     "own persistence": {"own_rho": 0.7, "factor_rho": 0.5},
@@ -151,6 +152,8 @@ HELD_OUT: dict[str, dict[str, Any]] = {
     "wild periods": {"wild": 3, "units": 1},
     "ladder with wild cells": {"ladder": 6, "cells": "t3", "units": 1},
     "sectors with gaps": {"loadings": "sectors", "gaps": 0.1, "own_rho": 0.3, "df": 3},
+    "giant with linked errors": {"giant": 8, "links": "toeplitz", "link": 0.3, "df": 3},
+    "sparse ladder": {"loadings": "sparse", "ladder": 5, "variances": 3, "df": 5},
 }
 
 
