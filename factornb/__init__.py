@@ -30,7 +30,7 @@ from .method.sampling import (
     sample_skew_t,
     sample_t,
 )
-from .reading.fred import recessions
+from .reading.fred import fred_names, recessions
 from .reading.panel import read_fred, read_panel
 from .simulation.agreement import agreement_line, compare, hit_rate, paper_table, published
 from .simulation.design import Design
@@ -56,6 +56,7 @@ __all__ = [
     "export",
     "fetch_fred",
     "fit_factors",
+    "fred_names",
     "hit_rate",
     "huber_matrix",
     "influence",

@@ -76,6 +76,24 @@ def growth(shapes: Shapes = GROWTH_SHAPES, seconds: float = 1.0) -> pd.DataFrame
     return pd.DataFrame(rows, columns=["T", "N", "ms", "panel MB", "extra MB"])
 
 
+def partners(
+    lengths: Iterable[int] = (2000, 7000, 20_000),
+    N: int = 200,
+    each: int = 20,
+    seconds: float = 1.0,
+) -> pd.DataFrame:
+    """Time ``partners=each`` against all pairs on Cauchy panels, and compare nine eigenvalues."""
+    rows = []
+    for T in lengths:
+        Y = Design(N=N, T=T, family="cauchy").draw(rng=0)
+        tasks = [partial(kendall_eigenvalues, Y, partners=count) for count in (each, None)]
+        quick, exact = _best_ms(tasks, seconds)
+        error = np.abs(tasks[0]() / tasks[1]() - 1)[:9].max()
+        rows.append((T, N, each, quick, exact, exact / quick, error))
+    names = ["partners", "ms", "exact ms", "speed-up", "largest error"]
+    return pd.DataFrame(rows, columns=["T", "N", *names])
+
+
 def replication_cost(seconds: float = 3.0) -> pd.DataFrame:
     """Time a Scenario A replication at N = T = 200, with five estimators, against its floor."""
     rng, batch = np.random.default_rng(0), range(20)

@@ -79,11 +79,13 @@ def store(name: str, folder: Path, *, source: Path | None = None, **running: Any
         record |= {"seed": calls[0]["seed"], "reps": calls[0]["reps"], "calls": calls}
     elif name == "recommend":
         tables = {name: recommend_study(n_jobs=running.get("n_jobs", -1))}
-        record |= {"seed": 0, "reps": PAPER_DRAWS, "trials": TRIALS}
+        record |= {"seed": 1, "reps": PAPER_DRAWS, "trials": TRIALS}
     elif name == "benchmark":
         tables = {
             "speed": benchmark.speed(),
             "growth": benchmark.growth(),
+            "partners": benchmark.partners(),
+            "reading": benchmark.reading(),
             "replication": benchmark.replication_cost(),
         }
         record["machine"] = benchmark.machine()
@@ -106,7 +108,7 @@ def store(name: str, folder: Path, *, source: Path | None = None, **running: Any
 def recommend_study(
     draws: int = PAPER_DRAWS,
     count: int = TRIALS,
-    seed: int = 0,
+    seed: int = 1,
     *,
     kinds: Any = None,
     n_jobs: int = -1,

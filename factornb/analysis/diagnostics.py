@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import as_frame, real, several, whole
+from ..checks import real, several, whole
 from ..method.kendall import unit_rows
 from ..method.scaling import DEMEANS, SCALES
+from ..reading.gate import as_panel
 from .estimation import DEFAULT_KMAX, estimate
 from .gaps import complete
 from .result import Estimate
@@ -24,7 +25,7 @@ def tail_summary(Y: Any) -> pd.DataFrame:
         ``kurtosis`` (3 for the normal law, 9 for t5) and ``largest share``, the part of the
         series' sum of squares that its most extreme period holds. NaN for a constant series.
     """
-    panel = as_frame(Y, gaps=True)
+    panel = as_panel(Y)
     squares = unit_rows((panel - panel.mean()).fillna(0.0).to_numpy().T)[0] ** 2
     kurtosis = panel.count().to_numpy() * (squares**2).sum(axis=1)
     summary = pd.DataFrame(
@@ -104,7 +105,9 @@ def stability(
         The share of resamples that gave each count (rows) under each method (columns).
     """
     missing, scale = options.get("missing", "raise"), options.get("scale", "none")
-    panel, unit, _ = complete(Y, missing, scale, options.get("kmax") or DEFAULT_KMAX)
+    panel, unit, _ = complete(
+        Y, missing, scale, options.get("kmax") or DEFAULT_KMAX, options.get("partners")
+    )
     values = panel.to_numpy() / unit
     length = round(len(values) ** (1 / 3)) if block is None else whole(block, "block", 1)
     if len(values) // length < 2:

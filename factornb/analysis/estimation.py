@@ -73,7 +73,7 @@ def estimate(
     procedure = Procedure.checked(methods, demean, scale, c, allow_zero)
     wanted = DEFAULT_KMAX if kmax is None else whole(kmax, "kmax", 1)
     partners = None if partners is None else whole(partners, "partners", 1)
-    panel, unit, notes = complete(Y, missing, scale, wanted)
+    panel, unit, notes = complete(Y, missing, scale, wanted, partners)
     T, N = panel.shape
     if kmax is None and 1 <= (most := procedure.largest_kmax(T, N)) < wanted:
         notes.append(f"The panel is too small for kmax={wanted}, so kmax={most} was used.")
@@ -93,7 +93,7 @@ def estimate(
     spectra = {name: found[0] for name, found in evidence.items()}
     criteria = pd.DataFrame({method: verdict.curve for method, verdict in verdicts.items()})
     notes += panel_notes(pd.DataFrame(values, columns=panel.columns), procedure.scale)
-    notes += count_notes(counts, spectra, wanted)
+    notes += count_notes(counts, spectra, criteria)
     settings = {"kmax": wanted, **asdict(procedure), "missing": missing}
     settings |= {"partners": partners} if partners else {}
     return Estimate(counts, spectra, criteria.rename_axis("j"), notes, T, N, settings)

@@ -1,6 +1,6 @@
 """Given a count: loadings, factor scores and the common component."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..checks import choice, whole
 from ..method.estimators import NEGLIGIBLE
-from ..method.kendall import PairSum
+from ..method.kendall import PairSum, unit_rows
 from ..method.matrices import spatial_median
 from ..method.scaling import DEMEANS, demean_panel
 from .estimation import DEFAULT_KMAX
@@ -30,12 +30,16 @@ class FactorFit:
         T x N. The fitted values in the panel's own units, with its centre added back.
     notes : list of str
         What was dropped or filled, and warnings about the series.
+    shares : Series
+        The part of a period's squared length that each factor explains, averaged over the scaled
+        and centred periods. A wild period counts no more than another.
     """
 
     loadings: pd.DataFrame
     factors: pd.DataFrame
     common: pd.DataFrame
     notes: list[str]
+    shares: pd.Series = field(default_factory=pd.Series)
 
     def leaders(self, count: int = 5) -> pd.DataFrame:
         """List the series that load most on each factor, with their share of its squared length."""
@@ -60,6 +64,7 @@ def fit_factors(
     demean: str = "series",
     scale: str = "none",
     missing: str = "raise",
+    partners: int | None = None,
 ) -> FactorFit:
     """Fit r factors, with the leading eigenvectors of Kendall's matrix as loadings.
 
@@ -74,6 +79,8 @@ def fit_factors(
     demean, scale, missing : str
         As for :func:`estimate`. With Kendall's matrix the series are centred on the spatial
         median, since heavy tails can put the mean far from the data.
+    partners : int, optional
+        For long panels, as for :func:`kendall_matrix`.
 
     Returns
     -------
@@ -82,14 +89,14 @@ def fit_factors(
     r = whole(r, "r")
     robust = choice(matrix, "matrix", ("kendall", "covariance")) == "kendall"
     demean = choice(demean, "demean", DEMEANS)
-    panel, unit, notes = complete(Y, missing, scale, max(r, DEFAULT_KMAX))
+    panel, unit, notes = complete(Y, missing, scale, max(r, DEFAULT_KMAX), partners)
     scaled = panel.to_numpy() / unit
     X = demean_panel(scaled, series=False, periods=demean == "both")
     if demean != "none":
         X = X - (spatial_median(X) if robust else X.mean(axis=0))
 
     if robust:
-        values, V = PairSum(X).eigenvectors(max(r, 1))
+        values, V = PairSum(X, partners=partners).eigenvectors(max(r, 1))
     else:
         _, values, rows = np.linalg.svd(X, full_matrices=False)
         V = rows.T
@@ -104,4 +111,5 @@ def fit_factors(
         pd.DataFrame(scores, index=panel.index, columns=names),
         pd.DataFrame((scaled - X + scores @ V.T) * unit, index=panel.index, columns=panel.columns),
         notes,
+        pd.Series(((unit_rows(X)[0] @ V) ** 2).mean(axis=0), names, name="share"),
     )

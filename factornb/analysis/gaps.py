@@ -17,7 +17,9 @@ MUCH_FILLED = 0.10
 EM_STEPS = 500
 
 
-def complete(Y: Any, missing: str, scale: str, kmax: int) -> tuple[pd.DataFrame, Array, list[str]]:
+def complete(
+    Y: Any, missing: str, scale: str, kmax: int, partners: int | None = None
+) -> tuple[pd.DataFrame, Array, list[str]]:
     """Return a panel without gaps, each series' divisor, and notes on its series, drops and fills.
 
     The notes that ``Y`` came with are not repeated, unless they are warnings that still hold.
@@ -33,7 +35,7 @@ def complete(Y: Any, missing: str, scale: str, kmax: int) -> tuple[pd.DataFrame,
     if np.isnan(values).any():
         panel = _drop(panel.loc[:, ~single_valued(values)], missing, notes)
         observed = panel.to_numpy()
-        values = _fill(observed, missing, kmax, notes)
+        values = _fill(observed, missing, kmax, partners, notes)
         panel = pd.DataFrame(values, index=panel.index, columns=panel.columns)
         panel.attrs = {"notes": []}
     # Filled values sit near the median, so they would shrink the MAD of a gappy series to nothing.
@@ -63,12 +65,12 @@ def _drop(panel: pd.DataFrame, how: str, notes: list[str]) -> pd.DataFrame:
     return panel
 
 
-def _fill(Y: Array, how: str, kmax: int, notes: list[str]) -> Array:
+def _fill(Y: Array, how: str, kmax: int, partners: int | None, notes: list[str]) -> Array:
     absent = np.isnan(Y)
     if not absent.any():
         return Y
     if how == "em":
-        filled, source = _em(Y, kmax)
+        filled, source = _em(Y, kmax, partners)
     else:
         filled, source = np.where(absent, np.nanmean(Y, axis=0), Y), "series means"
     notes.append(f"Filled {absent.sum()} gap(s), {absent.mean():.1%} of the panel, by {source}.")
@@ -80,7 +82,7 @@ def _fill(Y: Array, how: str, kmax: int, notes: list[str]) -> Array:
     return filled
 
 
-def _em(Y: Array, kmax: int) -> tuple[Array, str]:
+def _em(Y: Array, kmax: int, partners: int | None) -> tuple[Array, str]:
     """Alternate between fitting a few factors and refilling the gaps from that fit.
 
     The rank is MKTCR's count with the gaps at their medians. Periods far from the centre are
@@ -94,7 +96,7 @@ def _em(Y: Array, kmax: int) -> tuple[Array, str]:
     X = np.where(absent, 0.0, (Y - centre) / unit)
     procedure = Procedure.checked("MKTCR", "series", "none", 0.001, False)
     kmax = max(1, min(kmax, procedure.largest_kmax(*X.shape)))
-    rank = dict(procedure.verdicts(procedure.spectra(X), kmax))["MKTCR"].factors
+    rank = dict(procedure.verdicts(procedure.spectra(X, partners), kmax))["MKTCR"].factors
     size = unit_rows(X)[1] / np.sqrt((~absent).sum(axis=1))
     weight = 1 / np.maximum(size, np.median(size) or 1.0)
     V = np.linalg.svd(X * weight[:, None], full_matrices=False)[2][:rank].T

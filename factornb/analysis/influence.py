@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import as_frame, whole
+from ..checks import whole
 from ..method.kendall import unit_rows
+from ..reading.gate import as_panel
 from .estimation import estimate
 from .recommendation import evened_step, usable
 
@@ -23,7 +24,7 @@ def influence(
 
     Parameters
     ----------
-    Y : array or DataFrame
+    Y : array or table
         T periods by N series.
     periods, blocks : int
         How many single periods, and how many blocks, to leave out.
@@ -45,13 +46,14 @@ def influence(
     >>> table["MKTCR"].to_dict()
     {'nothing': 3, '2020-04': 1}
     """
-    panel = as_frame(Y, gaps=True)
+    panel = as_panel(Y)
     size = max(2, min(12, len(panel) // 10)) if block is None else whole(block, "block", 1)
     omissions = _omissions(panel, whole(periods, "periods"), whole(blocks, "blocks"), size)
 
     def counts(part: pd.DataFrame) -> dict[str, int]:
+        part = usable(part)[0]  # a series may vary only in what was left out
         found = estimate(part, **options).counts
-        return {**found, "recommend": evened_step(usable(part)[0], options.get("kmax"))[1].count}
+        return {**found, "recommend": evened_step(part, options.get("kmax"))[1].count}
 
     rows, failures = {WHOLE: counts(panel)}, []
     for name, left_out in omissions.items():

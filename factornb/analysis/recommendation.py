@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, as_frame, listing, whole
+from ..checks import Array, listing, whole
 from ..escaping import html_notes
 from ..method.steps import SMALL, Step, find_step
 from ..method.two_way import even_out, held_out_shares
+from ..reading.gate import as_panel
+from ..reading.suspects import series_warnings
 from .estimation import estimate
+from .notes import trend_warnings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +39,8 @@ class Recommendation:
     plausible : list of int
         The counts that the spectrum could be read as, sorted, with ``count`` among them.
     firm : bool
-        Whether the spectrum has one clear step, with only noise after it.
+        Whether the spectrum has one clear step with only errors after it, and the panel drew no
+        warning.
     explained : Series
         The share of the evened panel that 0, 1, 2, ... factors predict in held-out periods.
     notes : list of str
@@ -98,7 +102,7 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
 
     Parameters
     ----------
-    Y : array or DataFrame
+    Y : array or table
         T periods by N series, in changes rather than trending levels. Gaps are allowed.
     kmax : int, optional
         The largest count considered. The default is 10, or half of the panel's shorter side if
@@ -118,16 +122,9 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
     X, step, ceiling = evened_step(panel, kmax)
     T, N = X.shape
     explained = pd.Series(held_out_shares(X, ceiling + 5), name="explained").rename_axis("factors")
-    paper = estimate(
-        panel,
-        min(ceiling, min(T - 1, N) - 1),
-        ["MKER", "MKTCR"],
-        scale="robust",
-        missing="em",
-        partners=PARTNERS if T > LONG else None,
-    )
+    paper = estimate(panel, methods=["MKER", "MKTCR"], **paper_options(panel, ceiling))
     gaps = np.isnan(X).mean()
-    doubts = [note for note in paper.notes if "look like levels" in note]
+    doubts = [*trend_warnings(panel), *series_warnings(panel)]
     if gaps > GAPPY:
         doubts.append(f"Warning: {gaps:.0%} of the values are missing, and had to be guessed.")
     elif gaps:
@@ -151,7 +148,9 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
 
 def usable(Y: Any) -> tuple[pd.DataFrame, list[str]]:
     """Return the panel without the series that never vary, or the periods that have no value."""
-    panel, notes = as_frame(Y, gaps=True), []
+    panel = as_panel(Y)
+    earlier = Y.attrs.get("notes", ()) if isinstance(Y, pd.DataFrame) else ()
+    notes = [note for note in panel.attrs["notes"] if note not in earlier]
     varies = panel.max() - panel.min() > 2e-14 * panel.abs().max()
     if not varies.all():
         idle = listing(panel.columns[~varies])
@@ -163,6 +162,16 @@ def usable(Y: Any) -> tuple[pd.DataFrame, list[str]]:
             "Counting factors needs at least 4 periods and 2 series."
         )
     return panel, notes
+
+
+def paper_options(panel: pd.DataFrame, kmax: int) -> dict[str, Any]:
+    """Return the arguments of ``estimate`` that put the paper's rules beside a recommendation."""
+    return {
+        "kmax": min(kmax, len(panel) - 2, panel.shape[1] - 1),
+        "scale": "robust",
+        "missing": "em",
+        "partners": PARTNERS if len(panel) > LONG else None,
+    }
 
 
 def evened_step(panel: pd.DataFrame, kmax: int | None) -> tuple[Array, Step, int]:
@@ -209,6 +218,8 @@ def _reasons(step: Step, kmax: int, explained: pd.Series, side: int, firm: bool)
     best = int((explained >= explained.max() - WORTHWHILE).idxmax())
     if firm and count:
         said.append("The sharpest drop is there too, and what is left could be the errors alone.")
+    elif step.firm:
+        said.append("The step is clear, but the warning above casts doubt on it.")
     elif count and not step.clean:
         ladder = (
             " That is a ladder of ever weaker factors, and no clean step: how many to keep depends"

@@ -7,9 +7,9 @@ import argparse
 import io
 import sys
 
-from . import assign, estimate, fetch, grade, init, run, store
+from . import assign, estimate, fetch, grade, init, report, run, store
 
-COMMANDS = (run, estimate, fetch, init, assign, grade, store)
+COMMANDS = (run, report, estimate, fetch, init, assign, grade, store)
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -19,18 +19,25 @@ from ..reading.panel import read_panel
 SUMMARY = "count the factors in a file"
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
-    """Declare the arguments."""
+def declare_panel(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Declare the file, and how it is read and prepared. Return the last group of options."""
     parser.add_argument(
         "file", metavar="FILE", help="text, Excel, Parquet, Stata, SAS, MATLAB, NumPy or R"
     )
-    parser.add_argument("--json", action="store_true", help="print JSON")
     add_read_options(parser)
 
-    add = parser.add_argument_group("preparing").add_argument
+    group = parser.add_argument_group("preparing")
+    add = group.add_argument
     add("--transform", choices=TRANSFORMS, default="none", help="differences, or log returns")
     add("--start", help="first period, such as 1990 or 1990-06")
     add("--end", help="last period")
+    return group
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    add = declare_panel(parser).add_argument
     add("--missing", choices=MISSING, default="raise", help="fill gaps, or drop periods or series")
     add("--scale", choices=SCALES, default="none", help="even out units; robust suits heavy tails")
     add("--demean", choices=DEMEANS, default="series", help="means to remove (default: series)")
@@ -72,7 +79,10 @@ def action(args: argparse.Namespace) -> None:
         default = result.counts.get("MKTCR", list(result.counts.values())[-1])
         r = default if args.factors is None else args.factors
         written = export(
-            args.out, result, fit_factors(panel, r, **shared), overwrite=args.overwrite
+            args.out,
+            result,
+            fit_factors(panel, r, partners=args.partners, **shared),
+            overwrite=args.overwrite,
         )
         notes.append(
             f"Wrote {', '.join(p.name for p in written)} to {args.out}, with {r} factor(s)."

@@ -63,12 +63,16 @@ def rolling_counts(counts: pd.DataFrame, *, shade: bool = False) -> Figure:
     return figure
 
 
-def loading_bars(leaders: pd.DataFrame, names: Mapping[Any, str] | None = None) -> Figure:
+def loading_bars(
+    leaders: pd.DataFrame,
+    names: Mapping[Any, str] | None = None,
+    titles: Mapping[str, str] | None = None,
+) -> Figure:
     """Plot the table from ``FactorFit.leaders``, one panel per factor.
 
-    ``names`` gives labels for the series and titles for the factors that need better ones.
+    ``names`` and ``titles`` give better labels for any of the series and the factors.
     """
-    names = names or {}
+    names, titles = names or {}, titles or {}
     groups = list(leaders.groupby("factor", sort=False))
     columns = min(len(groups), 2)
     height = 0.8 + 0.2 * len(groups[0][1])
@@ -83,7 +87,7 @@ def loading_bars(leaders: pd.DataFrame, names: Mapping[Any, str] | None = None) 
         ax.axvline(0, color=BLACK, lw=0.8)
         ax.tick_params(labelsize=9)
         ax.set(
-            title=literal(names.get(factor, factor), 40),
+            title=titles.get(factor, factor),
             xlabel="loading",
             ylim=(len(top) - 0.4, -0.6),
         )

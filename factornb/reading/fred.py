@@ -56,3 +56,8 @@ def recessions() -> pd.DataFrame:
     """Return the NBER business-cycle peaks and troughs since 1960."""
     table = pd.read_csv(bundled("data") / "nber_recessions.csv")
     return table.apply(pd.to_datetime, format="%Y-%m")
+
+
+def fred_names() -> dict[str, str]:
+    """Return a short description for each code of a FRED-MD series, to label plots with."""
+    return pd.read_csv(bundled("data") / "fred_names.csv", index_col="code")["name"].to_dict()

@@ -1,0 +1,28 @@
+"""``factornb report``."""
+
+import argparse
+from pathlib import Path
+
+from ..reading.options import read_options
+from .estimate import declare_panel
+
+SUMMARY = "give one count for a file, and write the evidence as one HTML page"
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments."""
+    add = parser.add_argument
+    add("--out", type=Path, metavar="PAGE", help="default: NAME-report.html, in this folder")
+    add("--kmax", type=int, help="largest count (default: 10, or more if there is a clear step)")
+    declare_panel(parser)
+
+
+def action(args: argparse.Namespace) -> None:
+    from ..jupyter.report import write_report
+
+    file = Path(args.file).expanduser()
+    page = (args.out or Path(f"{file.stem}-report.html")).expanduser()
+    parameters = {name: getattr(args, name) for name in ("transform", "start", "end", "kmax")}
+    read = {name: value for name, value in read_options(args).items() if value is not None}
+    print(write_report(file, page, {**parameters, "read": read}))
+    print(f"The evidence is in {page}")
