@@ -55,7 +55,7 @@ meaning = (
     "Firm: the evidence points to this count alone."
     if answer.firm
     else "Not firm: the evidence does not settle on one count, for the reasons below."
-)
+) + " Deal with the warning before you use it." * bool(warnings)
 page = (
     f"<h1>How many factors are in {html.escape(name)}?</h1>"
     f'<div class="answer"><p><b>{answer.headline}</b></p><p>{meaning} '
@@ -136,7 +136,7 @@ length = max(len(panel) // 3, 30)
 dated = isinstance(panel.index, pd.DatetimeIndex)
 rows = {}
 if dated and len(panel) >= 1.5 * length:
-    for last in np.unique(np.linspace(length, len(panel), 20).astype(int)):
+    for last in np.unique(np.linspace(length, len(panel), 16).astype(int)):
         try:
             found = fn.recommend(panel.iloc[last - length : last])
         except ValueError:  # too few series vary in this window

@@ -229,11 +229,15 @@ def _reasons(step: Step, kmax: int, explained: pd.Series, side: int, firm: bool)
             f"What is left is more than noise: the next eigenvalue is {step.left:.1f} times what "
             f"noise would reach.{ladder if best >= count + 3 else ''}"
         )
-    if best > count:
+    if count and not best:
+        said.append(
+            "Held-out values are not predicted well, which is usual with only a few series."
+        )
+    elif best > count:
         gain = f"{explained[best]:.0%} with {best}"
         start = f"{explained[count]:.0%} with {_factors(count)}, and " if count else ""
         said.append(f"The share explained in held-out periods is {start}{gain}.")
-    elif count in explained.index[1:]:
+    elif count in explained.index[1:] and explained[count] > 0:
         said.append(
             f"The share explained in held-out periods is {explained[count]:.0%}, and more factors "
             "add little or nothing."

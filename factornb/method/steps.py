@@ -109,6 +109,7 @@ def _decide(X: Array, plain: Array, filtered: Array, kmax: int) -> Step:
     firm = bool(clean and count in (0, peak) and count == gap and min(T, N) >= SMALL)
     rivals = {peak, other, loose or peak, 0 if flat and testable and not gap else peak}
     rivals |= set(np.flatnonzero(ratios > NEAR * ratios[peak]).tolist() if count else [])
+    rivals |= {count if clean else min(count + 1, kmax)}
     plausible = sorted({count} if firm else {count} | rivals)
     spectrum = plain / _edge(plain, count, T, N)
     return Step(count, plausible, firm, gap, peak, other, float(left), bool(clean), spectrum)
