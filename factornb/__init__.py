@@ -37,6 +37,7 @@ from .simulation.design import Design
 from .simulation.engine import simulate
 from .simulation.results import load_results, stored
 from .simulation.scenarios import designs
+from .simulation.trials import Trial
 
 if TYPE_CHECKING:
     from .jupyter.chapter import Chapter
@@ -49,6 +50,7 @@ __all__ = [
     "Estimate",
     "FactorFit",
     "Recommendation",
+    "Trial",
     "agreement_line",
     "compare",
     "designs",

@@ -16,34 +16,35 @@
 # %% [markdown]
 # # 8. How many factors drive the US economy?
 #
-# FRED-MD is a monthly panel of US economic series, maintained by McCracken and Ng at the Federal Reserve Bank of St. Louis. The paper's data end in February 2018, which points to the edition, or **vintage**, of March 2018. It settles on four factors.
+# FRED-MD is a monthly panel of US economic series, kept by [McCracken and Ng (2016)](references.md#McCracken-2016) at the Federal Reserve Bank of St. Louis. They find seven or eight factors in it. The paper finds four. A careful user of the paper's method can find three, and chapter 0 said one.
 #
-# You will reproduce that result, and then test how far it can be trusted. You need the estimators of [chapter 4](04_estimators.ipynb).
+# You will reproduce the paper's result, and then see where each of those answers comes from. You need the estimators of [chapter 4](04_estimators.ipynb).
 #
-# Two panels appear side by side.
+# Economic data are revised, so each edition, or **vintage**, differs a little. Two appear here.
 #
 # - **Live:** the file in `data_path`. By default this is the bundled vintage of August 2026, less nine series that are under copyright. `factornb fetch 2018-03` downloads the paper's vintage and prints a path to use here.
-# - **Stored:** our results for the paper's vintage, which we may not pass on. They come from `factornb store fred --file FILE`. Numbers quoted in the text refer to these.
+# - **Stored:** our results for March 2018, which is where the paper's data end, and which we may not pass on. They come from `factornb store fred --file FILE`. Numbers in the text about the paper refer to these, and the code finds them in `stored`.
 
 # %% tags=["parameters"]
 data_path: str = ""  # a FRED-MD file; leave empty for the bundled one
 window: int = 150  # periods in each rolling window
 output_dir: str = ""
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Set-up: imports, and the stored results
 try:
     import factornb as fn
 except ModuleNotFoundError:
     raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from factornb import plots, studies
 
 chapter = fn.Chapter(globals(), limits="08_fred_md")
 stored = {part: fn.stored(f"fred_{part}") for part in ("counts", "rolling", "choices", "series")}
 stored = {part: table.set_index(table.columns[0]) for part, table in stored.items()}
-LIVE, STORED = "live", "stored, 2018-03"
 
 # %% [markdown]
 # ## From levels to changes
@@ -59,177 +60,311 @@ LIVE, STORED = "live", "stored, 2018-03"
 # %%
 levels = fn.read_fred(data_path or None, transform=False)
 panel = fn.read_fred(data_path or None)
-assert np.allclose(panel["INDPRO"], np.log(levels["INDPRO"]).diff()[2:], equal_nan=True)
 
 print(f"{len(panel)} periods, {panel.index[0]:%Y-%m} to {panel.index[-1]:%Y-%m}")
 print(f"{panel.shape[1]} series, with {panel.isna().mean().mean():.1%} of the values missing")
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: one series before and after its transform
 figure, (left, right) = plots.panels(2, height=2.6)
 left.plot(levels["INDPRO"], lw=1)
 left.set(title="As published", xlabel="year", ylabel="index")
 right.plot(100 * panel["INDPRO"], lw=0.6)
 right.set(title="Transformed", xlabel="year", ylabel="growth, per cent")
-chapter.figure(figure, "transform", "Industrial production, live.")
+chapter.figure(
+    figure,
+    "transform",
+    "Industrial production, live.",
+    alt="Industrial production climbs over the decades. Its monthly growth wobbles about zero, with rare large spikes.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: code 5 is the difference of the logarithm
+assert np.allclose(panel["INDPRO"], np.log(levels["INDPRO"]).diff()[2:], equal_nan=True)
 
 # %% [markdown]
-# Following the paper, we keep every outlier and fill each gap with its series' mean.
+# ## The paper's result
 #
-# ## Are the tails heavy?
-#
-# **Kurtosis** is the fourth central moment over the square of the variance. It is 3 for the normal law and 9 for $t_5$.
+# Following the paper, we keep every outlier and fill each gap with its series' mean. First, are the tails heavy? **Kurtosis** is the fourth central moment over the square of the variance. It is 3 for the normal law and 9 for $t_5$.
 
 # %%
 filled = panel.fillna(panel.mean())
 centred = filled - filled.mean()
-kurtosis = {
-    LIVE: (centred**4).mean() / (centred**2).mean() ** 2,
-    STORED: stored["series"]["kurtosis"],
-}
-assert np.allclose(kurtosis[LIVE], fn.tail_summary(filled)["kurtosis"])
-assert (kurtosis[STORED] > 9).sum() == 51
+kurtosis = (centred**4).mean() / (centred**2).mean() ** 2
+print(f"{(kurtosis > 9).sum()} of the {len(kurtosis)} live series have a kurtosis above 9")
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the kurtoses in both vintages
 figure, axes = plots.panels(2, sharex=True, sharey=True)
-for ax, (name, values) in zip(axes, kurtosis.items(), strict=True):
+vintages = {"live": kurtosis, "stored, 2018-03": stored["series"]["kurtosis"]}
+for ax, (name, values) in zip(axes, vintages.items(), strict=True):
     plots.kurtosis_histogram(ax, values)
     ax.set_title(f"{name}: {(values > 9).sum()} of {len(values)} above 9")
 plots.legend(figure)
 chapter.figure(
-    figure, "figure_1", "The kurtosis of each series. The right panel redraws the paper's Figure 1."
+    figure,
+    "figure_1",
+    "The kurtosis of each series. The right panel redraws the paper's Figure 1.",
+    alt="In both vintages most series lie above the normal kurtosis of 3, and many lie far above 9.",
 )
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the helper's kurtosis is ours, and 51 of the paper's series are above 9
+assert np.allclose(kurtosis, fn.tail_summary(filled)["kurtosis"])
+assert (stored["series"]["kurtosis"] > 9).sum() == 51
 
 # %% [markdown]
 # In the paper's vintage 51 of the 128 series are heavier-tailed than $t_5$. Later vintages include the spring of 2020, which adds many more. This is the kind of panel that the method was made for.
 #
-# ## The five estimates
-#
 # The paper reports GR 2, ER 2, MKER 1, TCR 5 and MKTCR 4, for each of five ceilings. It does not say whether it demeaned or scaled the series here. We get its numbers when we do **neither**, so that is what "as the paper" means below.
 
 # %%
-counts = pd.DataFrame(
-    {kmax: fn.estimate(filled, kmax, demean="none").counts for kmax in (8, 10, 15, 20, 30)}
-).T.rename_axis("kmax")
+by_kmax = {kmax: fn.estimate(filled, kmax, demean="none").counts for kmax in (8, 10, 15, 20, 30)}
+counts = pd.DataFrame(by_kmax).T.rename_axis("kmax")
 
-assert (stored["counts"] == pd.Series({"GR": 2, "ER": 2, "MKER": 1, "TCR": 5, "MKTCR": 4})).all(
-    axis=None
-)
+both = pd.concat({"stored, 2018-03": stored["counts"], "live": counts}, axis=1)
+chapter.table(both, "counts", "The number of factors, estimated as in the paper.")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the stored counts are the paper's
 chapter.table(counts, "counts_live", "Live counts.", show=False)
-chapter.table(
-    pd.concat({LIVE: counts, STORED: stored["counts"]}, axis=1),
-    "counts",
-    "The number of factors, estimated as in the paper.",
-)
+published = pd.Series({"GR": 2, "ER": 2, "MKER": 1, "TCR": 5, "MKTCR": 4})
+assert (stored["counts"] == published).all(axis=None)
 
 # %% [markdown]
 # The stored half is the paper's result exactly. Its reasoning runs as follows. ER below TCR suggests factors of unequal strength, which calls for a contribution ratio. TCR above MKTCR suggests heavy tails, which calls for Kendall's matrix. So it takes MKTCR's answer, 4.
 #
-# ## Does the count change over time?
-#
-# We repeat the estimate on a moving window of past periods. The grey bands are recessions, as dated by the National Bureau of Economic Research (NBER).
+# The paper then repeats the estimate on a moving window of past periods.
 
 # %%
 rolling = fn.rolling_estimate(filled, window, demean="none").rename_axis("date")
-chapter.table(rolling, "rolling_live", "Live rolling counts.", show=False)
+seen = rolling.agg(["min", "max"])
+chapter.table(seen, "rolling_range", f"The range of each count in {len(rolling)} live windows.")
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the counts over time
 shown = ["ER", "TCR", "MKTCR"]
 past = stored["rolling"].set_axis(pd.to_datetime(stored["rolling"].index))
+chapter.table(rolling, "rolling_live", "Live rolling counts.", show=False)
 chapter.figure(
     plots.rolling_counts(past[shown], shade=True),
     "figure_3",
-    "After the paper's Figure 3: windows of 150 months. Stored, 2018-03.",
+    "After the paper's Figure 3: windows of 150 months. Grey bands are recessions, as dated by the National Bureau of Economic Research. Stored, 2018-03.",
+    alt="ER is 2 in every window. TCR and MKTCR jump between 1 and 8 from one stretch of years to another.",
 )
 chapter.figure(
     plots.rolling_counts(rolling[shown], shade=True),
     "rolling_live",
-    f"The same for the live panel, in {len(rolling)} windows of {window} periods.",
+    f"The same for the live panel, in windows of {window} periods.",
+    alt="The counts of ER, TCR and MKTCR in each window of the live panel, with recessions shaded.",
 )
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: ER is 2 in all 559 stored windows, and MKTCR is 1 in 155
 assert len(past) == 559 and (past["ER"] == 2).all()
 assert (past["MKTCR"] == 1).sum() == 155
 
 # %% [markdown]
 # In the paper's vintage ER is 2 in all 559 windows, as the paper says. TCR and MKTCR move, and MKTCR is 1 in 155 windows. We could compare with the paper's account of its figure, but not with the figure itself.
 #
-# The paper links the moves to recessions. Be wary. Neighbouring windows share all but one month, a count jumps whenever two close scores swap places, and an episode moves it both on entering the window and on leaving it. Also, filling gaps with whole-sample means lets each window look ahead. Passing `missing="mean"` with the unfilled panel fills inside each window.
+# The paper links the moves to recessions. Be wary. Neighbouring windows share all but one month, a count jumps whenever two close ratios swap places, and an episode moves it both on entering the window and on leaving it. Also, filling gaps with whole-sample means lets each window look ahead. Passing `missing="mean"` with the unfilled panel fills inside each window.
 #
-# ## How far can we trust it?
+# ## Why four? Units
 #
-# An estimate that never moves in 559 windows should make us curious. So should the note that `estimate` attaches to its result.
+# An estimate that never moves in 559 windows should make us curious. So should the warning that `estimate` attaches to its result.
 
 # %%
-result = fn.estimate(filled, demean="none")
-result
+fn.estimate(panel, demean="none", missing="mean")
 
 # %% [markdown]
-# ### The answer depends on the preprocessing
-#
-# Most studies of this panel standardise each series first. Here are the counts under that and other reasonable choices. One scales by the **MAD**, the median absolute deviation, a measure of spread that ignores outliers. The last two rows change nothing but the shift $c$, and the unit of one series.
+# Here are the counts under other reasonable choices. To **standardise** a series is to divide it by its standard deviation. The **MAD**, the median absolute deviation, is a measure of spread that ignores outliers. The last two rows change nothing but the shift $c$, and the unit of one series.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the counts under each preprocessing
 choices = studies.preprocessing_table(panel)
-for name, table in {"stored": stored["choices"], "live": choices}.items():
-    chapter.table(table, f"preprocessing_{name}", f"Counts under each preprocessing: {name}.")
+chapter.table(
+    stored["choices"], "preprocessing_stored", "Counts under each preprocessing. Stored, 2018-03."
+)
+chapter.table(choices, "preprocessing_live", "The same for the live panel.", fold=True)
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: MKTCR says 1, 3 or 4, and demeaning takes ER's second factor
 assert stored["choices"]["MKTCR"].tolist() == [4, 4, 4, 1, 4, 1, 1, 3]
 assert stored["choices"].loc["series demeaned", "ER"] == 1
 
 # %% [markdown]
 # In the paper's vintage MKTCR says 1, 3 or 4, depending on choices that no theory dictates. And ER's steady second factor vanishes as soon as the series are demeaned. It was the vector of their means, not a force in the economy.
 #
-# ### What are the four factors?
-#
-# An eigenvector has length 1, so its squared entries say what share of it each series holds. A pervasive factor would spread over most of the panel.
+# What are the four factors, then? An eigenvector has length 1, so its squared entries say what share of it each series holds. A factor that reached the whole economy would spread over most of the panel.
 
 
 # %%
 def portrait(vectors: pd.DataFrame) -> pd.DataFrame:
     """Name the series that holds most of each eigenvector."""
-    shares = vectors**2
+    shares = vectors.rename(fn.fred_names()) ** 2
     return pd.DataFrame({"largest series": shares.idxmax(), "its share": shares.max()})
 
 
-vectors = {LIVE: fn.fit_factors(filled, 4).loadings, STORED: stored["series"].loc[:, "F1":"F4"]}
-portraits = pd.concat({name: portrait(v) for name, v in vectors.items()}, axis=1)
-chapter.table(
-    portraits.rename_axis("eigenvector"),
-    "eigenvectors",
-    "The leading eigenvectors of Kendall's matrix, unscaled.",
-    "{:.0%}",
-)
+theirs = portrait(stored["series"].loc[:, "F1":"F4"])
+ours = portrait(fn.fit_factors(filled, 4).loadings)
+portraits = pd.concat({"stored, 2018-03": theirs, "live": ours}, axis=1)
+chapter.table(portraits, "eigenvectors", "Kendall's leading eigenvectors, unscaled.", "{:.0%}")
 
-single = portraits[STORED].query("`its share` > 0.9")["largest series"]
-assert single.to_dict() == {"F1": "HWI", "F2": "VXOCLSx", "F4": "UMCSENTx"}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: three of the four are single series, and one series is 99.7% of the variance
+single = theirs.query("`its share` > 0.9")["largest series"]
+codes = {"F1": "HWI", "F2": "VXOCLSx", "F4": "UMCSENTx"}
+assert single.to_dict() == {factor: fn.fred_names()[code] for factor, code in codes.items()}
 assert round(stored["series"].loc["HWI", "variance"], 3) == 0.997
 
 # %% [markdown]
-# Three of the paper's four factors are **single series**: the help-wanted index (HWI), a stock-market volatility index (VXOCLSx) and consumer sentiment (UMCSENTx). The third eigenvector is a group of interest-rate spreads. These series lead because their transforms leave them in large units, while most others become growth rates of about 0.01. HWI alone holds 99.7% of the panel's variance. (The bundled panel has neither the volatility index nor consumer sentiment, which is one reason why its counts are lower.)
+# Three of the paper's four factors are **single series**: the help-wanted index (HWI), a stock-market volatility index and consumer sentiment. The third eigenvector is a group of interest-rate spreads. These series lead because their transforms leave them in large units, while most others become growth rates of about 0.01. The help-wanted index alone holds 99.7% of the panel's variance. (The bundled panel has neither the volatility index nor consumer sentiment, which is one reason why its counts are lower.)
 #
-# This is the limit that we met in [chapter 2](02_kendall_matrix.ipynb): Kendall's matrix resists heavy tails, not units. With each series divided by its standard deviation, no single series holds an eigenvector.
+# This is the limit that we met in [chapter 2](02_kendall_matrix.ipynb): Kendall's matrix resists heavy tails, not units. That the paper did not scale is our inference from the match; it may have had reasons that it does not give. None of this touches its theory or its simulations.
+#
+# ## Why three? April 2020
+#
+# So the series must be put in comparable units, and the obvious way is to standardise. This section uses the bundled panel whatever your `data_path`, because it needs the year 2020. `fn.influence` leaves out the most extreme months, and redoes everything each time.
 
 # %%
-scaled = fn.fit_factors(filled, 4, scale="sd")
-assert portrait(scaled.loadings)["its share"].max() < 0.25
-chapter.figure(
-    plots.loading_bars(scaled.leaders(8)),
-    "scaled_loadings",
-    "The eight largest loadings in each leading eigenvector after standardising, live.",
-)
-chapter.figure(
-    fn.estimate(filled, scale="sd").plot(),
-    "scaled_criteria",
-    "Spectra and criteria after standardising, live.",
-)
+bundled = fn.read_fred()
+omissions = fn.influence(bundled, periods=3, blocks=1, scale="sd", missing="mean")
+chapter.table(omissions, "influence", "Counts for the standardised panel, with months left out.")
 
 # %% [markdown]
-# In the bundled panel the loadings now gather families of related series, such as house building (`HOUST`, `PERMIT`), consumer prices (`CPI`, `CUSR`) and interest rates (`GS`, `TB`). Some of these belong mostly to one sector, and are hardly pervasive. And Kendall's scores are all modest. Compare the lone, tall peak of a simulated panel in chapter 4. A real economy has influences of every size, and no clean step.
+# Standardised, the robust rules say 3. Without **one month** of the 809, they say 1. It is the covariance rules that stay put! How did one period get past a matrix that gives each period a fixed vote?
 #
-# ### A fair verdict
+# It came in through the scaling. In April 2020 employment fell by far more than in any other month, and that one fall is most of those series' variance.
+
+# %%
+calm = bundled.drop("2020-04-01")
+inflation = (bundled.std() / calm.std()).rename(fn.fred_names()).nlargest(4)
+print("April 2020 multiplies these standard deviations by:", inflation.round(1).to_dict())
+
+for name, rows in {"all months": bundled, "all but April 2020": calm}.items():
+    found = fn.estimate(bundled / rows.std(), missing="mean").counts["MKTCR"]
+    print(f"Whole panel, divided by the standard deviations of {name}: MKTCR = {found}")
+
+# %% [markdown]
+# The month can stay in the panel, so long as it stays out of the standard deviations. Dividing by an inflated one turns down the jobs series in *every other month*. Those series carry much of the first factor, so its eigenvalue sinks towards the next two, and the step moves from 1 to 3.
 #
-# The paper's numbers reproduce exactly, its evidence of heavy tails is sound, and none of this touches its theory or its simulations. But "four factors" describes the panel in its raw units, where it mostly counts the series with the largest units. That the paper did not scale is our inference from the match; it may have had reasons that it does not give. We would report that FRED-MD has a leading factor and several weaker ones, whose number depends on the preprocessing, and we would say which preprocessing we used.
+# The cure is a scale that treats periods as Kendall's matrix does. Give every period length 1, see what share of the average period each series holds, and adjust its divisor $d_i$ until all the shares are equal. This is the diagonal of the shape matrix of [Tyler (1987)](references.md#Tyler-1987), and it is what `scale="robust"` does.
+
+
+# %%
+def robust_scale(Y: np.ndarray) -> np.ndarray:
+    X = Y - np.median(Y, axis=0)
+    d = np.abs(X).mean(axis=0)  # any rough start will do
+    for _ in range(30):
+        Z = X / d
+        shares = Z**2 / (Z**2).sum(axis=1, keepdims=True)  # a period's size cancels here
+        d = d * np.sqrt(len(d) * shares.mean(axis=0))
+    return d
+
+
+Y = bundled.dropna(axis=1).to_numpy()  # the series without gaps
+by_hand = fn.estimate(Y / robust_scale(Y)).spectra["kendall"]
+helper = fn.estimate(Y, scale="robust").spectra["kendall"]
+print("by hand:", by_hand[:4].round(4), " helper:", helper[:4].round(4))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: April 2020 growing, under both scalings
+SCALINGS = {"sd": "Standardised", "robust": "Robust scale"}
+
+
+def april(size: float) -> dict[str, fn.Estimate]:
+    altered, typical = bundled.copy(), bundled.median()
+    altered.loc["2020-04-01"] = typical + size * (bundled.loc["2020-04-01"] - typical)
+    return {scale: fn.estimate(altered.fillna(typical), scale=scale) for scale in SCALINGS}
+
+
+def draw_april(size: float) -> Figure:
+    figure, axes = plots.panels(2, height=2.9, sharey=True)
+    for ax, (scale, result) in zip(axes, april(size).items(), strict=True):
+        shares, count = result.spectra["kendall"][:9], result.counts["MKTCR"]
+        ax.bar(range(1, 10), shares, color=[plots.BLUE] * count + ["#cccccc"] * (9 - count))
+        ax.set(title=f"{SCALINGS[scale]}: MKTCR says {count}", ylim=(0, 0.15))
+        ax.set(xlabel="eigenvalue number $j$", xticks=range(1, 10))
+    axes[0].set_ylabel("Kendall eigenvalue")
+    return figure
+
+
+chapter.slider(
+    draw_april,
+    {f"{size:.0%}": size for size in (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 3, 10)},
+    "april_2020",
+    "Kendall's spectrum as April 2020 grows from an ordinary month to ten times its real size. Blue bars are counted.",
+    label="Size of April 2020",
+    alt="At the month's real size the standardised panel has a shrunken first eigenvalue and a count of three. With the robust scale the first eigenvalue stands clear, and the count is one.",
+    start=6,
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: April 2020 moves the standardised count, through the scaling, and not the robust one
+assert omissions.loc[["nothing", "2020-04"], ["MKER", "MKTCR"]].values.tolist() == [[3, 3], [1, 1]]
+assert omissions[["GR", "ER", "TCR", "recommend"]].eq(1).all(axis=None) and len(bundled) == 809
+assert fn.estimate(bundled / calm.std(), missing="mean").counts["MKTCR"] == 1
+assert np.allclose(by_hand, helper, atol=1e-5)
+assert [april(size)["robust"].counts["MKTCR"] for size in (0, 1, 10)] == [1, 1, 1]
+
+# %% [markdown]
+# Slide to the left and the month fades away; slide to the right and it grows. The left panel changes shape. The right one does not move.
+#
+# The robust scale is not free. Any scaling turns down the series that carry most of the factors, so a panel whose series already share a unit can do better with none. [Chapter 10](10_beyond_the_paper.ipynb) measures that cost.
+#
+# ## Why seven or eight? A ladder, not a step
+#
+# McCracken and Ng blank every value that is more than ten interquartile ranges from its median, standardise, and use PC2, a rule that keeps adding factors while each improves the fit by more than a penalty (chapter 10 has the formula). Here is that recipe on the live panel, with gaps filled by the mean where they use a factor model.
+
+# %%
+spread = panel.quantile(0.75) - panel.quantile(0.25)
+trimmed = panel.mask((panel - panel.median()).abs() > 10 * spread)
+for kmax in (8, 15):
+    found = fn.estimate(trimmed, kmax, "PC2", scale="sd", missing="mean").counts
+    print(f"kmax = {kmax}: {found}")
+
+# %% [markdown]
+# It gives about as many factors as they report, and more if the ceiling is raised. That is no mistake. Their rule asks *how many factors are worth having*, and the ratio rules ask *where the biggest step is*. The two agree only if the spectrum has one clean step. `fn.recommend` looks at both questions.
+
+# %%
+answer = fn.recommend(panel)
+answer
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the ladder
+chapter.figure(
+    answer.plot(),
+    "ladder",
+    "Left: the eigenvalues of the live panel, as multiples of the largest that pure noise would give (the *noise edge*). Right: how much of the panel each number of factors predicts, in periods that were held out of the fit.",
+    alt="The first eigenvalue stands above the rest, and six or so more descend evenly towards the noise. The held-out fit rises with every added factor.",
+)
+fit = fn.fit_factors(panel, 4, scale="robust", missing="em")
+titles = {
+    factor: f"{factor}: {share:.0%} of an average month" for factor, share in fit.shares.items()
+}
+chapter.figure(
+    plots.loading_bars(fit.leaders(8), fn.fred_names(), titles),
+    "scaled_loadings",
+    "The eight largest loadings on each of the first four rungs, on the robust scale. Live.",
+    alt="Each eigenvector gathers a family of related series, such as jobs and output, consumer prices, or housing.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: a ladder of factors, none of them a single series
+assert not answer.firm and answer.spectrum[5] > 2 and answer.explained[8] > 2 * answer.explained[1]
+assert portrait(fit.loadings)["its share"].max() < 0.25
+assert portrait(fn.fit_factors(filled, 4, scale="sd").loadings)["its share"].max() < 0.25
+
+# %% [markdown]
+# One eigenvalue stands out. It is real activity: jobs and output. Behind it half a dozen more stand clear of the noise, each a little below the last, and each helps to predict data that it has not seen. They gather families of related series, and some belong mostly to one sector. Compare the lone, tall peak of a simulated panel in chapter 4. A real economy has influences of every size.
+#
+# So we would report this: **FRED-MD has one leading factor and a ladder of weaker ones.** For a single index of the business cycle, take one. To describe or forecast the panel, seven or eight is a fair choice. The three and the four came from the scaling.
 #
 # ## Summary
 #
-# - FRED-MD is heavy-tailed, and the paper's five counts reproduce with no demeaning and no scaling.
-# - Those counts are stable in $k_{\max}$, and not in the preprocessing.
+# - FRED-MD is heavy-tailed, and the paper's five counts reproduce with no demeaning and no scaling. Three of its four factors are then single series.
+# - Standardising lets a wild period back in. Under heavy tails use `scale="robust"`, and test the count with `fn.influence`.
+# - Where the spectrum is a ladder, no count is *the* count. Say so, and choose by purpose.
 # - Look at the eigenvectors before you believe a count. [Chapter 9](09_your_own_data.ipynb) makes these checks for any file.
 #
 # ## Exercises
@@ -240,47 +375,52 @@ chapter.figure(
 #
 # Expand $y_t = (y_t - \bar y) + \bar y$; the cross terms sum to zero. The extra term has rank 1, so it can raise one more large eigenvalue. Kendall's matrix sees only differences of rows, in which the means cancel.
 #
-# ```python
-# Y, mean = filled.to_numpy(), filled.mean().to_numpy()
-# assert np.allclose(Y.T @ Y / len(Y), np.cov(Y, rowvar=False, ddof=0) + np.outer(mean, mean))
-# assert np.allclose(fn.kendall_matrix(Y), fn.kendall_matrix(Y - mean))
-# ```
-#
 # </details>
-#
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 1: code and result
+Y, mean = filled.to_numpy(), filled.mean().to_numpy()
+splits = np.allclose(Y.T @ Y / len(Y), np.cov(Y, rowvar=False, ddof=0) + np.outer(mean, mean))
+blind = np.allclose(fn.kendall_matrix(Y), fn.kendall_matrix(Y - mean))
+for demean in ("none", "series"):
+    print(f"demean={demean}:", fn.estimate(filled, methods=["ER", "MKER"], demean=demean).counts)
+assert splits and blind
+
+# %% [markdown]
 # **2. Code.** In the bundled panel, standardise the series and compute each matrix's leading eigenvalue as a share of the trace. Then drop the year 2020, keeping the same scaling, and do it again. Which share moves more?
 #
 # <details><summary>Solution</summary>
 #
 # The covariance's. A few months of 2020 supply much of its first eigenvalue, while in Kendall's matrix they have only their share of the pairs.
 #
-# ```python
-# bundled = fn.read_fred()
-# Z = ((bundled - bundled.mean()) / bundled.std()).fillna(0)
-# spectra = [fn.estimate(part).spectra for part in (Z, Z[Z.index.year != 2020])]
-# moved = {
-#     name: abs(np.diff([s[name][0] / s[name].sum() for s in spectra])[0])
-#     for name in ("covariance", "kendall")
-# }
-# assert moved["covariance"] > 3 * moved["kendall"]
-# ```
-#
 # </details>
-#
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 2: code and result
+Z = ((bundled - bundled.mean()) / bundled.std()).fillna(0)
+spectra = [fn.estimate(part).spectra for part in (Z, Z[Z.index.year != 2020])]
+moved = {}
+for name in ("covariance", "kendall"):
+    before, after = (s[name][0] / s[name].sum() for s in spectra)
+    moved[name] = abs(after - before)
+    print(f"{name}: {before:.1%} with 2020, {after:.1%} without")
+assert moved["covariance"] > 3 * moved["kendall"]
+
+# %% [markdown]
 # **3. Interpret.** A colleague multiplies one minor series of the standardised panel by 1000 and finds that MKER now says 1, "with a huge ratio, so the evidence is overwhelming". What has been measured, and how would you show it?
 #
 # <details><summary>Solution</summary>
 #
 # The unit of that series. A tall peak proves that there is a step, not that the step is a factor. The leading eigenvector is that series alone, and `estimate` names it in a warning.
 #
-# ```python
-# Z = centred / centred.std()
-# Z[Z.columns[0]] *= 1000
-# inflated = fn.estimate(Z)
-# assert inflated.counts["MKER"] == 1 and any("dominates" in note for note in inflated.notes)
-# assert portrait(fn.fit_factors(Z, 1).loadings)["its share"].item() > 0.99
-# ```
-#
 # </details>
-#
-# **Source.** M. W. McCracken and S. Ng (2016), FRED-MD: a monthly database for macroeconomic research, *Journal of Business & Economic Statistics* 34, 574–589.
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 3: code and result
+Z = centred / centred.std()
+Z[Z.columns[0]] *= 1000
+inflated, top = fn.estimate(Z), portrait(fn.fit_factors(Z, 1).loadings)
+print(f"MKER says {inflated.counts['MKER']}, with a ratio of {inflated.criteria['MKER'][1]:.0f}")
+print(top.round(3))
+assert inflated.counts["MKER"] == 1 and any("dominates" in note for note in inflated.notes)
+assert top["its share"].item() > 0.99

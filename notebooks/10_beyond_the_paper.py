@@ -18,7 +18,7 @@
 #
 # The paper compares five estimators on square panels whose heavy tails strike whole periods. It names several rivals without running them, and it closes by proposing other matrices. This chapter puts 24 estimators through the paper's 119 rows and 44 new ones.
 #
-# You will meet the field, see where each member fails, try an experimental estimator, and leave with a [decision guide](#Decision-guide). You need chapters [4](04_estimators.ipynb) to [7](07_simulation_heavy_tails.ipynb).
+# You will meet the field, see where each member fails, and build [one answer](#One-answer) from what survives. The [decision guide](#Decision-guide) at the end is short. You need chapters [4](04_estimators.ipynb) to [7](07_simulation_heavy_tails.ipynb).
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -30,7 +30,8 @@ scheduler: str = ""  # address of a Dask scheduler, to run there instead
 progress: bool = False  # show a progress bar
 output_dir: str = ""  # a folder for results, tables, figures and checkpoints
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Set-up: imports
 try:
     import factornb as fn
 except ModuleNotFoundError:
@@ -50,7 +51,7 @@ slack = 2.5 / np.sqrt(reps)  # what chance can do to a share; see chapter 0
 #
 # These read the covariance eigenvalues $l_j$, with remainders $V_j$ as in chapter 4. Unlike the ratio rules, they can always answer zero.
 #
-# **Information criteria** (Bai and Ng, 2002) weigh fit against a penalty for each factor. They choose the $k$ from 0 to $k_{\max}$ that minimises
+# **Information criteria** ([Bai and Ng, 2002](references.md#Bai-2002)) weigh fit against a penalty for each factor. They choose the $k$ from 0 to $k_{\max}$ that minimises
 #
 # $$
 # \text{IC}_i = \ln V_k + k p_i \qquad \text{or} \qquad \text{PC}_i = V_k + k V_{k_{\max}} p_i ,
@@ -72,13 +73,18 @@ result = fn.estimate(Y, methods="all")
 k = np.arange(9)
 V = np.array([result.spectra["covariance"][j:].sum() for j in k])
 p2 = (N + T) / (N * T) * np.log(min(N, T))
-assert np.allclose(result.criteria["IC2"], np.log(V) + k * p2)
-assert np.allclose(result.criteria["PC2"], V + k * V[-1] * p2)
+IC2, PC2 = np.log(V) + k * p2, V + k * V[-1] * p2
+print("A t3 panel with 3 factors. IC2 for k = 0 to 8:", IC2.round(2))
+print(f"Least at {IC2.argmin()}; the helper says {result.counts['IC2']}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: both curves are the helper's
+assert np.allclose(result.criteria["IC2"], IC2) and np.allclose(result.criteria["PC2"], PC2)
 
 # %% [markdown]
-# **ABC** (Alessi, Barigozzi and Capasso, 2010) multiplies IC1's penalty by a constant, and raises the constant until nested parts of the panel agree on a count below $k_{\max}$. We try constants up to 20, on six parts that run from three quarters of the rows and columns to all of them.
+# **ABC** ([Alessi, Barigozzi and Capasso, 2010](references.md#Alessi-2010)) multiplies IC1's penalty by a constant, and raises the constant until nested parts of the panel agree on a count below $k_{\max}$. We try constants up to 5, on six parts that run from three quarters of the rows and columns to all of them. A higher limit would only find that a huge penalty makes every part say 0. If the parts never agree, we take the constant at which they come closest, and the result says so.
 #
-# **ED** (Onatski, 2010) uses the fact that the largest *error* eigenvalues lie close together. It fits a curve to five of them, to learn how wide a gap noise can make, and counts up to the last gap that is wider than twice the fitted slope. It repeats this from the new count until the answer settles.
+# **ED** ([Onatski, 2010](references.md#Onatski-2010)) uses the fact that the largest *error* eigenvalues lie close together. It fits a curve to five of them, to learn how wide a gap noise can make, and counts up to the last gap that is wider than twice the fitted slope. It repeats this from the new count until the answer settles.
 #
 # ## More matrices
 #
@@ -91,9 +97,18 @@ assert np.allclose(result.criteria["PC2"], V + k * V[-1] * p2)
 # | `Spearman` | the correlations of the series' ranks | each cell |
 # | `Tau` | the marginal Kendall matrix of chapter 2 | each cell |
 #
-# The Huber matrix runs from Kendall's at a small threshold $\tau$ to the covariance at a large one. Our default is the median squared distance of the rows from their coordinatewise median, which needs no tuning. One more pairing, `MKGR`, is the growth ratio on Kendall's matrix.
+# The Huber matrix ([Fan, Ke, Sun and Zhou, 2019](references.md#Fan-2019)) runs from Kendall's at a small threshold $\tau$ to the covariance at a large one. Our default is the median squared distance of the rows from their coordinatewise median, which needs no tuning. One more pairing, `MKGR`, is the growth ratio on Kendall's matrix.
 
 # %%
+for tau in (1e-6, 100, 1000, np.inf):
+    values = np.linalg.eigvalsh(fn.huber_matrix(Y, tau))[::-1]
+    print(f"Huber, tau = {tau:<6g}", (values / values.sum())[:5].round(3))
+for matrix in ("kendall", "covariance"):
+    values = result.spectra[matrix]
+    print(f"{matrix:19}", (values / values.sum())[:5].round(3))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: each matrix equals its definition
 assert np.allclose(fn.huber_matrix(Y, tau=1e-6) / 1e-6, fn.kendall_matrix(Y))
 assert np.allclose(fn.huber_matrix(Y, tau=np.inf), np.cov(Y, rowvar=False))
 
@@ -109,7 +124,7 @@ assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0),
 #
 # ## More designs
 #
-# Each new scenario adds one difficulty to Scenario A. Three also triple the error variance, to make the difficulty bite. From here on a *cell* is one value in a panel, and a *row* is still one design. Most have normal and $t_3$ versions, at $N = T = 50$ and 100.
+# Each new scenario adds one difficulty to Scenario A. Three also triple the error variance, to make the difficulty bite. A *row* is still one design. Most have normal and $t_3$ versions, at $N = T = 50$ and 100.
 #
 # | Scenario | What changes |
 # |:--|:--|
@@ -117,7 +132,7 @@ assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0),
 # | `no_factors` | $r = 0$, with normal, $t_3$ and Cauchy tails |
 # | `no_factors_correlated` | $r = 0$, with the correlated errors of chapter 6 |
 # | `unequal_units` | each series is multiplied by $e^z$, with $z$ standard normal |
-# | `cellwise_tails` | every factor and error is an *independent* $t_3$, $t_2$ or Cauchy variable |
+# | `cellwise_tails` | cellwise $t_3$, $t_2$ or Cauchy: every factor and error has a radius of its own |
 # | `outliers` | 2% of the cells get extra noise with standard deviation 25 |
 # | `clustering` | calm and stormy spells, as one volatility rises after large shocks and then decays (GARCH); $\theta = 3$ |
 # | `persistent_factors` | each factor keeps 0.8 of its last value; $\theta = 3$ |
@@ -125,20 +140,32 @@ assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0),
 #
 # In these rows the series are demeaned but not scaled. The two scenarios with no factor use `allow_zero=True`.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: one panel of each kind
 examples = {
-    "joint tails (the paper)": fn.Design(N=40, T=80, family="t2"),
-    "cellwise tails": fn.Design(N=40, T=80, family="cell_t2"),
-    "scattered outliers": fn.Design(N=40, T=80, outliers=0.02),
-    "unequal units": fn.Design(N=40, T=80, units=1.0),
-    "volatility clustering": fn.Design(N=40, T=80, theta=3, clustering=True),
-    "persistent factors": fn.Design(N=40, T=80, theta=3, factor_rho=0.8),
+    "joint tails (the paper)": {"family": "t2"},
+    "cellwise tails": {"family": "cell_t2"},
+    "scattered outliers": {"outliers": 0.02},
+    "unequal units": {"units": 1.0},
+    "volatility clustering": {"theta": 3, "clustering": True},
+    "persistent factors": {"theta": 3, "factor_rho": 0.8},
 }
-pictures = {name: design.draw(rng=seed) for name, design in examples.items()}
+figure, axes = plots.panels(3, 2, height=2.7, sharey=True)
+for ax, (title, settings) in zip(axes, examples.items(), strict=True):
+    example = fn.Design(N=40, T=200, **settings).draw(rng=seed)
+    size, limit = np.median(np.abs(example), axis=1), 5 * np.median(np.abs(example))
+    ax.imshow(
+        example.T, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto", interpolation="none"
+    )
+    ax.fill_between(range(200), -1, -1 - 3.5 * size / np.median(size), color=plots.BLACK, lw=0)
+    ax.set(title=title, xlabel="period", ylim=(39.5, -14), yticks=[0, 20, 39])
+for ax in axes[::3]:
+    ax.set_ylabel("series")
 chapter.figure(
-    plots.heat_maps(pictures),
+    figure,
     "designs",
-    "Stripes down are wild periods, stripes across are large units, and specks are wild cells.",
+    "Stripes down are wild periods, stripes across are large units, and specks are wild cells. The black skyline is the typical size of a cell in each period: joint tails make lone spikes, and clustering makes hills.",
+    alt="Six panels as heat maps. Joint tails give vertical stripes, cellwise tails and outliers give specks, unequal units give horizontal stripes, and clustering gives stormy spells.",
 )
 
 # %% [markdown]
@@ -153,18 +180,26 @@ board = fn.hit_rate(fn.stored("leaderboard"))
 board["part"] = np.where(board["table"].notna(), "the paper's 119 rows", "the 44 new rows")
 overall = board.pivot_table("hit", "estimator", "part", sort=False)
 overall = overall.sort_values("the paper's 119 rows", ascending=False)
-by_scenario = board.pivot_table("hit", "estimator", "scenario", sort=False).loc[overall.index]
-chapter.table(overall, "leaderboard", "Share exactly right. Stored.", "{:.1%}")
+chapter.table(
+    overall.head(6), "leaders", "The first six, by share exactly right. Stored.", "{:.1%}"
+)
 
 # %% [markdown]
-# Averages depend on which rows we chose to include, so look at the scenarios one by one.
+# FKTCR leads, but hold your applause: it was tuned on these designs, and we will see it fail on others. Averages depend on which rows we chose to include, so look at the scenarios one by one.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the paper's scenarios
+by_scenario = board.pivot_table("hit", "estimator", "scenario", sort=False).loc[overall.index]
 chapter.figure(
     plots.share_grid(by_scenario.loc[:, "A":"C5"], "the paper's scenario", "estimator"),
     "leaderboard_paper",
     "Per cent exactly right in the paper's scenarios. Stored.",
+    alt="The ratio rules on robust matrices do well except in B2 and C2, where only FKTCR holds up. The information criteria are near zero wherever errors are correlated.",
 )
+chapter.table(overall, "leaderboard", "The averages of all 24. Stored.", "{:.1%}", fold=True)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the information criteria collapse, and no other matrix beats Kendall's
 criteria = ["IC1", "IC2", "IC3", "PC1", "PC2", "PC3", "BIC3"]
 assert by_scenario.loc[criteria, "B1":"C5"].max().max() < 0.02
 assert (board.query("estimator in @criteria and scenario == 'B1'")["over"] > 190).all()
@@ -176,13 +211,18 @@ assert swapped.max() < overall.iloc[:, 0]["MKTCR"]
 # - **ED** copes much better, and **ABC** a little. Both read the covariance, and heavy tails defeat them.
 # - **Swapping the matrix gains nothing.** Huber's and the sign matrix all but match Kendall's, and the rank matrices trail a little. All of them fail in B2 and C2.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the new scenarios
 new = by_scenario.loc[:, "long_or_wide":]
 chapter.figure(
     plots.share_grid(new, "new scenario", "estimator"),
     "leaderboard_new",
     "Per cent exactly right in the new scenarios. Stored.",
+    alt="Kendall's matrix loses ground under unequal units, cellwise tails and outliers, where the rank matrices stay near 100 per cent.",
 )
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the five findings below
 cells_and_units = ["unequal_units", "cellwise_tails", "outliers"]
 assert new.loc["MKTCR", cells_and_units].max() < 0.85
 assert new.loc["SpearmanTCR", cells_and_units].min() > 0.99
@@ -202,7 +242,8 @@ assert new["persistent_factors"].max() < 0.9
 #
 # Above, the ratio rules could answer zero only where zero was right. You will not know that about your own data. So here are the same panels *with* factors, and `allow_zero=True`.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: false zeros
 zero = fn.stored("zero")
 false_zeros = (zero.assign(share=zero["k0"] / zero["reps"])).pivot_table(
     "share", "estimator", "scenario", sort=False
@@ -211,7 +252,11 @@ chapter.figure(
     plots.share_grid(false_zeros, "new scenario", "estimator"),
     "false_zeros",
     "Per cent of panels with factors in which the answer is zero. Here dark is bad. Stored by `factornb store zero`.",
+    alt="False zeros are common for MKER and MKTCR under outliers and cellwise tails, and for the rank rule under group factors.",
 )
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: false zeros are common, and MKER gives more of them
 assert false_zeros.loc["MKTCR", "outliers"] > 0.5 < false_zeros.loc["SpearmanTCR", "group_factors"]
 assert (false_zeros.loc["MKER"] >= false_zeros.loc["MKTCR"]).all()
 
@@ -229,10 +274,14 @@ assert (false_zeros.loc["MKER"] >= false_zeros.loc["MKTCR"]).all()
 # Filtering mixes the loadings, but it ordinarily leaves their rank alone. The rule sees only the data, and finds neighbours by correlation, so the order of the columns does not matter.
 
 # %%
-buried = fn.Design(N=100, T=100, theta=6, rho=0.5, beta=0.2)  # Scenario B2
+buried = fn.Design(N=100, T=100, theta=6, rho=0.5, beta=0.2)  # Scenario B2, with 3 factors
 rng = np.random.default_rng(seed)
 found = [fn.estimate(buried.draw(rng), methods=["MKTCR", "FKTCR"]) for _ in range(20)]
+for method in ("MKTCR", "FKTCR"):
+    print(method, *(one.counts[method] for one in found))
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the spectrum before and after filtering
 figure, ax = plots.panels()
 for matrix, method in [("kendall", "MKTCR"), ("filtered", "FKTCR")]:
     spectrum = np.mean([one.spectra[matrix] for one in found], axis=0)
@@ -242,39 +291,165 @@ chapter.figure(
     figure,
     "filtering",
     "What each estimator reads in Scenario B2 at size 100: the mean of 20 spectra, live.",
+    alt="Kendall's spectrum has a high shelf after the third eigenvalue. After filtering the shelf is gone, and the step at three is clear.",
 )
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the step is back, and the order of the series does not matter
 assert spectrum[2] / spectrum[3] > 1.8
 
 shuffled = fn.estimate(Y[:, rng.permutation(N)], methods="FKTCR")
 assert np.allclose(shuffled.spectra["filtered"], result.spectra["filtered"])
 
 # %% [markdown]
-# The shelf is gone and the step is back. A rule tuned on a benchmark will flatter itself there, so we kept some things apart. FKTCR was developed with other seeds than the leaderboard's, and on the paper's scenarios only at sizes 25, 50, 100 and 150. Versions of most of the new designs were used too, so those rows are not an independent test.
+# The shelf is gone and the step is back. But a rule tuned on a benchmark will flatter itself there, and all our correlated errors come from one recipe, the paper's. So we wrote a second set of designs, after other papers: unequal error variances ([Bai and Ng, 2002](references.md#Bai-2002); [Fan, Guo and Zheng, 2022](references.md#Fan-2022)), factors that barely clear the noise ([Onatski, 2010](references.md#Onatski-2010)), ladders of factor strength ([Owen and Wang, 2016](references.md#Owen-2016)), a market over sectors, errors correlated in other ways, five-point answers, gaps and more. Each panel has its own size, from 40 to 300 each way, and its own count, from 0 to 7. The results are stored by `factornb store recommend`.
 
 # %%
-unseen = board["table"].notna() & ~board["N"].isin([25, 50, 100, 150])
-parts = {
-    "the paper's rows": board["table"].notna(),
-    "of which, at sizes not used in development": unseen,
-    "of which, Scenario A at size 25": (board["scenario"] == "A") & (board["N"] == 25),
-    "the new rows": board["table"].isna(),
-    "of which, five group factors": (board["scenario"] == "group_factors") & (board["r"] == 5),
-}
-duel = pd.DataFrame(
-    {name: board[rows].groupby("estimator")["hit"].mean() for name, rows in parts.items()}
+study = fn.stored("recommend")
+outside = study.query("part != 'paper' and factors")  # the ratio rules cannot answer 0
+totals = outside.groupby("estimator")[["right", "panels"]].sum()
+
+duel = overall.loc[["MKTCR", "FKTCR"]].assign(
+    **{"other papers": totals["right"] / totals["panels"]}
 )
-duel = duel.loc[["MKTCR", "FKTCR"]].T
 chapter.table(duel, "fktcr", "Share exactly right. Stored.", "{:.1%}")
 
-assert (duel["FKTCR"] > duel["MKTCR"]).tolist() == [True, True, False, True, False]
-assert duel["FKTCR"].iloc[0] > 0.92
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: FKTCR's lead holds at sizes that it was not tuned on, and not on other papers' designs
+unseen = board["table"].notna() & ~board["N"].isin([25, 50, 100, 150])
+smallest = (board["scenario"] == "A") & (board["N"] == 25)
+five_groups = (board["scenario"] == "group_factors") & (board["r"] == 5)
+parts = [board["table"].notna(), unseen, smallest, board["table"].isna(), five_groups]
+means = [board[rows].groupby("estimator")["hit"].mean() for rows in parts]
+assert [hit["FKTCR"] > hit["MKTCR"] for hit in means] == [True, True, False, True, False]
+assert means[0]["FKTCR"] > 0.92
+assert duel.loc["FKTCR", "other papers"] < min(0.9, duel.loc["MKTCR", "other papers"] + 0.02)
 
 # %% [markdown]
-# It wins on average, and by most where the errors are correlated. **It is experimental, and no theory stands behind it.** It is a little worse in the smallest panels. It is worse with several group factors, and collapses when the groups are small (exercise 3), for a reason that no tuning can remove: a factor shared by a small group *is* what it was built to subtract. And all our correlated errors come from one recipe, the paper's, which suits it.
+# Away from home its lead is gone. **FKTCR is experimental, and no theory stands behind it.** It fails worst on two structures that real panels often have. One is a giant factor above a ladder of smaller ones. The other is a market above sectors, since a factor shared by a small group *is* what it was built to subtract. Here is each, with six factors. The paper's rule struggles with the second as well, and ED, which looks for the *last* gap and not the largest, with neither.
+
+# %%
+structures = {
+    "a giant over a ladder": fn.Trial(r=6, giant=8, ladder=2, step=3),
+    "a market over five sectors": fn.Trial(r=6, giant=5, loadings="sectors", step=2.5),
+}
+rivals, hard = ["MKTCR", "FKTCR", "SpearmanTCR", "ED"], {}
+for name, trial in structures.items():
+    panels = [trial.draw(rng) for _ in range(20)]
+    counts = [
+        fn.estimate(Y, 10, rivals).counts | {"recommend": fn.recommend(Y).count} for Y in panels
+    ]
+    hard[name] = (pd.DataFrame(counts) == 6).mean()
+hard = pd.DataFrame(hard).T
+chapter.table(hard, "structures", "Share exactly right in 20 normal panels, live.", "{:.0%}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: FKTCR fails on both, MKTCR often on sectors, and ED and recommend seldom
+assert hard["FKTCR"].max() < 0.4 and hard[["ED", "recommend"]].min(axis=None) > 0.6
+assert hard["MKTCR"].iloc[1] < hard["ED"].iloc[1]
+
+# %% [markdown]
+# ## One answer
+#
+# The last column is `fn.recommend`, which puts these lessons together. **It is ours, and it has no theorem**, so it always shows MKER and MKTCR beside its count. It has three steps.
+#
+# **1. Even out the panel.** Divide each series by its typical size, clip the cells that stand out in their period, and give every period length 1. That removes units, wild cells and wild periods in turn. The helper also subtracts the past, as FKTCR does, and fills any gaps from the factors.
+#
+# **2. Find the last wide gap.** This is ED, made twice as strict. If no gap is wide, take the largest contribution ratio, on this spectrum or on the one with neighbours subtracted, whichever is larger. If there is no step at all, and the first eigenvalue is near the noise, answer 0.
+#
+# **3. Ask whether the rest is noise.** With no factors, the largest eigenvalue would be about $(1 + \sqrt{N/T})^2$ times the mean one ([Marchenko and Pastur, 1967](references.md#Marchenko-1967)). Call that the **noise edge**. The count is **firm** if the gap and the largest ratio agree on it, and the next eigenvalue is under two noise edges. If not, the helper evens the panel again by what the counted factors leave, in case they hid weaker ones, and lists the rival counts as **plausible**.
+#
+# Here is the core of it, on a panel with four factors and everything wrong with it.
+
+
+# %%
+def even_out(Y: np.ndarray) -> np.ndarray:
+    X = Y - np.median(Y, axis=0)
+    X = X / np.median(np.abs(X), axis=0)  # units
+    limit = 4.5 * np.median(np.abs(X), axis=1, keepdims=True)
+    X = np.clip(X, -limit, limit)  # wild cells
+    return X / np.linalg.norm(X, axis=1, keepdims=True)  # wild periods
+
+
+def last_gap(values: np.ndarray, count: int = 10) -> int:
+    for _ in range(5):  # fit the five eigenvalues after the count, and count again
+        slope = np.polyfit(np.arange(count, count + 5) ** (2 / 3), values[count : count + 5], 1)[0]
+        wide = np.flatnonzero(values[:10] - values[1:11] >= 4 * abs(slope))
+        count = wide[-1] + 1 if len(wide) else 0
+    return count
+
+
+messy = fn.Design(N=100, T=150, r=4, family="t2", units=2, outliers=0.01).draw(rng)
+values = np.linalg.svd(even_out(messy), compute_uv=False) ** 2
+count = last_gap(values)
+edge = values[count:].mean() * (1 + np.sqrt(100 / 150)) ** 2
+
+print(
+    f"By hand: {count} factors, and the next eigenvalue is {values[count] / edge:.1f} noise edges"
+)
+print("recommend:", fn.recommend(messy).headline)
+print("The paper's five, unscaled:", fn.estimate(messy).counts)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the short version and the helper find the four factors in most such panels
+trials = [
+    fn.Design(N=100, T=150, r=4, family="t2", units=2, outliers=0.01).draw(rng) for _ in range(9)
+]
+assert np.median([last_gap(np.linalg.svd(even_out(Y), compute_uv=False) ** 2) for Y in trials]) == 4
+assert np.median([fn.recommend(Y).count for Y in trials]) == 4
+
+# %% [markdown]
+# How good is it? We chose its constants on the paper's rows and on some of the other kinds of design, and kept the remaining kinds out of that. Every figure below comes from panels drawn afterwards, with a new seed. The *held out* line is the fair test.
+
+# %%
+own = study.query("estimator == 'recommend'").groupby("part", sort=False).sum(numeric_only=True)
+record = pd.DataFrame(
+    {
+        "panels": own["panels"],
+        "right": own["right"] / own["panels"],
+        "firm": own["firm"] / own["panels"],
+        "right when firm": own["firm_right"] / own["firm"],
+        "truth plausible": own["hold"] / own["panels"],
+    }
+)
+sizes_of_sets = (own["members"] / own["panels"]).round(2).to_dict()
+chapter.table(record, "recommend", "The record of `fn.recommend`. Stored.", "{:.1%}")
+print("Plausible counts in an average answer:", sizes_of_sets)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: every kind of design, against the rivals
+rates = outside.assign(hit=outside["right"] / outside["panels"])
+rates["kind"] += np.where(rates["part"] == "held out", " *", "")
+rates = rates.pivot_table("hit", "kind", "estimator", sort=False)
+rates = rates.rename(
+    columns={"MKTCR, robust scale": "MKTCR,_robust", "SpearmanTCR": "Spearman_TCR"}
+)
+chapter.figure(
+    plots.share_grid(rates, "estimator", "kind of design (* held out)"),
+    "recommend_by_kind",
+    "Per cent exactly right in the panels that have factors. The rivals are unscaled, except where it says robust, and their gaps are filled. Stored.",
+    alt="The recommended count is right in about nine panels of ten or more for every kind. Each rival has kinds on which it does much worse.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the record, and what scaling costs and gains
+assert record.loc["paper", "right"] > 0.93 and record["right"].iloc[1:].min() > 0.97
+assert record["firm"].iloc[1:].min() > 0.75 and record["right when firm"].min() > 0.99
+assert record["truth plausible"].iloc[1:].min() > 0.99 and max(sizes_of_sets.values()) < 1.5
+at_home = (
+    study.query("part == 'paper'").groupby("estimator")["right"].sum() / own["panels"]["paper"]
+)
+assert [round(100 * at_home[name]) for name in ("MKTCR", "MKTCR, robust scale")] == [85, 82]
+assert rates["MKTCR,_robust"].mean() > rates["MKTCR"].mean() + 0.05
+
+# %% [markdown]
+# Read those rates with their limit in mind. In every one of the other papers' designs, the last factor's eigenvalue is at least 2.5 times the errors' largest. They say nothing of a panel like [FRED-MD](08_fred_md.ipynb), which has no clear step. There the useful output is "not firm", and the held-out fit.
+#
+# The robust scale serves MKTCR well here, because several kinds have unequal units. On the paper's rows, where the series share a unit, it costs a little: MKTCR falls from 85% to 82%. (The 88% above also removes each period's mean, which takes out some of the correlated error.)
 #
 # ## A small leaderboard, live
 #
-# This run uses the parameters at the top. It adds one experiment: does scaling each series by its MAD rescue Kendall's matrix from unequal units?
+# This run uses the parameters at the top.
 
 # %%
 setting = {"demean": "series", **running}
@@ -285,45 +460,47 @@ live = pd.concat(
 )
 chapter.results(live, seed=seed)
 shares = fn.hit_rate(live).pivot_table("hit", "estimator", "scenario", sort=False)
-chapter.figure(
-    plots.share_grid(shares.loc[overall.index], "scenario", "estimator"),
-    "leaderboard_live",
-    f"Per cent exactly right. Live, at {reps} replications a row.",
-)
 
+caption = f"Share exactly right. Live, at {reps} replications a row."
+chapter.table(shares.loc[["ER", "ED", *rivals[:3]]], "live", caption, "{:.0%}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: where the stored run has the same row, Fisher's test finds no difference
 both = fn.hit_rate(live[live["table"].isna()]).merge(
     board, on=["scenario", "family", "N", "T", "r", "estimator"]
 )
-for row in both.itertuples():  # where the stored run has the same row, Fisher's test compares them
+for row in both.itertuples():
     missed = np.array([row.under_x + row.over_x, row.under_y + row.over_y])
     assert stats.fisher_exact([missed, [row.reps_x, row.reps_y] - missed]).pvalue > 1e-7
 
-for scale in ("none", "mad"):
+# %% [markdown]
+# One more experiment: does scaling rescue Kendall's matrix from unequal units?
+
+# %%
+rescued = {}
+for scale in ("none", "mad", "robust"):
     run = fn.simulate(
         "unequal_units", reps, seed, sizes=100, methods="MKTCR", scale=scale, **setting
     )
-    rescued = fn.hit_rate(run)["hit"].mean()
-    print(f"Unequal units at size 100, scale={scale!r}: MKTCR is right {rescued:.0%} of the time")
-assert rescued > 0.99 - slack
+    rescued[scale] = fn.hit_rate(run)["hit"].mean()
+    print(f"scale={scale!r}: MKTCR is right {rescued[scale]:.0%} of the time at size 100")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: both scalings rescue it
+assert min(rescued["mad"], rescued["robust"]) > 0.99 - slack
 
 # %% [markdown]
 # ## Decision guide
 #
-# First make the series stationary and put them in comparable units. Then:
+# 1. Make the series stationary, and run **`fn.recommend`** or `factornb report`.
+# 2. If the count is firm, use it. If not, report the plausible counts, and let the held-out fit and your purpose choose.
+# 3. Give **MKER and MKTCR** beside it, since they have the theorem. Use `scale="robust"`, or no scaling if the series share a unit.
+# 4. If they say less than `recommend`, suspect sectors or other weaker factors under a dominant one, which ratio rules miss. The loadings will tell.
 #
-# | Your panel | Use | Evidence |
-# |:--|:--|:--|
-# | No special knowledge, or crises that hit every series | **MKTCR**, with MKER beside it | Scenarios A, B5, C3, C5 |
-# | Isolated wild cells, or units that you cannot fix | **SpearmanTCR** | cellwise tails, outliers, unequal units |
-# | Errors shared by related series, where MKTCR exceeds MKER | Trust **MKER** more if the panel is small, and run **FKTCR** as a second opinion | B1, B2, C1, C2 |
-# | Factors that each drive one sector | **MKTCR**, and not FKTCR | group factors |
-# | Perhaps no factor at all | **MKTCR** with `allow_zero=True`, and confirm a zero with SpearmanTCR; it rules out only strong factors | no factors; the price of allowing zero |
-# | Light tails and independent errors | Any ratio rule, or IC2; **ED** does well with persistent factors | Scenario A, persistent factors |
-# | Both $N$ and $T$ below about 50 | Any count is tentative; report a range | the smallest rows of A, B1, C1 |
-#
-# When estimators disagree, the pattern is a diagnosis. Covariance against Kendall points to wild periods. Kendall against Spearman points to wild cells or units. MKER against MKTCR points to unequal factors or correlated errors. [Chapter 9](09_your_own_data.ipynb) takes any of these names in its `methods` parameter.
+# Below about 50 periods and series, treat any count as tentative.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: where each rule does best on the leaderboard
 assert by_scenario.loc["MKTCR", ["A", "B5", "C3", "C5"]].min() > 0.97
 assert (by_scenario.loc["MKER", ["B1", "C1"]] > by_scenario.loc["MKTCR", ["B1", "C1"]]).all()
 assert (by_scenario[["B2", "C1", "C2"]].idxmax() == "FKTCR").all()
@@ -339,8 +516,9 @@ assert persistent["ED"] > persistent["MKTCR"] + 0.1
 # ## Summary
 #
 # - No estimator wins everywhere. Of the paper's five, MKTCR is the best default.
-# - Kendall's matrix guards against wild periods. Ranks guard against wild cells and units.
-# - Correlated errors defeat every matrix. Filtering them out helps, at the risk of removing sector factors.
+# - Kendall's matrix guards against wild periods. Ranks guard against wild cells and units. Looking for the last gap guards against a dominant factor.
+# - A rule's hit rate on the designs that it was tuned on says little. FKTCR shows how little.
+# - `fn.recommend` combines the guards and says when it is unsure. It has simulations behind it, and no theorem.
 #
 # ## Exercises
 #
@@ -350,43 +528,48 @@ assert persistent["ED"] > persistent["MKTCR"] + 0.1
 #
 # An increasing function keeps the order of the values, and so their ranks. The other matrices depend on sizes: even doubling one series changes the direction of a difference between periods.
 #
-# ```python
-# bent = np.arcsinh(Y) * np.arange(1, N + 1)
-# assert np.allclose(fn.spearman_matrix(bent), fn.spearman_matrix(Y))
-# assert not np.allclose(fn.kendall_matrix(bent), fn.kendall_matrix(Y), atol=1e-3)
-# ```
-#
 # </details>
-#
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 1: code and result
+bent = np.arcsinh(Y) * np.arange(1, N + 1)
+for matrix in (fn.spearman_matrix, fn.kendall_matrix):
+    print(f"{matrix.__name__}: largest change {np.abs(matrix(bent) - matrix(Y)).max():.3f}")
+assert np.allclose(fn.spearman_matrix(bent), fn.spearman_matrix(Y))
+assert not np.allclose(fn.kendall_matrix(bent), fn.kendall_matrix(Y), atol=1e-3)
+
+# %% [markdown]
 # **2. Code.** How many wild cells can MKTCR stand? At $N = T = 100$, compare it with SpearmanTCR when 0.2% and 5% of the cells are contaminated.
 #
 # <details><summary>Solution</summary>
 #
 # At 0.2% most periods are clean, and MKTCR is fine. At 5% almost every period has several wild cells, so limiting each period's weight is no protection. In a wide panel even a small share of bad cells spoils most periods.
 #
-# ```python
-# rows = [fn.Design(N=100, T=100, outliers=share) for share in (0.002, 0.05)]
-# run = fn.simulate(rows, 60, seed, methods=["MKTCR", "SpearmanTCR"], demean="series", n_jobs=1)
-# hit = fn.hit_rate(run).set_index(["estimator", "outliers"])["hit"]
-# assert hit["MKTCR", 0.002] > 0.9 and hit["MKTCR", 0.05] < 0.6
-# assert hit["SpearmanTCR"].min() > 0.9
-# ```
-#
 # </details>
-#
-# **3. Interpret.** FKTCR tops the leaderboard. Argue against making it the default, and back your argument with a design on which it loses badly.
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 2: code and result
+rows = [fn.Design(N=100, T=100, outliers=share) for share in (0.002, 0.05)]
+run = fn.simulate(rows, 60, seed, methods=["MKTCR", "SpearmanTCR"], demean="series", n_jobs=1)
+hit = fn.hit_rate(run).set_index(["estimator", "outliers"])["hit"]
+for (method, share), rate in hit.items():
+    print(f"{share:.1%} wild cells: {method} is right {rate:.0%} of the time")
+assert hit["MKTCR", 0.002] > 0.9 and hit["MKTCR", 0.05] < 0.6
+assert hit["SpearmanTCR"].min() > 0.9
+
+# %% [markdown]
+# **3. Interpret.** A colleague sees FKTCR at the top of the leaderboard, and wants it for a panel of firms in seven industries, with no market factor. Argue against that, and back your argument with a simulation.
 #
 # <details><summary>Solution</summary>
 #
-# A leaderboard measures its own designs, and most of these have factors that reach every series. FKTCR has no theorem, was tuned on relatives of these rows, and fails silently on a structure that real panels often have: sectors.
-#
-# ```python
-# sectors = fn.Design(N=100, T=100, r=7, groups=True)
-# run = fn.simulate(sectors, 40, seed, methods=["MKTCR", "FKTCR"], demean="series", n_jobs=1)
-# mktcr, fktcr = fn.hit_rate(run)["hit"]
-# assert mktcr > fktcr + 0.3
-# ```
+# A leaderboard measures its own designs, and most of these have factors that reach every series. FKTCR has no theorem, was tuned on relatives of these rows, and takes a small group's factor for correlated error. With no dominant factor above the groups, MKTCR does well.
 #
 # </details>
-#
-# **Sources.** J. Bai and S. Ng (2002), Determining the number of factors in approximate factor models, *Econometrica* 70. A. Onatski (2010), Determining the number of factors from empirical distribution of eigenvalues, *Review of Economics and Statistics* 92. L. Alessi, M. Barigozzi and M. Capasso (2010), Improved penalization for determining the number of factors in approximate factor models, *Statistics & Probability Letters* 80. The Huber matrix is due to Fan, Ke, Sun and Zhou, as the paper quotes it.
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 3: code and result
+sectors = fn.Design(N=100, T=100, r=7, groups=True)
+run = fn.simulate(sectors, 40, seed, methods=["MKTCR", "FKTCR"], demean="series", n_jobs=1)
+mktcr, fktcr = fn.hit_rate(run)["hit"]
+print(f"Seven group factors: MKTCR is right {mktcr:.0%} of the time, and FKTCR {fktcr:.0%}")
+assert mktcr > fktcr + 0.3

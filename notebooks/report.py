@@ -56,12 +56,13 @@ meaning = (
     if answer.firm
     else "Not firm: the evidence does not settle on one count, for the reasons below."
 ) + " Deal with the warning before you use it." * bool(warnings)
+only = ", the only count that they can give here" * (answer.kmax == 1)
 page = (
     f"<h1>How many factors are in {html.escape(name)}?</h1>"
     f'<div class="answer"><p><b>{answer.headline}</b></p><p>{meaning} '
     "A factor is a hidden force that moves many of the series at once.</p>"
     f"<p>The published rules of Yu, He and Zhang (2019) give {answer.paper['MKER']} (MKER) and "
-    f"{answer.paper['MKTCR']} (MKTCR).</p></div>"
+    f"{answer.paper['MKTCR']} (MKTCR){only}.</p></div>"
     + (f'<div class="warnings">{html_notes(warnings)}</div>' if warnings else "")
     + html_notes([reading, *steps], "<b>What was read</b>")
     + html_notes(reasons, "<b>Why this count</b>")
@@ -73,15 +74,18 @@ display({"text/html": page, "text/plain": "\n".join(text)}, raw=True)
 # %% [markdown]
 # ## The spectrum, and the fit out of sample
 #
-# Each factor raises one eigenvalue of the panel above the noise. A firm count has its eigenvalues well above the grey bands, and all the rest inside or below them. As a second check, factors found in four fifths of the periods are used to predict each value in the other fifth from the rest of its period. That fit can go on rising past the count, since it also gains from small groups of similar series.
+# Each factor raises one eigenvalue of the panel above the noise. A clear count has a wide gap after it, with the remaining eigenvalues in or near the grey bands. As a second check, factors found in four fifths of the periods are used to predict each value in the other fifth from the rest of its period. That fit can go on rising past the count, since it also gains from small groups of similar series.
 
 # %%
-chapter.figure(
-    answer.plot(),
-    "evidence",
-    "The panel after evening out its series and periods. Filled marks are the count.",
-    alt=f"The leading eigenvalues against the level of noise, and the share explained out of sample by each number of factors. The answer is {answer.headline}.",
-)
+if min(panel.shape) < 5:
+    say("With fewer than five series or periods, neither picture has anything to show.")
+else:
+    chapter.figure(
+        answer.plot(),
+        "evidence",
+        "The panel after evening out its series and periods. Filled marks are the count.",
+        alt=f"The leading eigenvalues against the level of noise, and the share explained out of sample by each number of factors. The answer is {answer.headline}.",
+    )
 
 options = paper_options(panel, answer.kmax) | {"methods": ["ER", "TCR", "MKER", "MKTCR"]}
 result = fn.estimate(panel, **options)
@@ -100,9 +104,7 @@ if result.settings["kmax"] > 1:
 
 # %%
 omissions = fn.influence(panel, **options).rename(columns={"recommend": "this report"})
-chapter.notes(
-    [note.replace("recommend", "this report's count") for note in omissions.attrs["notes"]]
-)
+chapter.notes([note.replace("recommend:", "this report:") for note in omissions.attrs["notes"]])
 if omissions.nunique().max() > 1:
     chapter.table(omissions, "influence", "The counts with each period or run left out.")
 
@@ -172,7 +174,10 @@ shown = min(max(answer.plausible), 10) if answer.count else 0
 if not shown:
     say("No factor was found, so there are no loadings to show.")
 else:
-    fit = fn.fit_factors(panel, shown, scale="robust", missing="em", partners=options["partners"])
+    # A series that is mostly filled in would seem to follow the factors perfectly.
+    whole = panel.loc[:, panel.isna().mean() <= max(0.25, panel.isna().mean().median())]
+    whole = whole if whole.shape[1] > 2 * shown else panel
+    fit = fn.fit_factors(whole, shown, scale="robust", missing="em", partners=options["partners"])
     titles = {
         factor: f"Factor {j}: {share:.0%}" + " (past the count)" * (j > answer.count)
         for j, (factor, share) in enumerate(fit.shares.items(), start=1)
@@ -182,6 +187,8 @@ else:
         "A loading says how strongly a series moves with a factor, and opposite signs mean opposite directions.",
         "Each title gives the share of an average period's movement that the factor explains, in the periods that it was fitted to.",
         "Any rotation of the factors fits equally well, so a name for one is only a description.",
+        f"The {panel.shape[1] - whole.shape[1]} series with the most gaps are left out of this view."
+        * (whole.shape != panel.shape),
     )
     chapter.figure(
         plots.loading_bars(fit.leaders(8), names, titles),

@@ -93,17 +93,16 @@ def period_labels(index: pd.Index) -> list[str]:
 
 
 def _findings(table: pd.DataFrame) -> list[str]:
-    said, steady = [], []
+    methods: dict[str, list[str]] = {}
     for method, counts in table.items():
+        # The rows run from the least omitted to the most, so the first to differ is the culprit.
         moved = counts[counts != counts[WHOLE]]
-        if moved.empty:
-            steady.append(str(method))
-        else:  # the rows run from the least omitted to the most, so the first is the culprit
-            name = moved.index[0].replace("those", "the most extreme")
-            said.append(
-                f"{method} hangs on {name}: without that it goes from {counts[WHOLE]} to "
-                f"{moved.iloc[0]}. It moves in {len(moved)} of the {len(table) - 1} omissions."
+        finding = f"none of the {len(table) - 1} omissions moves the count."
+        if len(moved):
+            finding = (
+                f"the count hangs on {moved.index[0].replace('those', 'the most extreme')}. "
+                f"Without that it goes from {counts[WHOLE]} to {moved.iloc[0]}. "
+                f"It moves in {len(moved)} of the {len(table) - 1} omissions."
             )
-    if steady and len(table) > 1:
-        said.append(f"None of the {len(table) - 1} omissions moves {', '.join(steady)}.")
-    return said
+        methods.setdefault(finding, []).append(str(method))
+    return [f"{', '.join(methods[finding])}: {finding}" for finding in sorted(methods)[::-1]]

@@ -49,15 +49,15 @@ def rolling_counts(counts: pd.DataFrame, *, shade: bool = False) -> Figure:
         )
         ax.set(ylabel=method, ylim=(min(0.4, counts.min().min() - 0.4), counts.max().max() + 0.6))
         ax.grid(axis="y", alpha=0.3)
+        ax.tick_params("y", labelsize=8)
         if shade:
             for peak, trough in recessions().to_numpy():
                 ax.axvspan(peak, trough, color=GREY, alpha=0.25, lw=0)
     top = counts.max().max()
-    axes[0].set_yticks(
-        range(min(1, counts.min().min()), top + 1) if top <= 6 else range(1, top + 1, top // 4 + 1)
-    )
+    axes[0].set_yticks(range(min(1, counts.min().min()) if top < 9 else 1, top + 1, top // 9 + 1))
     if len(counts) > 1:
-        axes[-1].set_xlim(counts.index[0], counts.index[-1])
+        ends = axes[-1].lines[0].get_xydata()[[0, -1], 0]
+        axes[-1].set_xlim(ends + np.ptp(ends) * np.array([-0.01, 0.01]))
     axes[-1].set_xlabel("last period of the window")
     figure.supylabel("number of factors", fontsize=10)
     return figure

@@ -23,9 +23,13 @@ SIZES, MOST_FACTORS, STEPS = (40, 300), 7, (2.5, 15.0)
 
 @dataclass(frozen=True, kw_only=True)
 class Trial:
-    """Factors plus errors, with whichever difficulties are switched on."""
+    """A design after other papers: factors plus errors, with any difficulties switched on.
 
-    kind: str
+    Where :class:`Design` follows the paper, this sets how far the last factor stands above the
+    errors. The source explains each setting, and lists the kinds that chapter 10 uses.
+    """
+
+    kind: str = "custom"
     N: int = 100
     T: int = 100
     r: int = 3

@@ -260,3 +260,18 @@ def test_sensitivity_and_its_reading():
     assert "kmax=99 was not tried" in changes.attrs["notes"][0]
     said = " ".join(fn.interpret(fn.estimate(Y), fn.tail_summary(Y), changes, None))
     assert "warnings" in said and "fewer than 50" in said
+
+
+def test_abc_gives_what_fnets_and_phtt_give_and_says_when_nothing_agreed():
+    result = fn.estimate(pd.read_csv(EXPECTED / "t2_60x40.csv"), methods="ABC")
+    assert result.counts == {"ABC": 4} and "agreed on no count" in result.notes[-1]
+    mixed = fn.Design(N=60, T=100, units=2.0)
+    assert min(fn.estimate(mixed.draw(i), methods="ABC").counts["ABC"] for i in range(20)) > 0
+    noise = fn.estimate(fn.Design(N=60, T=100, r=0).draw(0), methods="ABC")
+    assert noise.counts == {"ABC": 0} and "A count of 0" in noise.notes[-1]
+
+
+def test_shares_are_those_of_an_average_period():
+    Y = fn.Design(N=30, T=50, family="cauchy").draw(0)
+    fit = fn.fit_factors(Y, 3, demean="none")
+    assert np.isclose(fit.shares.sum(), np.mean((fit.common**2).sum(axis=1) / (Y**2).sum(axis=1)))

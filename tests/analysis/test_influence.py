@@ -12,7 +12,7 @@ def test_april_2020_is_named_although_stability_misses_it():
     changes = pd.DataFrame([result.counts])
     untested = " ".join(fn.interpret(result, fn.tail_summary(panel), changes, None))
     tested = " ".join(fn.interpret(result, fn.tail_summary(panel), changes, None, table))
-    assert "not tested" in untested and "MKTCR hangs on 2020-04" in tested
+    assert "not tested" in untested and "MKER, MKTCR: the count hangs on 2020-04" in tested
 
 
 def test_each_row_is_a_fresh_estimate_without_its_periods():
@@ -24,9 +24,8 @@ def test_each_row_is_a_fresh_estimate_without_its_periods():
     assert table.index[1] == "row 42" and len(table) == 10
     without = fn.estimate(np.delete(Y, 41, axis=0), **options).counts
     assert table.loc["row 42", ["ER", "MKER"]].to_dict() == without
-    assert table.attrs["notes"][0].startswith(
-        "ER hangs on row 42: without that it goes from 1 to 3"
-    )
+    finding = "ER: the count hangs on row 42. Without that it goes from 1 to 3."
+    assert any(note.startswith(finding) for note in table.attrs["notes"])
 
 
 def test_an_omission_that_leaves_too_little_is_reported():

@@ -22,7 +22,7 @@ def fred():
 @pytest.mark.parametrize("r", [0, 1, 4, 7, 14])
 @pytest.mark.parametrize("trouble", [{}, {"df": 1, "units": 3}, {"late": 0.5, "gaps": 0.05}])
 def test_a_clear_step_is_found_and_firm(r, trouble):
-    answer = fn.recommend(Trial(kind="", N=90, T=150, r=r, step=6, **trouble).draw(r))
+    answer = fn.recommend(Trial(N=90, T=150, r=r, step=6, **trouble).draw(r))
     assert (answer.count, answer.plausible, answer.firm) == (r, [r], True)
     assert answer.explained[0] == 0 and abs(answer.explained.idxmax() - r) <= 1
     assert set(answer.paper) == {"MKER", "MKTCR"} and "no theorem" in answer.notes[-1]
@@ -31,7 +31,7 @@ def test_a_clear_step_is_found_and_firm(r, trouble):
 @pytest.mark.parametrize("seed", range(6))
 def test_units_level_and_order_of_the_series_change_nothing(seed):
     rng = np.random.default_rng(seed)
-    Y = Trial(kind="", N=40, T=60, step=1.2, df=2, gaps=0.05, five_point=seed % 2).draw(rng)
+    Y = Trial(N=40, T=60, step=1.2, df=2, gaps=0.05, five_point=seed % 2).draw(rng)
     other = ((Y + 7) * 10.0 ** rng.uniform(-30, 30, 40))[:, rng.permutation(40)]
     one, two = fn.recommend(Y), fn.recommend(other)
     assert (one.count, one.plausible, one.firm) == (two.count, two.plausible, two.firm)
@@ -71,12 +71,12 @@ def test_a_panel_without_errors_gets_its_rank(r):
 
 
 def test_a_step_past_kmax_is_reported():
-    answer = fn.recommend(Trial(kind="", r=9, step=8).draw(0), kmax=5)
+    answer = fn.recommend(Trial(r=9, step=8).draw(0), kmax=5)
     assert answer.count <= 5 and not answer.firm and "clear step at 9" in answer.notes[0]
 
 
 def test_trends_and_many_gaps_are_warned_of_and_not_firm():
-    trial = Trial(kind="", step=10)
+    trial = Trial(step=10)
     for Y, warning in [
         (trial.draw(0).cumsum(0), "levels"),
         (replace(trial, gaps=0.3).draw(0), "are missing"),
@@ -111,5 +111,22 @@ def test_a_long_panel_uses_partners(monkeypatch):
 
     pairs, real = [], PairSum.eigenvalues
     monkeypatch.setattr(PairSum, "eigenvalues", lambda self: pairs.append(self.pairs) or real(self))
-    assert fn.recommend(Trial(kind="", N=30, T=2500, df=1, gaps=0.01).draw(0)).count == 3
+    assert fn.recommend(Trial(N=30, T=2500, df=1, gaps=0.01).draw(0)).count == 3
     assert set(pairs) == {2500 * 20}
+
+
+def test_sectors_are_found_under_a_strong_market():
+    trial = Trial(r=6, giant=6, loadings="sectors", step=2.5)
+    assert sum(step_of(trial.draw(seed)).count == 6 for seed in range(20)) >= 17
+
+
+def test_frames_pass_the_gate():
+    dates = pd.date_range("2001-01-01", periods=60)
+    frame = pd.DataFrame(fn.Design(N=40, T=60).draw(0), dates)
+    for Y, note in ((frame.T, "turned"), (frame.rename_axis("date").reset_index(), "the dates")):
+        answer = fn.recommend(Y)
+        assert (answer.T, answer.N, answer.count) == (60, 40, 3) and note in " ".join(answer.notes)
+
+
+def test_every_bundled_series_has_a_name(fred):
+    assert set(fred.columns) <= set(fn.fred_names())

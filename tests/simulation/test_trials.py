@@ -16,7 +16,7 @@ def test_every_kind_draws_every_count(kind):
 
 
 def test_the_step_is_as_stated():
-    trial = Trial(kind="", N=60, T=80, r=4, step=3.0, ladder=5, links="toeplitz", link=0.5)
+    trial = Trial(N=60, T=80, r=4, step=3.0, ladder=5, links="toeplitz", link=0.5)
     errors = trial._errors(np.random.default_rng(0))[0]
     common = trial.draw(0) - errors
     common -= replace(trial, step=0.0).draw(0) - errors  # the series' means
@@ -24,7 +24,7 @@ def test_the_step_is_as_stated():
 
 
 def test_errors_have_the_stated_correlation():
-    Y = Trial(kind="", N=6, T=20_000, r=0, links="toeplitz", link=-0.4).draw(0)
+    Y = Trial(N=6, T=20_000, r=0, links="toeplitz", link=-0.4).draw(0)
     assert np.allclose(np.corrcoef(Y.T)[0], (-0.4) ** np.arange(6), atol=0.03)
 
 
