@@ -18,20 +18,21 @@
 #
 # To count factors without a covariance matrix we need something else that describes how series move together. Elliptical laws provide it. They split a random vector into a *shape*, which holds the factors, and a *size*, which holds the tails.
 #
-# You will build such a law in three steps, see which of its moments exist, and meet the factor model that the paper assumes. You need the multivariate normal law and eigenvalues.
+# You will build such a law in three steps, see which of its moments exist, learn what it costs to assume one, and meet the paper's version of the factor model. You need the multivariate normal law, and the primer in [chapter 0](00_start_here.ipynb).
 
 # %% tags=["parameters"]
 seed: int = 0
 draws: int = 20_000  # size of each large sample; at least 500, at most 30,000,000
 output_dir: str = ""
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Set-up: imports
 try:
     import factornb as fn
 except ModuleNotFoundError:
     raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
-from scipy import stats
+from scipy import integrate, special, stats
 
 from factornb import plots
 
@@ -40,24 +41,37 @@ rng = np.random.default_rng(seed)
 
 # %% [markdown]
 # ## Same shape, different tails
+#
+# Here are 800 points in the plane from each of three laws, all built on one matrix $\Sigma$. Each sampler returns its draws as the rows of an array, and `rng` is the chapter's source of random numbers.
 
 # %%
 Sigma = np.array([[1.0, 0.6], [0.6, 0.6]])
-A = np.linalg.cholesky(Sigma)  # a matrix with A @ A.T equal to Sigma
-angles = np.linspace(0, 2 * np.pi, 200)
-ellipse = np.column_stack([np.cos(angles), np.sin(angles)]) @ A.T
-
 clouds = {
     "normal": fn.sample_gaussian(800, Sigma, rng=rng),
-    "$t_3$": fn.sample_t(800, Sigma, 3, rng=rng),
+    "t3": fn.sample_t(800, Sigma, 3, rng=rng),  # t with 3 degrees of freedom
     "Cauchy": fn.sample_cauchy(800, Sigma, rng=rng),
 }
+for name, X in clouds.items():
+    lengths = np.linalg.norm(X, axis=1)
+    print(f"{name:7} median length {np.median(lengths):.1f}, greatest {lengths.max():.0f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the three clouds
+LABELS = {"t2": "$t_2$", "t3": "$t_3$", "t5": "$t_5$"}
+angles = np.linspace(0, 2 * np.pi, 200)
+ellipse = np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.cholesky(Sigma).T
+
 figure, axes = plots.panels(3, height=3, sharey=True)
 for ax, (name, X) in zip(axes, clouds.items(), strict=True):
     for radius in (2, 4, 6):
         ax.plot(*(radius * ellipse).T, color=plots.GREY, lw=0.7)
-    plots.cloud(ax, X, f"{name}: {(abs(X) > 8).any(axis=1).sum()} out of view", 8)
-chapter.figure(figure, "three_clouds", "800 draws from each of three laws, over the same ellipses.")
+    plots.cloud(ax, X, f"{LABELS.get(name, name)}: {(abs(X) > 8).any(axis=1).sum()} out of view", 8)
+chapter.figure(
+    figure,
+    "three_clouds",
+    "800 draws from each of three laws, over the same ellipses.",
+    alt="Three clouds lean along the same tilted ellipses. The normal one is compact, the t cloud has stragglers, and the Cauchy cloud runs off the plot.",
+)
 
 # %% [markdown]
 # All three clouds lean the same way, and all three densities are constant on the same ellipses. They differ only in how far out the points go. The definition turns this observation into a recipe.
@@ -84,13 +98,23 @@ def directions(n: int, q: int, rng: np.random.Generator) -> np.ndarray:
 
 
 U = directions(300, 2, rng)
+A = np.linalg.cholesky(Sigma)  # one matrix whose A @ A.T is Sigma
 xi = rng.uniform(0.5, 2.5, size=(300, 1))
-steps = {"1. direction $U$": U, "2. shape $AU$": U @ A.T, r"3. radius $\xi AU$": xi * U @ A.T}
+X = xi * U @ A.T
+print("The first draw: U =", U[0].round(2), " AU =", (A @ U[0]).round(2), " X =", X[0].round(2))
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the three steps
+steps = {"1. direction $U$": U, "2. shape $AU$": U @ A.T, r"3. radius $\xi AU$": xi * U @ A.T}
 figure, axes = plots.panels(3, height=3, sharey=True)
 for ax, (name, points) in zip(axes, steps.items(), strict=True):
     plots.cloud(ax, points, name, 2.7)
-chapter.figure(figure, "three_steps", "An elliptical sample with a radius uniform on 0.5 to 2.5.")
+chapter.figure(
+    figure,
+    "three_steps",
+    "An elliptical sample with a radius uniform on 0.5 to 2.5.",
+    alt="Points on a circle are stretched onto a tilted ellipse, and then spread in and out to fill a cloud of the same shape.",
+)
 
 # %% [markdown]
 # The helper's `sample_elliptical` follows the same recipe. From the same random numbers it gives the same points.
@@ -99,35 +123,88 @@ chapter.figure(figure, "three_steps", "An elliptical sample with a radius unifor
 stream = np.random.default_rng(seed)
 by_hand = directions(5, 2, stream) @ A.T * stream.exponential(size=(5, 1))
 by_helper = fn.sample_elliptical(5, Sigma, lambda rng, n: rng.exponential(size=n), rng=seed)
+print("First coordinates by hand:", by_hand[:, 0].round(3).tolist())
+print("and from the helper:      ", by_helper[:, 0].round(3).tolist())
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the helper follows the recipe
 assert np.allclose(by_hand, by_helper)
 
 # %% [markdown]
 # ## The radius decides the tails
 #
-# We can read the radius back from a draw, because $X^\top \Sigma^{-1} X = \xi^2 U^\top U = \xi^2$. Two radial laws matter most here.
+# When $\Sigma$ is invertible we can read the radius back from a draw, because $X^\top \Sigma^{-1} X = \xi^2 U^\top U = \xi^2$. Two radial laws matter most here.
 #
 # - **Normal.** $X = Ag$ for a standard normal $g$, so $\xi^2 = \lVert g \rVert^2$ has the $\chi^2_q$ law.
 # - **Student's $t_\nu$.** Divide a normal vector by *one* number, $\sqrt{w/\nu}$, where $w$ is $\chi^2_\nu$. Then $\xi^2/q$ has the $F_{q,\nu}$ law. A small $w$ throws the whole vector far out, and the fewer the degrees of freedom $\nu$, the more often this happens. The case $\nu = 1$ is the **Cauchy** law.
 
 # %%
 samples = {"normal": fn.sample_gaussian(draws, Sigma, rng=rng)}
-laws = {"normal": stats.chi2(2)}
-for name, nu in {"$t_5$": 5, "$t_2$": 2, "Cauchy": 1}.items():
+laws = {"normal": stats.chi2(2)}  # the law of the squared radius
+for name, nu in {"t5": 5, "t2": 2, "Cauchy": 1}.items():
     samples[name] = fn.sample_t(draws, Sigma, nu, rng=rng)
     laws[name] = stats.f(2, nu, scale=2)
 
+xi2 = {name: np.sum(X @ np.linalg.inv(Sigma) * X, axis=1) for name, X in samples.items()}
+print("radius above 3:  sample  theory")
+for name, law in laws.items():
+    print(f"{name:15}{np.mean(xi2[name] > 9):8.1%}{law.sf(9):8.1%}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: each sample of radii follows its stated law, at every level
+for name, law in laws.items():
+    assert stats.kstest(xi2[name], law.cdf).statistic < 3 / np.sqrt(draws)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the tails of the radius
 figure, ax = plots.panels()
-for name, X in samples.items():
-    xi2 = np.sort(np.sum(X @ np.linalg.inv(Sigma) * X, axis=1))
-    assert stats.kstest(xi2, laws[name].cdf).statistic < 3 / np.sqrt(draws)
-    ax.loglog(np.sqrt(xi2), np.arange(draws, 0, -1) / draws, label=name)
+for name, squares in xi2.items():
+    above = np.arange(draws, 0, -1) / draws
+    ax.loglog(np.sqrt(np.sort(squares)), above, label=LABELS.get(name, name))
 ax.set(xlabel="$x$", ylabel="share of radii above $x$", xlim=(0.3, 3000))
 plots.legend(figure)
-chapter.figure(figure, "radial_tails", "How often the radius exceeds a level, on log scales.")
+chapter.figure(
+    figure,
+    "radial_tails",
+    "How often the radius exceeds a level, on log scales.",
+    alt="The normal curve plunges. The three t curves become straight lines, and the Cauchy line falls most slowly.",
+)
 
 # %% [markdown]
-# The assertion compares each sample of radii with its stated law. The normal curve dives. The others settle into straight lines of slope $-\nu$: the chance of a radius above $x$ falls only like $x^{-\nu}$.
+# The normal curve dives. The others settle into straight lines of slope $-\nu$: the chance of a radius above $x$ falls only like $x^{-\nu}$.
 #
+# ## The density of the $t$ law
+#
+# For a given $w$, a $t_\nu$ vector is normal with covariance $(\nu/w)\Sigma$. Averaging that normal density over the $\chi^2_\nu$ law of $w$ gives the **multivariate $t$ density** in $q$ dimensions:
+#
+# $$
+# p(x) = \frac{\Gamma\big((\nu + q)/2\big)}{\Gamma(\nu/2) \, (\nu\pi)^{q/2} \sqrt{\det \Sigma}} \left( 1 + \frac{d^2}{\nu} \right)^{-(\nu + q)/2}, \qquad d^2 = (x - \mu)^\top \Sigma^{-1} (x - \mu) .
+# $$
+#
+# The fraction in front, with the gamma function $\Gamma$, only makes the total 1. The point $x$ enters through $d^2$ alone, which is why the density is constant on ellipses. And it falls like a *power* of $d$, where the normal density falls like $e^{-d^2/2}$. As $\nu$ grows, the one turns into the other.
+#
+# If formula and recipe describe one law, the integral of the density over a square must match the share of draws that land there.
+
+
+# %%
+def t_density(x: np.ndarray, Sigma: np.ndarray, nu: float) -> float:
+    q, d2 = len(x), x @ np.linalg.solve(Sigma, x)
+    front = special.gamma((nu + q) / 2) / special.gamma(nu / 2) / (nu * np.pi) ** (q / 2)
+    return front / np.sqrt(np.linalg.det(Sigma)) * (1 + d2 / nu) ** (-(nu + q) / 2)
+
+
+mass = integrate.dblquad(lambda a, b: t_density(np.array([a, b]), Sigma, 2), -1, 1, -1, 1)[0]
+landed = (abs(samples["t2"]) < 1).all(axis=1).mean()
+print(f"t2, both coordinates between -1 and 1: density {mass:.3f}, draws {landed:.3f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the density matches the draws, and SciPy's density
+assert abs(mass - landed) < 2.5 / np.sqrt(draws)
+for nu in (1, 2, 7.5):
+    theirs = stats.multivariate_t(shape=Sigma, df=nu).pdf(by_hand)
+    assert np.allclose([t_density(x, Sigma, nu) for x in by_hand], theirs)
+
+# %% [markdown]
 # ## Scatter is not covariance
 #
 # The coordinates of $U$ are uncorrelated and their squares add to 1, so $E[UU^\top] = I/q$. By independence,
@@ -140,9 +217,12 @@ chapter.figure(figure, "radial_tails", "How often the radius exceeds a level, on
 
 # %%
 covariance = np.cov(fn.sample_t(draws, Sigma, 10, rng=rng), rowvar=False)
-assert np.allclose(covariance, 10 / 8 * Sigma, atol=12 / np.sqrt(draws))
-print("covariance / scatter for t with 10 degrees of freedom:")
+print(f"Covariance over scatter for t10, entry by entry; theory says {10 / 8}:")
 print((covariance / Sigma).round(2))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the covariance is the stated multiple of the scatter matrix
+assert np.allclose(covariance, 10 / 8 * Sigma, atol=12 / np.sqrt(draws))
 
 # %% [markdown]
 # ## Moments that do not exist
@@ -158,14 +238,20 @@ print((covariance / Sigma).round(2))
 #
 # The classical theory of factor counting asks for a fourth moment, since that is what makes a sample covariance settle quickly. A sample always has a variance, so what does a missing moment look like? Watch the mean of the squares as the sample grows.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the mean of the squares as the sample grows
 n = np.arange(1, draws + 1)
 figure, ax = plots.panels()
 for name, X in samples.items():
-    ax.loglog(n[9:], (np.cumsum(X[:, 0] ** 2) / n)[9:], label=name)
+    ax.loglog(n[9:], (np.cumsum(X[:, 0] ** 2) / n)[9:], label=LABELS.get(name, name))
 ax.set(xlabel="sample size", ylabel="mean of the squares so far")
 plots.legend(figure)
-chapter.figure(figure, "running_variance", "The running second moment of the first coordinate.")
+chapter.figure(
+    figure,
+    "running_variance",
+    "The running second moment of the first coordinate.",
+    alt="The curves for the normal law and for five degrees of freedom level off. Those for two degrees and for the Cauchy law keep jumping upwards.",
+)
 
 # %% [markdown]
 # Where the variance exists, the curve levels off. Where it does not, the curve sinks for a while and then jumps, and more data only bring larger jumps. Each jump is one observation. We can measure its weight as the share of the sum of squares that the largest term holds.
@@ -178,8 +264,11 @@ def largest_share(x: np.ndarray) -> float:
 
 normal = np.median([largest_share(rng.standard_normal(draws)) for _ in range(200)])
 cauchy = np.median([largest_share(rng.standard_cauchy(draws)) for _ in range(200)])
-assert normal < 0.05 and cauchy > 0.45
 print(f"Typical share of the largest of {draws:,}: normal {normal:.2%}, Cauchy {cauchy:.0%}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: one Cauchy observation rivals all the others, and no normal one does
+assert normal < 0.05 and cauchy > 0.45
 
 # %% [markdown]
 # In a Cauchy sample of any size, one observation typically outweighs all the others together. A sample covariance matrix is then a portrait of a few periods. The scatter matrix, though, exists for every radial law.
@@ -188,52 +277,97 @@ print(f"Typical share of the largest of {draws:,}: normal {normal:.2%}, Cauchy {
 #
 # Two changes to the recipe leave the law of $X$ as it was.
 #
-# - **Rotation.** If $\Gamma$ is orthogonal, $\Gamma U$ is as uniform as $U$, so $A\Gamma$ serves as well as $A$. The scatter matrix does not notice: $A\Gamma(A\Gamma)^\top = \Sigma$.
+# - **Rotation.** If $R$ is orthogonal, $RU$ is as uniform as $U$, so $AR$ serves as well as $A$. The scatter matrix does not notice: $AR(AR)^\top = \Sigma$.
 # - **Scale.** Multiplying $A$ by a number $a$ and dividing $\xi$ by $a$ changes no draw, but turns $\Sigma$ into $a^2\Sigma$.
 
 # %%
-Gamma = stats.ortho_group.rvs(2, random_state=rng)
-assert np.allclose((A @ Gamma) @ (A @ Gamma).T, Sigma)
+AR = A @ stats.ortho_group.rvs(2, random_state=rng)
+print("Scatter matrix after a random rotation:", (AR @ AR.T).round(3).tolist())
 
 one = fn.sample_elliptical(5, Sigma, lambda rng, n: rng.exponential(size=n), rng=seed)
 other = fn.sample_elliptical(5, 9 * Sigma, lambda rng, n: rng.exponential(size=n) / 3, rng=seed)
+print("First coordinates with Sigma and xi:", one[:, 0].round(3).tolist())
+print("and with 9 Sigma and xi / 3:        ", other[:, 0].round(3).tolist())
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: neither change can be seen
+assert np.allclose(AR @ AR.T, Sigma)
 assert np.allclose(one, other)
 
 # %% [markdown]
 # So $\Sigma$ is known only up to a positive multiple. The paper fixes the multiple by making the largest diagonal entry 1. For counting factors the choice is harmless: eigenvectors and *ratios* of eigenvalues are the same for every multiple.
 #
-# ## Joint tails and independent tails
+# ## Joint tails and cellwise tails
 #
-# A multivariate $t$ vector is not a vector of independent $t$ variables, even when $\Sigma = I$. Its coordinates share one radius, so they tend to be extreme together.
+# A multivariate $t$ vector is not a vector of independent $t$ variables, even when $\Sigma = I$. Its coordinates share one radius, so they tend to be extreme together. When each value is drawn on its own, we call the tails **cellwise**.
+#
+# In place of a scatter matrix the samplers take a whole number, which stands for the identity matrix of that size. So `fn.sample_t(n, 2, nu)` draws `n` points in two dimensions with $\Sigma = I$.
 
 # %%
 pairs = {
-    "one shared radius (elliptical)": fn.sample_t(draws, 2, 2, rng=rng),
-    "independent (not elliptical)": rng.standard_t(2, size=(draws, 2)),
+    "elliptical": fn.sample_t(draws, 2, df=2, rng=rng),  # one radius for each row
+    "cellwise": rng.standard_t(df=2, size=(draws, 2)),
 }
+extreme = stats.t(2).ppf(0.95)  # each coordinate is beyond plus or minus this 10% of the time
+together = {name: (abs(X) > extreme).all(axis=1).mean() for name, X in pairs.items()}
+for name, share in together.items():
+    print(f"{name:11} both coordinates are extreme in {share:.1%} of draws")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: cellwise extremes meet only by chance, and elliptical ones far more often
+assert together["elliptical"] > 0.04 - 1 / np.sqrt(draws)
+assert abs(together["cellwise"] - 0.1**2) < 0.6 / np.sqrt(draws)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: joint and cellwise tails
 figure, axes = plots.panels(2, height=3.6, sharey=True)
-together = []
 for ax, (name, X) in zip(axes, pairs.items(), strict=True):
     plots.cloud(ax, X[:5000], name, 25)
-    together.append((abs(X) > stats.t(2).ppf(0.95)).all(axis=1).mean())
-chapter.figure(figure, "joint_tails", "In both clouds, each coordinate alone has the $t_2$ law.")
-
-print("Both coordinates among their most extreme 10%:", *(f"{p:.1%}" for p in together))
-assert together[0] > 0.04 - 1 / np.sqrt(draws)
-assert abs(together[1] - 0.1**2) < 0.6 / np.sqrt(draws)
+chapter.figure(
+    figure,
+    "joint_tails",
+    "In both clouds, each coordinate alone has the $t_2$ law.",
+    alt="The elliptical cloud scatters evenly in all directions. The cellwise cloud forms a cross along the two axes.",
+)
 
 # %% [markdown]
-# The elliptical cloud is round: a crisis hits every series. The independent cloud is a cross: an accident hits one. **The paper's theory is about the first kind.** [Chapter 10](10_beyond_the_paper.ipynb) shows what the second does to its estimators.
+# The elliptical cloud is round: a crisis hits every series. The cellwise cloud is a cross: an accident hits one. **The paper's theory is about the first kind.**
+#
+# ## The price of dropping moments
+#
+# A theory must say something about extreme periods. The classical one says that they are *rare*: it asks for a fourth moment, and lets the law have any shape. The paper lets them be as large and frequent as you like, and says instead that they are *ordinary periods, magnified*. That is what the independence of $\xi$ and $U$ means, and it is why the size of a period can be thrown away with no harm to its shape.
+#
+# It is a strong claim, and our two clouds show how it can fail. If directions are uniform, 2/9 of them lie within 10 degrees of an axis. Do the longest draws point the same ways as the shortest?
+
+# %%
+near_axis = {}
+print("near an axis: shortest tenth  longest tenth")
+for name, X in pairs.items():
+    lengths = np.linalg.norm(X, axis=1)
+    near = (abs(X).max(axis=1) > np.cos(np.radians(10)) * lengths)[np.argsort(lengths)]
+    near_axis[name] = near[: draws // 10].mean(), near[-(draws // 10) :].mean()
+    print(f"{name:13}{near_axis[name][0]:15.0%}{near_axis[name][1]:15.0%}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: direction is unrelated to length in the elliptical cloud, but not in the cellwise one
+slack = 2.5 / np.sqrt(draws // 10)
+assert np.allclose([*near_axis["elliptical"], near_axis["cellwise"][0]], 2 / 9, atol=slack)
+assert near_axis["cellwise"][1] > 0.4 - slack
+
+# %% [markdown]
+# So the paper's assumptions are not weaker than the classical ones; they are different, as it grants at the end of its Section 3. Elliptical Cauchy data meet only the paper's. Skewed data with light tails meet only the classical ones. Cellwise $t_2$ data meet neither.
+#
+# An assumption can fail without the method failing. [Chapter 5](05_simulation_families.ipynb) tries skewed laws, and separate radii for factors and errors, which do little harm. [Chapter 10](10_beyond_the_paper.ipynb) tries cellwise tails, which can do much.
 #
 # ## The elliptical factor model
 #
-# Now let the vector be one period of a panel with $N$ series:
+# Now let the vector be one period of a panel with $N$ series. The model is that of chapter 0, with $r$ factors $f_t$, loadings $\Lambda$ and errors $u_t$:
 #
 # $$
 # y_t = \Lambda f_t + u_t, \qquad t = 1, \dots, T .
 # $$
 #
-# The $r$ **factors** in $f_t$ are common to all series. Row $i$ of the $N \times r$ matrix $\Lambda$ holds the **loadings** of series $i$, which say how it responds to each factor. The **errors** $u_t$ are what is left. We see only $y_t$, and we want $r$. Writing $m = \min(N, T)$, the paper makes three assumptions.
+# There we gave factors and errors a variance, and left the errors uncorrelated. The paper does neither. Writing $m = \min(N, T)$, it makes three assumptions.
 #
 # 1. **Jointly elliptical.** The stacked vector of $f_t$ and $u_t$ is elliptical. Its scatter matrix has the blocks $I_r$ and $\Sigma_u$ on the diagonal and zeros elsewhere. Periods are independent, and $r$ is fixed.
 # 2. **Modest errors.** The $m$ largest eigenvalues of $\Sigma_u$ stay between two positive constants as the panel grows. Errors may be correlated, but not so widely as to act like a factor.
@@ -245,7 +379,7 @@ assert abs(together[1] - 0.1**2) < 0.6 / np.sqrt(draws)
 # \Sigma = \Lambda\Lambda^\top + \Sigma_u .
 # $$
 #
-# Call its eigenvalues $h_1 \ge h_2 \ge \dots$. The first term has rank $r$, and by the third assumption its non-zero eigenvalues grow like $N$. **Weyl's inequality** says that adding a symmetric matrix moves no eigenvalue by more than that matrix's largest absolute eigenvalue, which the second assumption bounds. So $r$ eigenvalues grow, and the rest do not.
+# This is chapter 0's formula, with scatter in place of covariance and $\Sigma_u$ in place of $I$. Does the step in the eigenvalues survive correlated errors? Call them $h_1 \ge h_2 \ge \dots$. The first term has rank $r$, and by the third assumption its non-zero eigenvalues grow like $N$. **Weyl's inequality** says that adding a symmetric matrix moves no eigenvalue by more than that matrix's largest absolute eigenvalue, which the second assumption bounds. So $r$ eigenvalues grow, and the rest do not.
 
 # %%
 sizes = np.array([10, 20, 40, 80, 160, 320, 640])
@@ -255,14 +389,26 @@ for row, size in zip(h, sizes, strict=True):
     apart = abs(np.subtract.outer(np.arange(size), np.arange(size)))
     Sigma_u = 0.3**apart  # neighbours' errors are correlated; every eigenvalue is below 13/7
     row[:] = np.linalg.eigvalsh(loadings[:size] @ loadings[:size].T + Sigma_u)[::-1][:8]
+    print(f"N = {size:3}:  h3 = {row[2]:5.1f}   h4 = {row[3]:.2f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the third eigenvalue grows with N, and the fourth obeys Weyl's bound
 assert (h[:, 3] < 13 / 7).all() and h[-1, 2] > 0.3 * sizes[-1]
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the gap in the scatter matrix
 figure, ax = plots.panels()
 ax.loglog(sizes, h[:, :3], "o-", color=plots.BLUE, label="$h_1$ to $h_3$: factors")
 ax.loglog(sizes, h[:, 3:], ".-", color=plots.GREY, label="$h_4$ to $h_8$: errors")
 ax.set(xlabel="number of series $N$", ylabel="eigenvalue of the scatter matrix")
+plots.plain_ticks(ax, sizes)
 plots.legend(figure)
-chapter.figure(figure, "scatter_gap", "With three factors, a gap opens after three eigenvalues.")
+chapter.figure(
+    figure,
+    "scatter_gap",
+    "With three factors, a gap opens after three eigenvalues.",
+    alt="Three eigenvalues rise in proportion to the number of series, while the next five level off below 2.",
+)
 
 # %% [markdown]
 # The count is written in the scatter matrix. What we lack is a way to see that matrix through heavy tails, and [chapter 2](02_kendall_matrix.ipynb) supplies it.
@@ -271,7 +417,7 @@ chapter.figure(figure, "scatter_gap", "With three factors, a gap opens after thr
 #
 # - An elliptical vector is $\mu + \xi AU$: a uniform direction, a fixed shape and a random radius.
 # - The scatter matrix $\Sigma = AA^\top$ always exists, up to a multiple. The covariance exists only if $E[\xi^2]$ does.
-# - Elliptical tails are joint: one radius scales every series in a period.
+# - Elliptical tails are joint: one radius scales every series in a period. That assumption is the price of needing no moment.
 # - In the factor model, $r$ eigenvalues of $\Sigma$ grow like $N$ and the others stay bounded.
 #
 # ## Exercises
@@ -282,50 +428,61 @@ chapter.figure(figure, "scatter_gap", "With three factors, a gap opens after thr
 #
 # Write $X = g\sqrt{\nu/w}$. By independence, $E[X^2] = \nu/(\nu - 2)$ and $E[X^4] = 3\nu^2/((\nu - 2)(\nu - 4))$. The ratio of the second to the square of the first is as stated. For $t_5$ it is 9, which is the paper's yardstick for a heavy-tailed series.
 #
-# ```python
-# for nu in (5, 6, 12):
-#     assert np.isclose(stats.t(nu).stats("k") + 3, 3 * (nu - 2) / (nu - 4))
-# ```
-#
 # </details>
-#
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 1: code and result
+for nu in (5, 6, 12):
+    formula, known = 3 * (nu - 2) / (nu - 4), stats.t(nu).stats("k") + 3
+    print(f"Kurtosis of t{nu}: {formula:.2f} by the formula, {known:.2f} from SciPy")
+    assert np.isclose(known, formula)
+
+# %% [markdown]
 # **2. Code.** Draw Cauchy vectors in five dimensions from a scatter matrix of rank 2. What is the rank of the sample, and what does this say about a factor model with no errors?
 #
 # <details><summary>Solution</summary>
 #
 # Every draw is a combination of the two columns of $A$, whatever its radius, so the sample has rank 2. With no errors, counting factors is just finding a rank. The errors make it a statistical problem.
 #
-# ```python
-# B = rng.standard_normal((5, 2))
-# assert np.linalg.matrix_rank(fn.sample_cauchy(200, B @ B.T, rng=rng)) == 2
-# ```
-#
 # </details>
-#
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 2: code and result
+B = rng.standard_normal((5, 2))
+rank = np.linalg.matrix_rank(fn.sample_cauchy(200, B @ B.T, rng=rng))
+print(f"200 draws in five dimensions have rank {rank}.")
+assert rank == 2
+
+# %% [markdown]
 # **3. Interpret.** The coordinates of a $t_5$ vector with $\Sigma = I$ are uncorrelated. Are they independent? Compare the rank correlation of the coordinates with that of their absolute values, and say what the result would mean for two share prices.
 #
 # <details><summary>Solution</summary>
 #
 # They are dependent. The signs are unrelated, but the sizes move together through the shared radius. One share's return would tell you nothing about the direction of the other's, and something about how violent it is.
 #
-# ```python
-# X = fn.sample_t(20_000, 2, 5, rng=rng)
-# assert abs(stats.spearmanr(X).statistic) < 0.04
-# assert stats.spearmanr(abs(X)).statistic > 0.08
-# ```
-#
 # </details>
-#
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 3: code and result
+X = fn.sample_t(20_000, 2, 5, rng=rng)
+signed, absolute = stats.spearmanr(X).statistic, stats.spearmanr(abs(X)).statistic
+print(f"Rank correlation of the coordinates {signed:.3f}, of their absolute values {absolute:.3f}")
+assert abs(signed) < 0.04
+assert absolute > 0.08
+
+# %% [markdown]
 # **4. Interpret.** A fourth factor has loading 1 on five series and 0 on the rest, however large $N$ is. Which assumption fails, and will its eigenvalue join the factors' or the errors'?
 #
 # <details><summary>Solution</summary>
 #
-# The third fails: its column of $\Lambda$ has squared length 5, so $\Lambda^\top\Lambda/N$ tends to a singular matrix. It adds at most 5 to any eigenvalue, so it stays with the errors. In this theory a "factor" always means a pervasive one.
-#
-# ```python
-# for size in (80, 640):
-#     wider = np.column_stack([loadings[:size], np.arange(size) < 5])
-#     assert np.linalg.eigvalsh(wider @ wider.T + np.eye(size))[-4] <= 6
-# ```
+# The third fails: its column of $\Lambda$ has squared length 5, so $\Lambda^\top\Lambda/N$ tends to a singular matrix. It adds at most 5 to any eigenvalue, so it stays with the errors. We call it a **group factor**; the paper's theory counts only pervasive ones.
 #
 # </details>
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 4: code and result
+for size in (80, 640):
+    wider = np.column_stack([loadings[:size], np.arange(size) < 5])
+    fourth, third = np.linalg.eigvalsh(wider @ wider.T + np.eye(size))[-4:-2]
+    print(f"N = {size}: the third eigenvalue is {third:.1f}, the fourth {fourth:.1f}")
+    assert fourth <= 6

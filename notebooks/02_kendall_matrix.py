@@ -25,14 +25,16 @@ seed: int = 0
 draws: int = 2000  # size of each large sample; at least 500, at most 300,000
 output_dir: str = ""
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Set-up: imports
 try:
     import factornb as fn
 except ModuleNotFoundError:
     raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
 import pandas as pd
-from scipy import stats
+from matplotlib.figure import Figure
+from scipy import integrate, stats
 
 from factornb import plots
 
@@ -54,7 +56,13 @@ def spatial_sign(D: np.ndarray) -> np.ndarray:
 
 Sigma = np.array([[1.0, 0.6], [0.6, 0.6]])
 X, twin = (fn.sample_cauchy(250, Sigma, location=[5, 3], rng=rng) for _ in range(2))
+D = X - twin
+longest = np.linalg.norm(D, axis=1).argmax()
+print("The longest difference is", D[longest].round(1))
+print("and its spatial sign is  ", spatial_sign(D)[longest].round(2))
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: from observations to spatial signs
 figure, axes = plots.panels(3, height=3)
 plots.cloud(axes[0], X, "observations", 15)
 plots.cloud(axes[1], X - twin, "differences of pairs", 15)
@@ -63,6 +71,7 @@ chapter.figure(
     figure,
     "spatial_signs",
     "From Cauchy observations to points on a circle. Some points of the first two clouds are out of view.",
+    alt="A tilted cloud lies off centre. Its differences form a like cloud about the origin, and their signs crowd on two opposite arcs of the unit circle.",
 )
 
 # %% [markdown]
@@ -88,16 +97,26 @@ def kendall(Y: np.ndarray) -> np.ndarray:
     return signs.T @ signs / len(signs)
 
 
+print("by hand:   ", kendall(X).round(4).tolist(), f" trace {np.trace(kendall(X)):.4f}")
+print("the helper:", fn.kendall_matrix(X).round(4).tolist())
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the helper agrees with the definition, and the trace is 1
 assert np.allclose(kendall(X), fn.kendall_matrix(X), rtol=0, atol=1e-10)
 assert np.isclose(np.trace(kendall(X)), 1)
-print(kendall(X).round(3))
 
 # %% [markdown]
 # The helper gives the same matrix by a faster route, which [chapter 11](11_computing_kendall.ipynb) derives. We use it from here on.
 #
+# ## Where the matrix comes from
+#
+# The matrix is older than the paper. Its name comes from Kendall's rank correlation, which also compares every pair of observations and keeps only signs. [Choi and Marden (1998)](references.md#Choi-1998) carried that idea over to vectors by using the spatial sign, so you will also meet it as the *spatial* Kendall's tau matrix. It was soon used to find principal components that outliers cannot sway, for a handful of variables.
+#
+# [Han and Liu (2018)](references.md#Han-2018) worked out how it behaves when the variables are many, and [Fan, Liu and Wang (2018)](references.md#Fan-2018) brought it to elliptical factor models, taking the number of factors as known. Those uses rest on its eigen*vectors*. The paper's step is to read the number of factors from its eigen*values*.
+#
 # ## Why the radius cancels
 #
-# Take two independent elliptical vectors with the same law. Their difference is
+# Take two independent elliptical vectors with the same law, each built as in chapter 1: $X = \mu + \xi AU$. Their difference is
 #
 # $$
 # X - \tilde X = A(\xi U - \tilde\xi \tilde U) .
@@ -114,21 +133,33 @@ print(kendall(X).round(3))
 # %%
 samplers = {
     "normal": lambda n, S: fn.sample_gaussian(n, S, rng=rng),
-    "$t_5$": lambda n, S: fn.sample_t(n, S, 5, rng=rng),
-    "$t_2$": lambda n, S: fn.sample_t(n, S, 2, rng=rng),
+    "t5": lambda n, S: fn.sample_t(n, S, 5, rng=rng),
+    "t2": lambda n, S: fn.sample_t(n, S, 2, rng=rng),
     "Cauchy": lambda n, S: fn.sample_cauchy(n, S, rng=rng),
 }
 angles = {}
-figure, ax = plots.panels()
 for name, sample in samplers.items():
     D = sample(20 * draws, Sigma) - sample(20 * draws, Sigma)
     angles[name] = np.degrees(np.arctan2(D[:, 1], D[:, 0]))
-    ax.hist(angles[name], bins=60, density=True, histtype="step", lw=1.4, label=name)
+    print(f"{name:7} {np.mean(abs(angles[name] - 45) < 45):.1%} point up and to the right")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: normal and Cauchy differences have the same law of angles
+assert stats.ks_2samp(angles["normal"], angles["Cauchy"]).statistic < 1 / np.sqrt(draws)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the angles under four laws
+figure, ax = plots.panels()
+for values, label in zip(angles.values(), ["normal", "$t_5$", "$t_2$", "Cauchy"], strict=True):
+    ax.hist(values, bins=60, density=True, histtype="step", lw=1.4, label=label)
 ax.set(xlabel="angle of the difference, in degrees", ylabel="density", xticks=range(-180, 181, 90))
 plots.legend(figure)
-chapter.figure(figure, "angles", "The direction of a difference under four radial laws.")
-
-assert stats.ks_2samp(angles["normal"], angles["Cauchy"]).statistic < 1 / np.sqrt(draws)
+chapter.figure(
+    figure,
+    "angles",
+    "The direction of a difference under four radial laws.",
+    alt="Four histograms of angles lie on top of one another, with two peaks half a turn apart.",
+)
 
 # %% [markdown]
 # ## What is left of the scatter matrix
@@ -145,38 +176,118 @@ assert stats.ks_2samp(angles["normal"], angles["Cauchy"]).statistic < 1 / np.sqr
 # \lambda_j = E\left[ \frac{h_j g_j^2}{h_1 g_1^2 + \dots + h_N g_N^2} \right] .
 # $$
 #
-# This expectation needs no simulation. Substitute $1/x = \int_0^\infty e^{-zx} dz$ for the denominator, and it splits into one normal integral for each $g_i$:
+# ## From the expectation to one integral
+#
+# That is an integral in $N$ dimensions, but three steps bring it down to one.
+#
+# **Step 1: remove the denominator.** For any $x > 0$, $1/x = \int_0^\infty e^{-zx} \, dz$. Take $x = \sum_i h_i g_i^2$, so that the exponential of the sum is a product. Nothing is negative, so we may take the expectation inside the integral:
+#
+# $$
+# \lambda_j = \int_0^\infty h_j \, E\left[ g_j^2 \prod_{i=1}^N e^{-z h_i g_i^2} \right] dz .
+# $$
+#
+# **Step 2: split the product.** The $g_i$ are independent, so the expectation of the product is the product of the expectations:
+#
+# $$
+# \lambda_j = \int_0^\infty h_j \, E\left[ g_j^2 e^{-z h_j g_j^2} \right] \prod_{i \ne j} E\left[ e^{-z h_i g_i^2} \right] dz .
+# $$
+#
+# **Step 3: two normal integrals.** Each term now involves one standard normal $g$, and a number $a = z h_i$. Multiplying the normal density by $e^{-ax^2}$ gives a narrower bell, with variance $\sigma^2 = 1/(1 + 2a)$. That bell is $\sigma$ times the $N(0, \sigma^2)$ density, whose total is 1 and whose second moment is $\sigma^2$. So
+#
+# $$
+# E\left[ e^{-a g^2} \right] = \int_{-\infty}^\infty \frac{e^{-(1 + 2a) x^2/2}}{\sqrt{2\pi}} \, dx = \sigma \int_{-\infty}^\infty \frac{e^{-x^2/(2\sigma^2)}}{\sigma\sqrt{2\pi}} \, dx = \sigma = (1 + 2a)^{-1/2} ,
+# $$
+#
+# $$
+# E\left[ g^2 e^{-a g^2} \right] = \sigma \int_{-\infty}^\infty x^2 \, \frac{e^{-x^2/(2\sigma^2)}}{\sigma\sqrt{2\pi}} \, dx = \sigma^3 = (1 + 2a)^{-3/2} .
+# $$
+#
+# Numerical integration confirms both.
+
+
+# %%
+def normal_integral(a: float, power: int) -> float:
+    """Return the expectation of g**power times exp(-a g**2), by numerical integration."""
+    return stats.norm.expect(lambda g: g**power * np.exp(-a * g**2))
+
+
+print("   a     first  formula    second  formula")
+for a in (0.1, 1, 10):
+    sigma = (1 + 2 * a) ** -0.5
+    first, second = normal_integral(a, 0), normal_integral(a, 2)
+    print(f"{a:4}{first:10.4f}{sigma:9.4f}{second:10.4f}{sigma**3:9.4f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: both normal integrals are as stated
+for a in (0.1, 1, 10):
+    assert np.isclose(normal_integral(a, 0), (1 + 2 * a) ** -0.5)
+    assert np.isclose(normal_integral(a, 2), (1 + 2 * a) ** -1.5)
+
+# %% [markdown]
+# Put them into step 2. Every $i$ gives a term $(1 + 2zh_i)^{-1/2}$, and $i = j$ gives an extra $1/(1 + 2zh_j)$:
 #
 # $$
 # \lambda_j = \int_0^\infty \frac{h_j}{1 + 2 z h_j} \prod_{i=1}^N (1 + 2 z h_i)^{-1/2} \, dz .
 # $$
 #
-# `fn.population_eigenvalues` evaluates that integral. We check it against the expectation by brute force, and against $\hat K$ from samples with a randomly rotated scatter matrix.
+# Here are both ends of the derivation, the expectation by brute force and the integral, beside the helper that evaluates it from now on.
 
 # %%
 h = np.array([16.0, 4.0, 1.0, 0.25])
-Omega = stats.ortho_group.rvs(4, random_state=rng)
-exact = fn.population_eigenvalues(h)
-
 terms = h * rng.standard_normal((100 * draws, 4)) ** 2
 simulated = np.mean(terms / terms.sum(axis=1, keepdims=True), axis=0)
-assert np.allclose(simulated, exact, atol=0.2 / np.sqrt(draws))
 
+
+def integrand(z: float) -> np.ndarray:
+    return h / (1 + 2 * z * h) / np.sqrt(np.prod(1 + 2 * z * h))
+
+
+integral = integrate.quad_vec(integrand, 0, np.inf)[0]
+exact = fn.population_eigenvalues(h)
+print("equation 3.1, simulated:", simulated.round(4))
+print("the integral:           ", integral.round(4))
+print("the helper:             ", exact.round(4))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the expectation, the integral and the helper agree
+assert np.allclose(simulated, exact, atol=0.2 / np.sqrt(draws))
+assert np.allclose(integral, exact)
+
+# %% [markdown]
+# ## The eigenvalues are pulled together
+#
+# Now for data. We give those $h_j$ random eigenvectors, draw a normal and a Cauchy sample, and compare each $\hat K$ with the theory. A cosine of 1 means that two eigenvectors point the same way.
+
+# %%
+Omega = stats.ortho_group.rvs(4, random_state=rng)
 table = pd.DataFrame({"share in the scatter matrix": h / h.sum(), "K, exact": exact})
+K_hats = {}
 for name in ("normal", "Cauchy"):
-    K_hat = fn.kendall_matrix(samplers[name](draws, Omega * h @ Omega.T))
-    # The same eigenvectors and the stated eigenvalues: in Omega's axes, this diagonal matrix.
-    assert np.allclose(Omega.T @ K_hat @ Omega, np.diag(exact), atol=2 / np.sqrt(draws))
-    table[f"{name} sample"] = np.linalg.eigvalsh(K_hat)[::-1]
+    K_hats[name] = fn.kendall_matrix(samplers[name](draws, Omega @ np.diag(h) @ Omega.T))
+    values, vectors = np.linalg.eigh(K_hats[name])
+    table[f"{name} sample"] = values[::-1]
+    cosines = abs(np.diag(Omega.T @ vectors[:, ::-1]))
+    print(f"{name}: cosines with the scatter matrix's eigenvectors", *(f"{c:.4f}" for c in cosines))
 table.index = pd.RangeIndex(1, 5, name="j")
 chapter.table(
     table, "eigenvalues", "Eigenvalues of the scatter matrix and of Kendall's matrix.", "{:.3f}"
 )
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: in the axes of Omega, both samples give the diagonal matrix of the exact eigenvalues
+for K_hat in K_hats.values():
+    assert np.allclose(Omega.T @ K_hat @ Omega, np.diag(exact), atol=2 / np.sqrt(draws))
+
 # %% [markdown]
 # The order is kept, but the shares are pulled towards each other. A large $h_j g_j^2$ also swells its own denominator, which holds the fraction back. In two dimensions the effect has a closed form: the ratio $\lambda_1/\lambda_2$ is the *square root* of $h_1/h_2$.
 
 # %%
+for ratio in (4, 100, 1_000_000):
+    first, second = fn.population_eigenvalues([ratio, 1])
+    print(f"A ratio of {ratio:,} in the scatter matrix becomes {first / second:,.1f} in K.")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: in two dimensions the ratio is the square root
 for ratio in (4, 100, 1e6):
     first, second = fn.population_eigenvalues([ratio, 1])
     assert np.isclose(first / second, np.sqrt(ratio))
@@ -196,29 +307,32 @@ def marginal(Y: np.ndarray) -> np.ndarray:
     return signs.T @ signs / len(signs)
 
 
-assert np.isclose(marginal(X)[0, 1], stats.kendalltau(*X.T).statistic)
+tau = stats.kendalltau(X[:, 0], X[:, 1]).statistic
+print(f"Off the diagonal: {marginal(X)[0, 1]:.4f}. SciPy's Kendall's tau: {tau:.4f}.")
 
+# %%
 R = np.array([[1.0, -1.0], [1.0, 1.0]]) / np.sqrt(2)  # a rotation by 45 degrees
-behaviour = pd.DataFrame(
-    {
-        name: {
-            "unchanged by a shift": np.allclose(f(X + [7, -2]), f(X)),
-            "unchanged by a common unit": np.allclose(f(100 * X), f(X)),
-            "unchanged by one series' unit": np.allclose(f(X * [100, 1]), f(X)),
-            "rotates with the data": np.allclose(f(X @ R.T), R @ f(X) @ R.T),
-        }
-        for name, f in {"Kendall's matrix": kendall, "marginal": marginal}.items()
+behaviour = pd.DataFrame()
+for name, f in {"Kendall's matrix": kendall, "marginal": marginal}.items():
+    behaviour[name] = {
+        "unchanged by a shift": np.allclose(f(X + [7, -2]), f(X)),
+        "unchanged by a common unit": np.allclose(f(100 * X), f(X)),
+        "unchanged by one series' unit": np.allclose(f(X * [100, 1]), f(X)),
+        "rotates with the data": np.allclose(f(X @ R.T), R @ f(X) @ R.T),
     }
-)
-assert behaviour.to_numpy().tolist() == [[1, 1], [1, 1], [0, 1], [1, 0]]
 chapter.table(behaviour, "invariance", "What each matrix respects, tested on the Cauchy sample.")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the marginal matrix holds the familiar tau; only it ignores units, and only K rotates
+assert np.isclose(marginal(X)[0, 1], tau)
+assert behaviour.to_numpy().tolist() == [[1, 1], [1, 1], [0, 1], [1, 0]]
 
 # %% [markdown]
 # Rotating with the data is what lets $K$ share the eigenvectors of $\Sigma$; the marginal matrix in general does not. The price is in the third row. **Kendall's matrix resists heavy tails, not units.** A series measured in small units takes large values, dominates every difference, and claims an eigenvector for itself. This will matter on real data in [chapter 8](08_fred_md.ipynb).
 #
 # ## One outlier
 #
-# Take a well-behaved normal sample, and drag one period away at right angles to the long axis of the cloud. How far does each matrix's leading eigenvector turn?
+# Take a well-behaved normal sample of 100 periods, and drag one period away at right angles to the long axis of the cloud. How far does each matrix's leading eigenvector, its first principal component, turn?
 
 
 # %%
@@ -228,24 +342,65 @@ def leading(M: np.ndarray) -> np.ndarray:
 
 clean = fn.sample_gaussian(100, Sigma, rng=rng)
 across = np.linalg.eigh(Sigma)[1][:, 0]  # the short axis
-distances = np.geomspace(1, 1e4, 60)
 matrices = {"covariance": lambda Y: np.cov(Y, rowvar=False), "Kendall's matrix": fn.kendall_matrix}
 
-figure, ax = plots.panels()
-turns = {}
-for (name, matrix), colour in zip(matrices.items(), (plots.RED, plots.BLUE), strict=True):
-    spoilt = [matrix(np.vstack([distance * across, clean[1:]])) for distance in distances]
-    cosines = [abs(leading(M) @ leading(matrix(clean))) for M in spoilt]
-    turns[name] = np.degrees(np.arccos(np.minimum(cosines, 1)))
-    ax.semilogx(distances, turns[name], color=colour, lw=2, label=name)
-ax.set(xlabel="distance of the outlier", ylabel="turn, in degrees", yticks=[0, 30, 60, 90])
-plots.legend(figure)
-chapter.figure(figure, "one_outlier", "The leading eigenvector when one period of 100 is moved.")
 
+def spoilt(distance: float) -> np.ndarray:
+    return np.vstack([distance * across, clean[1:]])
+
+
+def turn(name: str, distance: float) -> float:
+    """Return the angle, in degrees, by which the outlier turns a matrix's leading eigenvector."""
+    before, after = (leading(matrices[name](Y)) for Y in (clean, spoilt(distance)))
+    return np.degrees(np.arccos(min(abs(before @ after), 1)))
+
+
+print("distance  covariance  Kendall's")
+for distance in (5, 20, 10_000):
+    print(f"{distance:8,}" + "".join(f"{turn(name, distance):10.1f}°" for name in matrices))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the cloud and both leading axes, with a slider for the outlier
+distances = np.geomspace(1, 1e4, 60)
+turns = {name: np.array([turn(name, distance) for distance in distances]) for name in matrices}
+
+
+def draw_outlier(distance: float) -> Figure:
+    Y = spoilt(distance) * np.sign(across[1])  # an eigenvector's sign is arbitrary: drag upwards
+    figure, (cloud, curve) = plots.panels(2, height=3.7)
+    cloud.scatter(*Y[1:].T, s=9, color=plots.GREY, linewidths=0)
+    cloud.plot(*Y[0], "*", color=plots.BLACK, ms=12, zorder=3, label="the outlier")
+    near = np.linspace(0, 20, 81)
+    for name, colour, line in zip(matrices, (plots.RED, plots.BLUE), ("--", "-"), strict=True):
+        axis = leading(matrices[name](Y))
+        cloud.axline((0, 0), axis, color=colour, ls=line, lw=1.5, label=name)
+        curve.plot(near, [turn(name, d) for d in near], color=colour, ls=line, lw=1.5)
+        curve.plot(distance, turn(name, distance), "o", color=colour, ms=8)
+    cloud.set(xlim=(-14, 10), ylim=(-5, 16), aspect="equal", title="The leading axes")
+    cloud.set(xlabel="first coordinate", ylabel="second coordinate", yticks=range(-5, 16, 5))
+    curve.set(xlabel="distance of the outlier", xticks=range(0, 21, 5), title="How far they turn")
+    curve.set(ylabel="turn, in degrees", ylim=(-4, 94), yticks=[0, 30, 60, 90])
+    plots.legend(figure)
+    return figure
+
+
+chapter.slider(
+    draw_outlier,
+    {str(distance): distance for distance in (1, 4, 7, 9, 10, 11, 12, 13, 15, 18)},
+    "one_outlier",
+    "The leading eigenvector of each matrix when one period of 100 is dragged away.",
+    label="Distance of the outlier",
+    alt="With one point far from the cloud, the covariance's leading axis points at that point, a quarter turn from where it was. Kendall's axis still runs along the cloud.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: out to a distance of 10,000, the covariance's axis swings round and Kendall's stays
 assert turns["covariance"][-1] > 75 and turns["Kendall's matrix"].max() < 5
 
 # %% [markdown]
-# The covariance's eigenvector swings round to face the outlier. Kendall's hardly stirs. The outlier is in only $T - 1$ of the $T(T-1)/2$ pairs, and each pair has a vote of fixed size, so it controls a share $2/T$ of the matrix wherever it goes.
+# Slide the outlier back into the cloud, and the two axes agree. Then drag it out a stop at a time. The covariance's axis holds at first, and then swings round to face the outlier. At a distance $d$ the outlier adds about $d^2/T$ to the variance across the cloud, and the swing comes when that overtakes the variance along it.
+#
+# Kendall's axis hardly stirs. The outlier is in only $T - 1$ of the $T(T-1)/2$ pairs, and each pair has a vote of fixed size, so it controls a share $2/T$ of the matrix wherever it goes.
 #
 # ## Summary
 #
@@ -262,42 +417,51 @@ assert turns["covariance"][-1] > 75 and turns["Kendall's matrix"].max() < 5
 #
 # The fractions add to 1 for every $g$, hence so do their expectations; with equal $h_j$ they are equal by symmetry. The integrands for $i$ and $j$ share the product, and the ratio of the remaining terms is $(h_i/h_j)(1 + 2zh_j)/(1 + 2zh_i)$. For every $z > 0$ this lies strictly between 1 and $h_i/h_j$, so the ratio of the integrals does too.
 #
-# ```python
-# assert np.allclose(fn.population_eigenvalues(np.ones(7)), 1 / 7)
-# ratios = exact[:-1] / exact[1:]
-# assert (1 < ratios).all() and (ratios < h[:-1] / h[1:]).all()
-# ```
-#
 # </details>
-#
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 1: code and result
+equal = fn.population_eigenvalues(np.ones(7))
+ratios = exact[:-1] / exact[1:]
+print("Seven equal scatter eigenvalues give", equal.round(4))
+print("Neighbours' ratios in the scatter matrix", h[:-1] / h[1:], "and in K", ratios.round(2))
+assert np.allclose(equal, 1 / 7)
+assert (ratios > 1).all() and (ratios < h[:-1] / h[1:]).all()
+
+# %% [markdown]
 # **2. Code.** Why pairs? Average the outer products of the spatial signs of $y_t - \bar y$ instead, where $\bar y$ is the sample mean. Compare the leading eigenvalue with the exact one over many Cauchy samples.
 #
 # <details><summary>Solution</summary>
 #
 # The mean of a Cauchy sample is as wild as one observation. When it lands outside the cloud, all the signs point the same way and create a false factor. [Chapter 10](10_beyond_the_paper.ipynb) tries a better centre.
 #
-# ```python
-# about_mean, from_pairs = [], []
-# for _ in range(200):
-#     Y = fn.sample_cauchy(100, 10, rng=rng)  # no factor: every exact eigenvalue is 0.1
-#     signs = spatial_sign(Y - Y.mean(axis=0))
-#     about_mean.append(np.linalg.eigvalsh(signs.T @ signs / 100)[-1])
-#     from_pairs.append(fn.kendall_eigenvalues(Y)[0])
-# assert np.mean(from_pairs) < 0.2 and np.mean(about_mean) > 0.3
-# ```
-#
 # </details>
-#
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 2: code and result
+about_mean, from_pairs = [], []
+for _ in range(200):
+    Y = fn.sample_cauchy(100, 10, rng=rng)  # 10 stands for the 10 x 10 identity: no factor
+    signs = spatial_sign(Y - Y.mean(axis=0))
+    about_mean.append(np.linalg.eigvalsh(signs.T @ signs / 100)[-1])
+    from_pairs.append(fn.kendall_eigenvalues(Y)[0])
+print("The exact leading eigenvalue is 0.10. Its average estimate is")
+print(f"{np.mean(from_pairs):.2f} from pairs, and {np.mean(about_mean):.2f} about the mean.")
+assert np.mean(from_pairs) < 0.2 and np.mean(about_mean) > 0.3
+
+# %% [markdown]
 # **3. Interpret.** Ten independent normal series have no common factor. One is recorded in cents, not dollars. Predict the leading eigenvalue and eigenvector of $\hat K$, then check. What should you do before using $\hat K$ on real data?
 #
 # <details><summary>Solution</summary>
 #
-# That series supplies nearly all of nearly every difference. The leading eigenvalue is close to 1, and its eigenvector picks out that series alone. Put the series in comparable units first.
-#
-# ```python
-# Y = rng.standard_normal((300, 10)) * ([100] + [1] * 9)
-# values, vectors = np.linalg.eigh(fn.kendall_matrix(Y))
-# assert values[-1] > 0.9 and abs(vectors[0, -1]) > 0.99
-# ```
+# That series supplies nearly all of nearly every difference. The leading eigenvalue is close to 1, and its eigenvector picks out that series alone. Put the series in comparable units first: `fn.estimate` does so with `scale="robust"`.
 #
 # </details>
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 3: code and result
+Y = rng.standard_normal((300, 10)) * ([100] + [1] * 9)
+values, vectors = np.linalg.eigh(fn.kendall_matrix(Y))
+print(f"The leading eigenvalue is {values[-1]:.2f}.")
+print("Its eigenvector's entries, without signs:", abs(vectors[:, -1]).round(2))
+assert values[-1] > 0.9 and abs(vectors[0, -1]) > 0.99

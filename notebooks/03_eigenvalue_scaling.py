@@ -18,20 +18,24 @@
 #
 # With $r$ factors, the scatter matrix has $r$ eigenvalues of order $N$ and a bounded remainder ([chapter 1](01_elliptical_distributions.ipynb)). Kendall's matrix pulls eigenvalues together ([chapter 2](02_kendall_matrix.ipynb)). Does the gap survive? The paper's Lemma 1 says that it does, and its Lemma A.1 says that a sample can see it.
 #
-# You will measure both rates, follow a short proof of the first, and find a slip in one of the paper's constants. You need the law of large numbers and the $\chi^2$ law.
+# You will measure both rates, prove both lemmas, and find a slip in one of the paper's constants. You need the law of large numbers, the $\chi^2$ law and the variance of a mean.
 
 # %% tags=["parameters"]
 seed: int = 0
 reps: int = 60  # samples behind each point of the last figure; at most 100,000
 output_dir: str = ""
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Set-up: imports
 try:
     import factornb as fn
 except ModuleNotFoundError:
     raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 from scipy import stats
 
 from factornb import plots
@@ -42,7 +46,7 @@ rng = np.random.default_rng(seed)
 # %% [markdown]
 # ## The gap widens
 #
-# Take the simplest model that has pervasive factors: $\Sigma_u = I$ and $\Lambda^\top\Lambda = N I_r$. The scatter matrix then has $r$ eigenvalues equal to $N + 1$, and the rest equal to 1. (The third assumption wants the $r$ to be distinct. Only the proof of Lemma A.1 uses that, and ties make the pictures simpler.) Equation 3.1 turns them into exact eigenvalues $\lambda_j$ of $K$, with no sampling.
+# Take the simplest model that has pervasive factors: $\Sigma_u = I$ and $\Lambda^\top\Lambda = N I_r$. The scatter matrix then has $r$ eigenvalues equal to $N + 1$, and the rest equal to 1. (Chapter 1's third assumption wants the $r$ to be distinct. No proof below needs that, and ties make the pictures simpler.) Chapter 2's integral for equation 3.1 turns them into exact eigenvalues $\lambda_j$ of $K$, with no sampling.
 
 
 # %%
@@ -54,14 +58,48 @@ def exact(N: int, r: int) -> np.ndarray:
     return fn.population_eigenvalues(scatter_eigenvalues(N, r))
 
 
-figure, ax = plots.panels()
+print("     N   third    fourth")
 for N in (10, 100, 1000, 10_000):
-    plots.scree(ax, exact(N, 3), 10, label=f"$N$ = {N:,}")
-plots.legend(figure)
-chapter.figure(figure, "exact_spectra", "Exact eigenvalues of Kendall's matrix with three factors.")
+    third, fourth = exact(N, 3)[2:4]
+    print(f"{N:6,}{third:8.3f}{fourth:10.6f}")
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: both exact spectra, with a slider for N
+def draw_spectra(N: int) -> Figure:
+    figure, (left, right) = plots.panels(2, height=3.0)
+    j = np.arange(1, 11)
+    for ax, spectrum, colour in ((left, scatter_eigenvalues, "C0"), (right, exact, plots.BLUE)):
+        values = spectrum(N, 3)[:10]
+        ax.semilogy(j, spectrum(10, 3), "o:", color=plots.GREY, mfc="white")
+        ax.semilogy(j, values, "o-", color=colour)
+        ax.set(xlabel="eigenvalue number $j$", xticks=j)
+        ax.text(
+            10,
+            0.92,
+            f"a step of {values[2] / values[3]:,.0f}",
+            ha="right",
+            color=colour,
+            transform=ax.get_xaxis_transform(),
+        )
+        ax.yaxis.set_major_formatter(lambda y, _: np.format_float_positional(y, 6, trim="-"))
+    left.set(title=f"Scatter matrix, $N$ = {N:,}", ylabel="$h_j$", ylim=(0.4, 40_000))
+    right.set(title=f"Kendall's matrix, $N$ = {N:,}", ylabel=r"$\lambda_j$", ylim=(1e-5, 1))
+    return figure
+
+
+chapter.slider(
+    draw_spectra,
+    {f"{N:,}": N for N in (10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)},
+    "exact_spectra",
+    "Exact eigenvalues with three factors. The hollow marks stay at $N = 10$, and the step is the third eigenvalue over the fourth.",
+    label="Number of series",
+    alt="As series are added, the scatter matrix's first three eigenvalues rise and the rest stay. In Kendall's matrix the first three stay and the rest sink. The step widens in both.",
+    start=6,
+)
 
 # %% [markdown]
-# The first three stay where they are. The others must share what is left of the trace among ever more series, so they sink. That is the content of the lemma.
+# Slide $N$ up. In the scatter matrix the factors' eigenvalues rise. Those of $K$ must add to 1, so there the first three stay where they are. The others must share what is left of the trace among ever more series, so they sink. Kendall's step is a little the smaller, but it grows just as fast. That is the content of the lemma.
 #
 # > **Lemma 1.** Under the three assumptions, $\lambda_j$ lies between two constant multiples of $1/r$ for $j \le r$, and is at most a constant multiple of $1/m$ for $j > r$.
 #
@@ -81,8 +119,15 @@ ms, rs = 25 * 2 ** np.arange(9), 2 ** np.arange(8)
 last_factor, first_error = np.array([exact(m, 3)[2:4] for m in ms]).T
 by_r = np.array([exact(20_000, r)[0] for r in rs])
 fits = slope(ms, last_factor), slope(ms, first_error), slope(rs[3:], by_r[3:])
+print(f"Slopes against m: last factor {fits[0]:.2f}, first error {fits[1]:.2f}")
+print(f"Slope against r, from r = 8: {fits[2]:.2f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the slopes are 0, -1 and -1
 assert np.allclose(fits, [0, -1, -1], atol=0.05)
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the rates of Lemma 1
 figure, (left, right) = plots.panels(2, height=3.5)
 left.loglog(ms, last_factor, "o-", label=rf"$\lambda_3$: slope {fits[0]:.2f}")
 left.loglog(ms, first_error, "s-", label=rf"$\lambda_4$: slope {fits[1]:.2f}")
@@ -90,15 +135,28 @@ left.set(xlabel="$m$, with $r = 3$", ylabel="eigenvalue of $K$")
 right.loglog(rs, by_r, "^-", color="C3", label=rf"$\lambda_r$: slope {fits[2]:.2f} from $r = 8$")
 right.loglog(rs, 1 / rs, ":", color=plots.BLACK, label="$1/r$")
 right.set(xlabel="$r$, with $m$ = 20,000", ylabel="eigenvalue of $K$")
+plots.plain_ticks(left, ms[::2])
+plots.plain_ticks(right, rs)
 plots.legend(figure)
-chapter.figure(figure, "lemma_1_rates", "The rates of Lemma 1, from exact eigenvalues.")
+chapter.figure(
+    figure,
+    "lemma_1_rates",
+    "The rates of Lemma 1, from exact eigenvalues.",
+    alt="Against the panel's size, the third eigenvalue is flat and the fourth falls on a straight line. Against the number of factors, a factor's eigenvalue closes in on one over that number.",
+)
 
 # %% [markdown]
 # The ratio $\lambda_r/\lambda_{r+1}$ therefore grows in proportion to $m$, as $h_r/h_{r+1}$ does. In the right panel the curve bends for few factors. It is always between two multiples of $1/r$, which is all that the lemma claims.
 #
 # ## Why it is true
 #
-# Start from equation 3.1. The assumptions give constants such that $aN \le h_j \le bN$ for the factors, and $C_2 \le h_j \le C_1$ for $r < j \le m$; later eigenvalues are smaller still. Split the squared normals into those of the factors and those of the errors:
+# Start from equation 3.1, in which the $g_i$ are independent standard normals:
+#
+# $$
+# \lambda_j = E\left[ \frac{h_j g_j^2}{h_1 g_1^2 + \dots + h_N g_N^2} \right] .
+# $$
+#
+# The assumptions give constants such that $aN \le h_j \le bN$ for the factors, and $C_2 \le h_j \le C_1$ for $r < j \le m$; later eigenvalues are smaller still. Split the squared normals into those of the factors and those of the errors:
 #
 # $$
 # Q = g_1^2 + \dots + g_r^2, \qquad R = g_{r+1}^2 + \dots + g_N^2 .
@@ -129,8 +187,11 @@ limits = pd.DataFrame(index=pd.Index([1, 2, 3, 8], name="r"))
 for N in (30, 1000):
     limits[f"N = {N}"] = [r * exact(N, r)[0] for r in limits.index]
 limits["limit"] = [stats.chi2(r).expect(lambda Q: Q / (Q + 1)) for r in limits.index]
-assert np.allclose(limits["N = 1000"], limits["limit"], atol=0.002)
 chapter.table(limits, "limits", r"The factors' joint share of the trace, $r\lambda_r$.", "{:.4f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: a thousand series are close to the limit
+assert np.allclose(limits["N = 1000"], limits["limit"], atol=0.002)
 
 # %% [markdown]
 # ## A note on the paper's constant
@@ -142,6 +203,9 @@ chapter.table(limits, "limits", r"The factors' joint share of the trace, $r\lamb
 # %%
 chances = {N: stats.beta(1 / 2, (N - 1) / 2).cdf(1 / N) for N in (10, 1000, 100_000)}
 print(*(f"N = {N:,}: {chance:.4f}" for N, chance in chances.items()), sep="\n")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the probability tends to that of a squared normal below 1, and the limit is under 1/2
 assert np.isclose(chances[100_000], stats.chi2(1).cdf(1), atol=1e-4)
 assert limits.loc[1, "limit"] < 1 / 2
 
@@ -150,7 +214,7 @@ assert limits.loc[1, "limit"] < 1 / 2
 #
 # ## Why an older bound would not do
 #
-# Han and Liu (2018) had already bounded $\lambda_j$ from below. With $\lVert \Sigma \rVert_F^2 = \sum_i h_i^2$, the paper quotes their result as bound 3.3:
+# [Han and Liu (2018)](references.md#Han-2018) had already bounded $\lambda_j$ from below. With $\lVert \Sigma \rVert_F^2 = \sum_i h_i^2$, the paper quotes their result as bound 3.3:
 #
 # $$
 # \lambda_j \ge \frac{h_j}{\operatorname{tr} \Sigma + 4 \lVert \Sigma \rVert_F \sqrt{\ln N} + 8 h_1 \ln N} \left( 1 - \frac{\sqrt 3}{N^2} \right) .
@@ -164,11 +228,18 @@ def old_bound(h: np.ndarray) -> np.ndarray:
     return h / below * (1 - np.sqrt(3) / len(h) ** 2)
 
 
-Ns = np.geomspace(10, 1e6, 11).astype(int)
+Ns = np.geomspace(10, 1e6, 11).round().astype(int)
 truth = np.array([exact(N, 3)[2] for N in Ns])
 bound = np.array([old_bound(scatter_eigenvalues(N, 3))[2] for N in Ns])
+for i in (0, -1):
+    print(f"N = {Ns[i]:,}: the third eigenvalue is {truth[i]:.3f}, its bound {bound[i]:.3f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the bound is true, far too low, and sinking
 assert (bound < truth / 7).all() and (np.diff(bound) < 0).all()
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the older bound against the truth
 figure, ax = plots.panels()
 ax.loglog(Ns, truth, "o-", label=r"$\lambda_3$, exact")
 ax.loglog(Ns, bound, "s-", color="C3", label="bound 3.3")
@@ -176,7 +247,10 @@ ax.axhline(1 / np.sqrt(200), color=plots.BLACK, ls=":", label=r"$1/\sqrt{T}$ for
 ax.set(xlabel="number of series $N$", ylabel="eigenvalue of $K$")
 plots.legend(figure)
 chapter.figure(
-    figure, "old_bound", "The third eigenvalue, and what bound 3.3 can promise about it."
+    figure,
+    "old_bound",
+    "The third eigenvalue, and what bound 3.3 can promise about it.",
+    alt="The exact eigenvalue is flat, above the level of sampling error. The older bound is below that level and keeps sinking as series are added.",
 )
 
 # %% [markdown]
@@ -188,31 +262,142 @@ chapter.figure(
 #
 # > **Lemma A.1.** Under the three assumptions, $\lVert \hat K - K \rVert$ is of order at most $r/\sqrt{m}$ in probability.
 #
-# "In probability" means that the error exceeds a large multiple of this only rarely. The idea of the proof is to split the periods into $T/2$ disjoint pairs. Their spatial signs are independent, bounded, and free of the radius, so their average converges like any sample mean. $\hat K$ is the mean of such averages over all ways to split, and averaging cannot make the expected error worse.
+# "In probability" means that the error exceeds a large multiple of this only rarely. The paper's proof follows the eigenvectors one by one, after [Fan, Liu and Wang (2018)](references.md#Fan-2018). Ours needs only variances, and gives a little more.
 #
-# We test the rate with $N = T = m$. Our scatter matrix is diagonal, so $K$ is the diagonal matrix of the exact eigenvalues.
+# We measure the error by the **Frobenius norm**, whose square $\lVert B \rVert_F^2$ is the sum of the squares of all the entries. For a symmetric matrix that is also the sum of the squared eigenvalues, so $\lVert B \rVert \le \lVert B \rVert_F$, and a bound on the Frobenius norm will do. Its merit is that we can work entry by entry: if a random matrix $B$ has mean $K$, then $E\lVert B - K \rVert_F^2$ is the sum of the variances of its entries.
+#
+# **Step 1: one pair.** Let $w$ be the spatial sign of the difference between two periods. Then $ww^\top$ has mean $K$, by the definition of $K$. A variance is a mean square less a squared mean, and $w$ has length 1, so
+#
+# $$
+# E\lVert ww^\top - K \rVert_F^2 = E\sum_{i,j} w_i^2 w_j^2 - \sum_{i,j} K_{ij}^2 = E\Big( \sum_i w_i^2 \Big)^2 - \lVert K \rVert_F^2 = 1 - \lVert K \rVert_F^2 .
+# $$
+#
+# That is at most 1, however many series there are and however heavy their tails.
+#
+# **Step 2: disjoint pairs.** The terms of $\hat K$ are dependent, because pairs share periods. So for now use only periods 1 and 2, then 3 and 4, and so on. That makes $n = \lfloor T/2 \rfloor$ pairs, with one period left over if $T$ is odd. Their signs $w_1, \dots, w_n$ are independent, and averaging $n$ independent copies divides each entry's variance by $n$:
+#
+# $$
+# S = \frac{1}{n} \sum_{k=1}^n w_k w_k^\top, \qquad E\lVert S - K \rVert_F^2 = \frac{1 - \lVert K \rVert_F^2}{n} .
+# $$
+#
+# **Step 3: all the pairs.** Shuffle the periods into an order $\pi$ before pairing them, and call the result $S_\pi$. Now average over all $T!$ orders. This is a weighted mean of the terms of $\hat K$. No pair is favoured over another, so the weights are equal, and the average *is* $\hat K$:
+#
+# $$
+# \hat K = \frac{1}{T!} \sum_\pi S_\pi .
+# $$
+#
+# With five periods there are only 120 orders, so we can try them all.
 
 
 # %%
+def disjoint(Y: np.ndarray) -> np.ndarray:
+    """Return S: the mean outer product of the signs of rows 1 less 2, 3 less 4, and so on."""
+    D = Y[:-1:2] - Y[1::2]
+    w = D / np.linalg.norm(D, axis=1, keepdims=True)
+    return w.T @ w / len(w)
+
+
+Y = fn.sample_cauchy(5, 2, rng=rng)  # the 2 stands for the 2 x 2 identity
+averaged = np.mean([disjoint(Y[list(order)]) for order in permutations(range(5))], axis=0)
+print("one order:       ", disjoint(Y).round(4).tolist())
+print("all 120 averaged:", averaged.round(4).tolist())
+print("Kendall's matrix:", fn.kendall_matrix(Y).round(4).tolist())
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the average over all orders is Kendall's matrix
+assert np.allclose(averaged, fn.kendall_matrix(Y))
+
+# %% [markdown]
+# **Step 4: averaging cannot hurt.** The square of a mean is at most the mean of the squares (a case of Jensen's inequality). Apply this to each entry of $\hat K - K$, which is the mean of the $S_\pi - K$, and add up the entries:
+#
+# $$
+# \lVert \hat K - K \rVert_F^2 \le \frac{1}{T!} \sum_\pi \lVert S_\pi - K \rVert_F^2 .
+# $$
+#
+# The periods are independent and have one law, so shuffling them changes nothing in law, and every term on the right has the expectation of step 2. Hence
+#
+# $$
+# E\lVert \hat K - K \rVert_F^2 \le \frac{1 - \lVert K \rVert_F^2}{n} \le \frac{1}{\lfloor T/2 \rfloor} .
+# $$
+#
+# **Step 5: from a mean to a probability.** A quantity that is never negative exceeds $x^2$ times its mean with probability at most $1/x^2$ (Markov's inequality). The spectral norm is the smaller of our two norms, so for any $x > 0$
+#
+# $$
+# \Pr\left( \lVert \hat K - K \rVert > \frac{x}{\sqrt{\lfloor T/2 \rfloor}} \right) \le \frac{1}{x^2} .
+# $$
+#
+# The error is of order at most $1/\sqrt{T}$. Since $T \ge m$, this proves the lemma, without its $r$.
+#
+# Here are steps 1, 2 and 4 on Cauchy panels with 10 series and 20 periods. Our scatter matrix is diagonal, so $K$ is the diagonal matrix of the exact eigenvalues.
+
+# %%
+K, n = np.diag(exact(10, 3)), 20 // 2
+squares = []
+for _ in range(20 * reps):
+    Y = fn.sample_cauchy(20, 10, rng=rng) * np.sqrt(scatter_eigenvalues(10, 3))
+    estimates = disjoint(Y[:2]), disjoint(Y), fn.kendall_matrix(Y)
+    squares.append([np.sum((B - K) ** 2) for B in estimates])
+
+one_pair, ten_pairs, all_pairs = np.mean(squares, axis=0)
+variance = 1 - np.sum(K**2)
+print("mean squared error   measured   the proof says")
+print(f"one pair            {one_pair:9.3f}   exactly {variance:.3f}")
+print(f"ten disjoint pairs  {ten_pairs:9.3f}   exactly {variance / n:.3f}")
+print(f"all 190 pairs       {all_pairs:9.3f}   at most {variance / n:.3f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: steps 1 and 2 are equalities, and step 4 is a bound
+slack = 3 / np.sqrt(20 * reps)
+assert abs(one_pair / variance - 1) < slack / 4
+assert abs(ten_pairs / (variance / n) - 1) < slack
+assert all_pairs < variance / n * (0.8 + slack)
+
+# %% [markdown]
+# Look back at what the proof used: no moment, no factor, not even an elliptical law. Those assumptions serve to make $K$ worth estimating. It did use independent periods, in steps 2 and 4, and real time series seldom oblige. [Chapter 7](07_simulation_heavy_tails.ipynb) takes up that open problem.
+#
+# Last, we measure the rate itself, in the spectral norm and with $N = T = m$.
+
+# %%
+sizes = np.array([25, 50, 100, 200, 400])
+populations = {m: np.diag(exact(m, 3)) for m in sizes}
+
+
 def error(m: int, nu: float | None) -> float:
     """Return the spectral norm of one sample's error; nu = None draws normal data."""
     Z = fn.sample_t(m, m, nu, rng=rng) if nu else fn.sample_gaussian(m, m, rng=rng)
     K_hat = fn.kendall_matrix(Z * np.sqrt(scatter_eigenvalues(m, 3)))
-    return abs(np.linalg.eigvalsh(K_hat - np.diag(populations[m]))).max()
+    return abs(np.linalg.eigvalsh(K_hat - populations[m])).max()
 
 
-sizes = np.array([25, 50, 100, 200, 400])
-populations = {m: exact(m, 3) for m in sizes}
+errors = {}
+for name, nu in {"normal": None, "Cauchy": 1}.items():
+    errors[name] = np.array([np.mean([error(m, nu) for _ in range(reps)]) for m in sizes])
+    print(f"{name}: mean errors {errors[name].round(3)}, slope {slope(sizes, errors[name]):.2f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the slope is -1/2, and the errors are under the bound of the proof
+for means in errors.values():
+    assert abs(slope(sizes, means) + 1 / 2) < 0.05 + 0.6 / np.sqrt(reps)
+    assert (means < 1 / np.sqrt(sizes // 2)).all()
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the rate of Lemma A.1
 figure, ax = plots.panels()
-for name, nu, style in [("normal", None, "C0o-"), ("Cauchy", 1, "C3s-")]:
-    errors = [np.mean([error(m, nu) for _ in range(reps)]) for m in sizes]
-    assert abs(slope(sizes, errors) + 1 / 2) < 0.05 + 0.6 / np.sqrt(reps)
-    ax.loglog(sizes, errors, style, label=f"{name}: slope {slope(sizes, errors):.2f}")
-ax.loglog(sizes, 1 / np.sqrt(sizes), ":", color=plots.BLACK, label=r"$1/\sqrt{m}$")
+for (name, means), style in zip(errors.items(), ("C0o-", "C3s-"), strict=True):
+    ax.loglog(sizes, means, style, label=f"{name}: slope {slope(sizes, means):.2f}")
+proved = r"the bound, $1/\sqrt{\lfloor T/2 \rfloor}$"
+ax.loglog(sizes, 1 / np.sqrt(sizes // 2), ":", color=plots.BLACK, label=proved)
 ax.set(xlabel="$m = N = T$", ylabel=r"mean of $\Vert \hat K - K \Vert$")
+ax.set_yticks([0.02, 0.05, 0.1, 0.2], ["0.02", "0.05", "0.1", "0.2"])
+ax.yaxis.set_minor_formatter("")
 plots.plain_ticks(ax, sizes)
 plots.legend(figure)
-chapter.figure(figure, "lemma_a1_rate", "The error of the sample Kendall matrix, computed live.")
+chapter.figure(
+    figure,
+    "lemma_a1_rate",
+    "The error of the sample Kendall matrix, computed live.",
+    alt="On log scales the errors for normal and Cauchy data fall along two close, straight lines, parallel to the bound and below it.",
+)
 
 # %% [markdown]
 # The slope is near $-1/2$ with or without moments. Cauchy tails cost a constant factor, not a rate.
@@ -231,7 +416,7 @@ chapter.figure(figure, "lemma_a1_rate", "The error of the sample Kendall matrix,
 # - The factors' eigenvalues of $K$ stay of order $1/r$, and the rest fall like $1/m$.
 # - The reason is that all the errors together weigh about as much as one factor.
 # - The paper's lower bound has the right order and too large a constant.
-# - $\hat K$ is within order $1/\sqrt{m}$ of $K$, whatever the tails.
+# - $\hat K$ is within order $1/\sqrt{m}$ of $K$, whatever the tails, because it averages bounded terms.
 #
 # ## Exercises
 #
@@ -239,44 +424,48 @@ chapter.figure(figure, "lemma_a1_rate", "The error of the sample Kendall matrix,
 #
 # <details><summary>Solution</summary>
 #
-# The trace is 1 and the errors' eigenvalues are equal, so $(N - r)\lambda_{r+1} = 1 - r\lambda_r$. This tends to $1 - E[Q/(Q + 1)] = E[1/(Q + 1)]$.
-#
-# ```python
-# limit = stats.chi2(3).expect(lambda Q: 1 / (Q + 1))
-# assert np.isclose(5000 * exact(5000, 3)[3], limit, rtol=0.01)
-# ```
+# The trace is 1 and the errors' eigenvalues are equal, so $(N - r)\lambda_{r+1} = 1 - r\lambda_r$. This tends to $1 - E[Q/(Q + 1)] = E[1/(Q + 1)]$. For $r = 3$ it happens to equal the first limit in our table.
 #
 # </details>
-#
-# **2. Code.** A *weak* factor has scatter eigenvalue $N^\alpha$ with $\alpha < 1$. For one factor with $\alpha = 1/2$, fit the slopes of $\lambda_1$ and of $\lambda_1/\lambda_2$ against $N$. Which part of Lemma 1 is lost?
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 1: code and result
+limit, reached = stats.chi2(3).expect(lambda Q: 1 / (Q + 1)), 5000 * exact(5000, 3)[3]
+print(f"The limit is {limit:.4f}, and N = 5,000 gives {reached:.4f}.")
+assert np.isclose(reached, limit, rtol=0.01)
+
+# %% [markdown]
+# **2. Code.** A **weak factor** reaches all the series, but has a small variance. Let that variance shrink as the panel grows, so that its scatter eigenvalue is only $N^\alpha$ with $\alpha < 1$. For one factor with $\alpha = 1/2$, fit the slopes of $\lambda_1$ and of $\lambda_1/\lambda_2$ against $N$. Which part of Lemma 1 is lost?
 #
 # <details><summary>Solution</summary>
 #
 # The errors now outweigh the factor, so $\lambda_1$ is about $N^{\alpha - 1}$, with slope $-1/2$. It is no longer of order 1. The ratio still grows, with slope $+1/2$, but $\lambda_1$ has sunk to the size of Lemma A.1's error bound. The lemmas then promise nothing.
 #
-# ```python
-# widths = np.array([10**4, 10**5, 10**6])
-# top = np.array([fn.population_eigenvalues(np.r_[N**0.5, np.ones(N - 1)])[:2] for N in widths])
-# assert abs(slope(widths, top[:, 0]) + 0.5) < 0.02
-# assert abs(slope(widths, top[:, 0] / top[:, 1]) - 0.5) < 0.02
-# ```
-#
 # </details>
-#
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 2: code and result
+widths = np.array([10**4, 10**5, 10**6])
+top = np.array([fn.population_eigenvalues(np.r_[N**0.5, np.ones(N - 1)])[:2] for N in widths])
+sinks, grows = slope(widths, top[:, 0]), slope(widths, top[:, 0] / top[:, 1])
+print(f"The first eigenvalue has slope {sinks:.2f}, and its ratio to the second {grows:.2f}.")
+assert abs(sinks + 0.5) < 0.02
+assert abs(grows - 0.5) < 0.02
+
+# %% [markdown]
 # **3. Interpret.** The last table bounds the sample's first error eigenvalue by order $1/\sqrt{m}$. Measure its actual rate. Is the bound sharp, and does that help or hurt?
 #
 # <details><summary>Solution</summary>
 #
 # The slope is near $-1$. Most of the error in $\hat K$ lies along the factors, and Weyl's inequality charges it to every eigenvalue. That helps: the gap in a sample is wider than the theory guarantees.
 #
-# ```python
-# fourth = [
-#     np.mean([fn.kendall_eigenvalues(fn.Design(N=m, T=m).draw(rng))[3] for _ in range(20)])
-#     for m in sizes
-# ]
-# assert abs(slope(sizes, fourth) + 1) < 0.15
-# ```
-#
 # </details>
-#
-# **Source.** F. Han and H. Liu (2018), ECA: high-dimensional elliptical component analysis in non-Gaussian distributions, *Journal of the American Statistical Association* 113, as the paper cites it.
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 3: code and result
+fourth = [
+    np.mean([fn.kendall_eigenvalues(fn.Design(N=m, T=m).draw(rng))[3] for _ in range(20)])
+    for m in sizes
+]
+print(f"The sample's fourth eigenvalue falls with slope {slope(sizes, fourth):.2f}.")
+assert abs(slope(sizes, fourth) + 1) < 0.15

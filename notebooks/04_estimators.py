@@ -20,11 +20,11 @@
 #
 # | Rule | On the covariance matrix | On Kendall's matrix |
 # |:--|:--|:--|
-# | eigenvalue ratio | ER (Ahn and Horenstein, 2013) | **MKER** |
-# | growth ratio | GR (Ahn and Horenstein, 2013) | |
-# | transformed contribution ratio | TCR (Xia, Liang and Wu, 2017) | **MKTCR** |
+# | eigenvalue ratio | ER ([Ahn and Horenstein, 2013](references.md#Ahn-2013)) | **MKER** |
+# | growth ratio | GR ([Ahn and Horenstein, 2013](references.md#Ahn-2013)) | |
+# | transformed contribution ratio | TCR ([Xia, Liang and Wu, 2017](references.md#Xia-2017)) | **MKTCR** |
 #
-# You will write each rule, watch the two bold ones converge where the others do not, let them answer "no factors", and see what their two settings do.
+# You will write each rule, watch the two bold ones converge where the others do not, let them answer "no factors", and learn how to choose their two settings.
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -34,12 +34,15 @@ reps: int = 100  # simulated panels behind each point of a curve; at most 1,000,
 n_jobs: int = -1  # worker processes; -1 uses every core
 output_dir: str = ""
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Set-up: imports
 try:
     import factornb as fn
 except ModuleNotFoundError:
     raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
 
 from factornb import plots
 
@@ -49,15 +52,15 @@ slack = 2.5 / np.sqrt(reps)  # what chance can do to a share; see chapter 0
 # %% [markdown]
 # ## Three rules on one spectrum
 #
-# Write $l_1 \ge \dots \ge l_m$ for the eigenvalues, or *spectrum*, of either matrix, and
+# Write $l_1 \ge \dots \ge l_m$ for the spectrum of either matrix, with $m = \min(N, T)$, and
 #
 # $$
 # V_j = l_{j+1} + \dots + l_m
 # $$
 #
-# for what is left after the first $j$. Each rule scores the candidates $j = 1, \dots, k_{\max}$ and picks the highest score. The user chooses the ceiling $k_{\max}$.
+# for what is left after the first $j$. Each rule computes a ratio for every candidate $j = 1, \dots, k_{\max}$, and picks the largest. The user chooses the ceiling $k_{\max}$.
 #
-# **Eigenvalue ratio.** Score the step itself. It is a ratio, so no threshold has to be chosen and the overall scale drops out:
+# **Eigenvalue ratio.** This is chapter 0's rule, which measures the step itself. It is a ratio, so no threshold has to be chosen and the overall scale drops out:
 #
 # $$
 # \frac{l_j}{l_{j+1}} .
@@ -77,33 +80,66 @@ slack = 2.5 / np.sqrt(reps)  # what chance can do to a share; see chapter 0
 # \frac{\ln(1 + l_j/V_{j-1})}{\ln(1 + l_{j+1}/V_j)} .
 # $$
 #
-# All three divide a term by the next one, so the code is short.
+# All three divide a term by the next one, so the code is short. We try it on a made-up spectrum with three factors, the first of them dominant.
 
 
 # %%
-def scores(values: np.ndarray, rule: str, kmax: int = 8) -> np.ndarray:
-    """Return the scores of j = 1, ..., kmax."""
-    before = np.cumsum(values[::-1])[::-1]  # V_0, V_1, ...
-    lead, before, after = values[: kmax + 1], before[: kmax + 1], before[1 : kmax + 2]
+def ratios(values: np.ndarray, rule: str, kmax: int = 8) -> np.ndarray:
+    """Return the ratios of j = 1, ..., kmax."""
+    V = np.cumsum(values[::-1])[::-1]  # V_0, V_1, ...
+    lead, before, after = values[: kmax + 1], V[: kmax + 1], V[1 : kmax + 2]
     term = {"ER": lead, "GR": np.log1p(lead / after), "TCR": np.log1p(lead / before)}[rule]
     return term[:-1] / term[1:]
 
 
-made_up = np.r_[100.0, 8.0, 6.0, np.linspace(1, 0.5, 37)]  # three factors, the first dominant
-picks = {rule: int(scores(made_up, rule).argmax()) + 1 for rule in ("ER", "GR", "TCR")}
+made_up = np.r_[100.0, 8.0, 6.0, np.linspace(1, 0.5, 37)]
+picks = {rule: int(ratios(made_up, rule).argmax()) + 1 for rule in ("ER", "GR", "TCR")}
+for rule, count in picks.items():
+    print(f"{rule:3} says {count}; its first ratios are", ratios(made_up, rule, 5).round(1))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: only the contribution ratio looks past the dominant factor
 assert picks == {"ER": 1, "GR": 1, "TCR": 3}
 
-figure, (left, right) = plots.panels(2)
-plots.scree(left, made_up, color=plots.BLACK)
-for rule in picks:
-    right.plot(range(1, 9), scores(made_up, rule), **plots.look(rule))
-left.set_title("A spectrum with two steps")
-right.set(xlabel="candidate count $j$", ylabel="score", title="How each rule scores it")
-plots.legend(figure)
-chapter.figure(figure, "three_rules", "Three factors, of which the first is dominant.")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the three rules, with a slider for the first eigenvalue
+def draw_rules(first: float) -> Figure:
+    values, j = np.r_[first, made_up[1:]], np.arange(1, 7)
+    figure, (spectrum, *axes) = plots.panels(4, height=2.7)
+    spectrum.semilogy(j, values[:6], "o-", color=plots.BLACK)
+    spectrum.set(title="Spectrum", ylabel="$l_j$", ylim=(0.5, 1500))
+    for ax, rule in zip(axes, picks, strict=True):
+        curve, style = ratios(values, rule), plots.look(rule)
+        ax.semilogy(j, curve[:6], **style)
+        ax.plot(curve.argmax() + 1, curve.max(), "o", ms=13, mfc="none", color=style["color"])
+        ax.axhline(curve[2], color=plots.GREY, ls=":", lw=1)
+        ax.set(title=f"{rule} says {curve.argmax() + 1}", ylabel="ratio", ylim=(0.7, 200))
+    for ax in figure.axes:
+        ax.set(xlabel="$j$", xticks=j, xlim=(0.4, 6.4))
+        ax.yaxis.set_major_formatter("{x:g}")
+    return figure
+
+
+chapter.slider(
+    draw_rules,
+    {f"{first:,}": first for first in (10, 20, 30, 40, 55, 70, 100, 200, 500, 1000)},
+    "three_rules",
+    "Three factors, of which the first may be dominant. A ring marks each rule's count, and a dotted line its ratio at the true count.",
+    label="First eigenvalue",
+    alt="A spectrum with steps after the first and the third eigenvalue. When the first is 100, the ratios of ER and GR peak at one, while those of TCR still peak at three.",
+    start=6,
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: along the slider ER gives way first, then GR, and TCR never
+for first, counts in {40: [3, 3, 3], 55: [1, 3, 3], 70: [1, 3, 3], 1000: [1, 1, 3]}.items():
+    assert [ratios(np.r_[first, made_up[1:]], rule).argmax() + 1 for rule in picks] == counts
 
 # %% [markdown]
-# A plot of eigenvalues like the left one is called a *scree plot*. ER stops at the first step. GR nearly sees past it, and TCR does. The squeeze has a price, which [chapter 6](06_simulation_gaussian.ipynb) measures: a rule that looks past large eigenvalues is more easily drawn to a step among the errors.
+# A plot of eigenvalues like the left one is called a *scree plot*. Slide to the far left, where the factors are about equal, and all three rules say 3. Now let the first factor grow, and watch the ratio at $j = 1$ climb towards the dotted line. ER crosses it at the stop marked 55, and GR at 100. TCR never does, and exercise 1 asks why.
+#
+# The squeeze has a price, which [chapter 6](06_simulation_gaussian.ipynb) measures: a rule that looks past large eigenvalues is more easily drawn to a step among the errors.
 #
 # ## From rules to estimators
 #
@@ -113,7 +149,7 @@ chapter.figure(figure, "three_rules", "Three factors, of which the first is domi
 # l_j = (j\text{th eigenvalue of } \hat K) + \frac{c}{\sqrt{m}} .
 # $$
 #
-# This **shift** keeps the denominators away from zero. The paper asks only that $c$ be small and positive. We use 0.001, for reasons given below. Here are all five on a simulated panel with three factors and $t_2$ tails, checked against `fn.estimate`.
+# This **shift** keeps the denominators away from zero. The paper asks only that $c$ be small and positive. We use 0.001, for reasons given below. Here are all five on a simulated panel with three factors and $t_2$ tails, beside the counts of `fn.estimate`. An `fn.Design` describes a kind of panel, and its `draw` makes one.
 
 # %%
 Y = fn.Design(N=N, T=T, r=3, family="t2").draw(rng=seed)
@@ -121,14 +157,27 @@ m, centred = min(N, T), Y - Y.mean(axis=0)
 covariance = np.linalg.eigvalsh(centred.T @ centred / (N * T))[::-1][:m]
 shifted = fn.kendall_eigenvalues(Y) + 0.001 / np.sqrt(m)
 
-by_hand = {rule: scores(covariance, rule) for rule in ("GR", "ER", "TCR")}
-by_hand |= {"MK" + rule: scores(shifted, rule) for rule in ("ER", "TCR")}
+by_hand = {rule: ratios(covariance, rule) for rule in ("GR", "ER", "TCR")}
+by_hand |= {"MK" + rule: ratios(shifted, rule) for rule in ("ER", "TCR")}
 
 result = fn.estimate(Y, kmax=8)
 for method, curve in by_hand.items():
+    print(f"{method:6} by hand {curve.argmax() + 1}, by the helper {result.counts[method]}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the helper has the same ratios and the same counts
+for method, curve in by_hand.items():
     assert np.allclose(result.criteria.loc[1:, method], curve)
     assert result.counts[method] == curve.argmax() + 1
-chapter.figure(result.plot(), "one_panel", "`result.plot()` for that panel. Rings mark the counts.")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the spectra and ratios of that panel
+chapter.figure(
+    result.plot(),
+    "one_panel",
+    "`result.plot()` for that panel. Rings mark the counts.",
+    alt="Scree plots of the covariance and of Kendall's matrix, each beside the ratios of its rules, with a ring at every peak.",
+)
 
 # %% [markdown]
 # A tall, lone peak is good evidence, and two rival peaks are not. But one panel cannot rank the estimators. For that we need theory, and many panels.
@@ -147,24 +196,31 @@ chapter.figure(result.plot(), "one_panel", "`result.plot()` for that panel. Ring
 # | $j = r$ | order 1 | order $1/\sqrt{m}$ | **grows like $\sqrt{m}$** |
 # | $j > r$ | order $1/\sqrt{m}$ | order $1/\sqrt{m}$ | bounded |
 #
-# Only the true count has a score that grows, so in the end it wins. (In practice it grows like $m$, as exercise 3 of chapter 3 found.) MKTCR follows in the same way, because $\ln(1 + x)$ is within a constant factor of $x$ for a share, and neighbouring $V_j$ are of the same order.
+# Only the true count has a ratio that grows, so in the end it wins. (In practice it grows like $m$, as exercise 3 of chapter 3 found.) MKTCR follows in the same way, because $\ln(1 + x)$ is within a constant factor of $x$ for a share, and neighbouring $V_j$ are of the same order.
 #
-# `fn.simulate` draws many panels from a design and tallies the counts. [Chapter 5](05_simulation_families.ipynb) opens it up.
+# `fn.simulate` draws many panels and tallies the counts, here for the paper's Scenario A: three factors and uncorrelated errors. [Chapter 5](05_simulation_families.ipynb) opens it up. An estimator's **hit rate** is the share of panels in which it is exactly right.
 
 # %%
 sizes = [15, 20, 30, 45, 80, 120]
 growing = fn.simulate("A", reps, seed, ["gaussian", "cauchy"], sizes, n_jobs, demean="series")
+hits = (
+    fn.hit_rate(growing).query("N == 120").pivot(index="family", columns="estimator", values="hit")
+)
+chapter.table(hits, "consistency", "Hit rates at $N = T = 120$, live.", "{:.0%}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: hit rates as the panel grows
 chapter.figure(
     plots.hit_curves(growing, by="family"),
     "consistency",
     "Theorem 1, live, with three factors. Pale bars are 95% intervals for the simulation's own error.",
+    alt="With normal data all five hit rates climb to 100%. With Cauchy data only MKER and MKTCR do, and the three covariance rules stay low.",
 )
 
-largest = (
-    fn.hit_rate(growing).query("N == 120 and family == 'cauchy'").set_index("estimator")["hit"]
-)
-assert largest[["MKER", "MKTCR"]].min() > 0.99 - slack
-assert largest[["GR", "ER", "TCR"]].max() < 0.35 + slack
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: in large Cauchy panels the Kendall rules are right, and the others usually wrong
+assert hits.loc["cauchy", ["MKER", "MKTCR"]].min() > 0.99 - slack
+assert hits.loc["cauchy", ["GR", "ER", "TCR"]].max() < 0.35 + slack
 
 # %% [markdown]
 # With normal data everything converges. With Cauchy data a larger panel does nothing for the covariance rules, since it only brings larger outliers.
@@ -184,19 +240,39 @@ assert largest[["GR", "ER", "TCR"]].max() < 0.35 + slack
 # MKTCR then needs $V_{-1}$, which the paper does not define. We take $l_0 + V_0$. For the covariance rules the mock eigenvalue is Ahn and Horenstein's $V_0/\ln m$. The option is `allow_zero=True`.
 
 # %%
-noise = fn.sample_cauchy(T, N, rng=seed)
+noise = fn.sample_cauchy(T, N, rng=seed)  # the whole number N stands for the identity: no factor
 with_mock = np.r_[2 / np.log(m), fn.kendall_eigenvalues(noise) + 0.001 / np.sqrt(m)]
 zero_allowed = fn.estimate(noise, allow_zero=True).criteria
-for rule in ("ER", "TCR"):
-    assert np.allclose(zero_allowed["MK" + rule], scores(with_mock, rule, kmax=9))
+print("MKER's ratios for j = 0 to 4, by hand:", ratios(with_mock, "ER", kmax=5).round(2))
+print("and from the helper:                  ", zero_allowed["MKER"].to_numpy()[:5].round(2))
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the helper puts the same mock eigenvalue in front
+for rule in ("ER", "TCR"):
+    assert np.allclose(zero_allowed["MK" + rule], ratios(with_mock, rule, kmax=9))
+
+# %% [markdown]
+# In pure noise it is the ratio at $j = 0$ that should stand out. Now for many panels, with no factor, one and three.
+
+# %%
 cases = [fn.Design(N=15, T=15, r=r, family="cauchy", scenario=f"r = {r}") for r in (0, 1, 3)]
 zeros = fn.simulate(cases, reps, seed, sizes=sizes, n_jobs=n_jobs, demean="series", allow_zero=True)
-chapter.figure(plots.hit_curves(zeros), "zero_factors", "Corollary 1, live, with Cauchy tails.")
+hits = fn.hit_rate(zeros).query("N == 120").pivot(index="r", columns="estimator", values="hit")
+chapter.table(hits, "zero_factors", "Hit rates at $N = T = 120$ with zero allowed, live.", "{:.0%}")
 
-largest = fn.hit_rate(zeros).query("N == 120").set_index(["estimator", "r"])["hit"]
-assert largest[["MKER", "MKTCR"]].min() > 0.99 - slack
-assert largest["ER", 0] < 0.2 + slack
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: hit rates with zero allowed
+chapter.figure(
+    plots.hit_curves(zeros),
+    "zero_factors",
+    "Corollary 1, live, with Cauchy tails.",
+    alt="For zero, one and three factors, the hit rates of MKER and MKTCR reach 100% as the panel grows. Those of the covariance rules do not.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the Kendall rules find every count, and ER rarely finds zero
+assert hits[["MKER", "MKTCR"]].to_numpy().min() > 0.99 - slack
+assert hits.loc[0, "ER"] < 0.2 + slack
 
 # %% [markdown]
 # The covariance rules rarely find the empty model, because one wild period looks just like a factor to them. The option has a price: real factors can be overlooked. [Chapter 10](10_beyond_the_paper.ipynb) measures it.
@@ -205,76 +281,135 @@ assert largest["ER", 0] < 0.2 + slack
 #
 # **$k_{\max}$** must be at least $r$. If it is not, the answer is wrong, and it need not sit at the ceiling to warn you (exercise 3). So be generous. Can one be too generous?
 #
-# **$c$** guards against that. In a square panel the last few eigenvalues are almost zero, and ratios of such numbers are erratic. But a large $c$ raises the floor, and makes the step at $r$ shallower. We vary both, in a design with a dominant factor, where the step at $r$ has a rival.
+# **$c$** guards against that. In a square panel the last few eigenvalues are almost zero, and ratios of such numbers are erratic. But a large $c$ raises the floor, and makes the step at $r$ shallower. We vary both, in a design where the step at $r$ has a rival. Its first factor is dominant: `snr=8`, for signal-to-noise ratio, multiplies that factor's variance by 8.
 
 # %%
 ceilings, shifts = [4, 8, 20, 40, 58], [0, 0.001, 0.01, 0.1, 1]
 dominant = [fn.Design(N=60, T=60, r=2, snr=8, family="t3", kmax=k) for k in ceilings]
 tuning = fn.simulate(dominant, reps, seed, n_jobs=n_jobs, methods="MKER", c=shifts, demean="series")
 grid = fn.hit_rate(tuning).pivot(index="c", columns="kmax", values="hit")
+print(f"MKER's hit rate with the defaults, c = 0.001 and kmax = 8: {grid.loc[0.001, 8]:.0%}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: MKER's hit rate for every shift and ceiling
 chapter.figure(
     plots.share_grid(grid.rename(index="{:g}".format), r"$k_{\max}$", "$c$"),
     "c_and_kmax",
     "Per cent of panels in which MKER is right, live. $N = T = 60$, two factors, one dominant.",
+    alt="A grid of hit rates. They hardly change with the ceiling, except at the highest ceiling with no shift, and they fall steeply as the shift grows.",
 )
 
-assert grid.loc[0.001].max() - grid.loc[0.001].min() < 0.02 + slack / 2  # kmax is harmless
-assert grid.loc[1, 8] < grid.loc[0.001, 8] - 0.5 + slack  # a large c is not
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: a high ceiling is harmless, and a large shift is not
+assert grid.loc[0.001].max() - grid.loc[0.001].min() < 0.02 + slack / 2
+assert grid.loc[1, 8] < grid.loc[0.001, 8] - 0.5 + slack
 
 # %% [markdown]
 # Along a row almost nothing changes. The exception is the top right corner, where no shift meets a ceiling at the very end of the spectrum. Down a column, a large shift does real harm. So $c$ should be positive and tiny. [Chapter 7](07_simulation_heavy_tails.ipynb) shows that 0.001 is also a value that reproduces the paper's tables.
 #
+# ## How to choose $k_{\max}$
+#
+# The paper uses 8 in its simulations, finds that the choice matters little, and sends the reader to [Ahn and Horenstein (2013)](references.md#Ahn-2013) for more. But 8 is harmless only if there are at most 8 factors. A ceiling that is too low guarantees a wrong count, while one that is too high costs almost nothing. So:
+#
+# 1. **Start high.** If you know the subject, take twice the most factors that you would believe. If not, count the eigenvalues of $\hat K$ that are above their average, $1/m$. By chapter 3 the factors' eigenvalues do not shrink as the panel grows, so in a large panel they are all among these. In a small one the last may not be, hence the next step.
+# 2. **Raise it and look again.** Trust a count only if it stays. Stop at about $m/2$, well short of the erratic end of the spectrum.
+# 3. **Look at the winning ratio.** If it is not far above 1, there is no clear step below this ceiling.
+#
+# We try this on a simulated panel with ten factors, and on FRED-MD from chapter 0. That panel has mixed units and gaps, so we ask for a robust scale and fill the gaps with means.
+
+
+# %%
+def try_ceilings(panel: np.ndarray | pd.DataFrame, **options: str) -> pd.DataFrame:
+    spectrum = fn.estimate(panel, methods="MKER", **options).spectra["kendall"]
+    above, half = np.sum(spectrum > spectrum.mean()), len(spectrum) // 2
+    rows = {}
+    for name, kmax in {"the default": 8, "above average": above, "half of m": half}.items():
+        found = fn.estimate(panel, kmax, ["MKER", "MKTCR"], **options)
+        rows[name] = {"kmax": kmax, **found.counts, "MKER's ratio": found.criteria["MKER"].max()}
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+ten = try_ceilings(fn.Design(N=150, T=150, r=10, family="t3").draw(rng=seed))
+chapter.table(ten, "ceilings_simulated", "Ten factors, $t_3$ tails and $N = T = 150$.", "{:.1f}")
+fred = try_ceilings(fn.read_fred(), scale="robust", missing="mean")
+chapter.table(fred, "ceilings_fred", "FRED-MD.", "{:.1f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the advice finds all ten factors; on FRED-MD the count is stable and the step is low
+assert (ten.iloc[1:][["MKER", "MKTCR"]] == 10).all(axis=None)
+assert ten["MKER's ratio"].iloc[0] < 2 and ten["MKER's ratio"].iloc[1] > 4
+assert (fred[["MKER", "MKTCR"]] == 1).all(axis=None) and fred["MKER's ratio"].max() < 2
+
+# %% [markdown]
+# In the simulated panel the default ceiling gives a wrong count, and its low ratio gives the warning. The ceiling taken from the data brings the true step into view, and the count then stays.
+#
+# On FRED-MD every ceiling gives 1, so the ceiling is not the trouble. Yet the ratio stays low, and no higher ceiling uncovers a taller one. This panel has no clean step, which is why chapter 0 found its answer not firm. A count that survives every ceiling can still be a doubtful count.
+
+# %% [markdown]
 # ## Summary
 #
 # - An estimator is a matrix and a rule. Each rule picks the largest ratio of successive terms.
 # - The eigenvalue ratio can stop at a dominant factor. The contribution ratio looks past it.
 # - MKER and MKTCR are consistent with no moment assumption, and a mock eigenvalue extends this to $r = 0$.
-# - Choose $k_{\max}$ generously, and keep $c$ tiny.
+# - Choose $k_{\max}$ generously, see that the count survives a higher one, and keep $c$ tiny.
 #
 # ## Exercises
 #
-# **1. Derive.** Let $l_1$ grow without bound while the other eigenvalues stay fixed. How does the score of $j = 1$ behave under each rule?
+# **1. Derive.** Let $l_1$ grow without bound while the other eigenvalues stay fixed. How does the ratio at $j = 1$ behave under each rule?
 #
 # <details><summary>Solution</summary>
 #
-# ER's score grows in proportion to $l_1$, and GR's like $\ln l_1$. In TCR the share $l_1/V_0$ tends to 1, so the score levels off at $\ln 2/\ln(1 + l_2/V_1)$. No other score involves $l_1$. So a dominant enough factor always captures ER and GR, but need never capture TCR.
-#
-# ```python
-# huge = np.r_[1e12, made_up[1:]]
-# ceiling = np.log(2) / np.log1p(made_up[1] / made_up[1:].sum())
-# assert np.isclose(scores(huge, "TCR")[0], ceiling)
-# assert [scores(huge, rule).argmax() + 1 for rule in ("ER", "GR", "TCR")] == [1, 1, 3]
-# ```
+# ER's ratio grows in proportion to $l_1$, and GR's like $\ln l_1$. In TCR the share $l_1/V_0$ tends to 1, so the ratio levels off at $\ln 2/\ln(1 + l_2/V_1)$. No other ratio involves $l_1$. So a dominant enough factor always captures ER and GR, but need never capture TCR.
 #
 # </details>
-#
-# **2. Code.** The opening table has an empty cell. Fill it: apply the growth ratio to the shifted Kendall eigenvalues of `Y`, and compare your scores with the helper's `MKGR`.
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 1: code and result
+print("ratio at j = 1:        ER     GR    TCR")
+for first in (1e2, 1e4, 1e6):
+    er, gr, tcr = (ratios(np.r_[first, made_up[1:]], rule)[0] for rule in ("ER", "GR", "TCR"))
+    print(f"l1 = {first:<9,.0f}{er:11,.1f}{gr:7.1f}{tcr:7.2f}")
+huge = np.r_[1e12, made_up[1:]]
+limit = np.log(2) / np.log1p(made_up[1] / made_up[1:].sum())
+print(f"TCR's levels off at {limit:.2f}, below its {ratios(huge, 'TCR')[2]:.2f} at j = 3.")
+assert np.isclose(ratios(huge, "TCR")[0], limit)
+assert [ratios(huge, rule).argmax() + 1 for rule in ("ER", "GR", "TCR")] == [1, 1, 3]
+
+# %% [markdown]
+# **2. Code.** The opening table has an empty entry. Fill it: apply the growth ratio to the shifted Kendall eigenvalues of `Y`, and compare your ratios with the helper's `MKGR`.
 #
 # <details><summary>Solution</summary>
 #
 # A new estimator is only a new pairing. [Chapter 10](10_beyond_the_paper.ipynb) tries many.
 #
-# ```python
-# mine = scores(shifted, "GR")
-# assert np.allclose(mine, fn.estimate(Y, methods=["MKGR"]).criteria.loc[1:, "MKGR"])
-# ```
-#
 # </details>
-#
-# **3. Interpret.** Draw panels with ten factors and estimate with $k_{\max} = 8$. How often does MKER's count sit at the ceiling? What in the criterion curve would warn you?
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 2: code and result
+mine = ratios(shifted, "GR")
+helper = fn.estimate(Y, methods=["MKGR"]).criteria.loc[1:, "MKGR"].to_numpy()
+print("by hand:   ", mine.round(2))
+print("the helper:", helper.round(2))
+assert np.allclose(mine, helper)
+
+# %% [markdown]
+# **3. Interpret.** Draw panels with ten factors and estimate with $k_{\max} = 8$. How often does MKER's count sit at the ceiling? What in its ratios would warn you?
 #
 # <details><summary>Solution</summary>
 #
-# Only a minority of counts sit at 8. The true step is out of sight, and the rule picks among small steps between factors. The warning is that no score stands out: all are near 1. Raising $k_{\max}$ reveals a tall peak at 10.
-#
-# ```python
-# panels = [fn.Design(N=150, T=150, r=10).draw(rng=seed + i) for i in range(40)]
-# low = [fn.estimate(panel, kmax=8, methods="MKER") for panel in panels]
-# assert np.mean([one.counts["MKER"] == 8 for one in low]) < 0.5
-# assert max(one.criteria["MKER"].max() for one in low) < 2
-# assert all(fn.estimate(panel, kmax=20).counts["MKER"] == 10 for panel in panels)
-# ```
+# Only a minority of counts sit at 8. The true step is out of sight, and the rule picks among small steps between factors. The warning is that no ratio stands out: all are near 1. Raising $k_{\max}$ reveals a tall peak at 10.
 #
 # </details>
-#
-# **Sources.** S. C. Ahn and A. R. Horenstein (2013), Eigenvalue ratio test for the number of factors, *Econometrica* 81. Q. Xia, R. Liang and J. Wu (2017), Transformed contribution ratio test for the number of factors in static approximate factor models, *Computational Statistics & Data Analysis* 112.
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 3: code and result
+panels = [fn.Design(N=150, T=150, r=10).draw(rng=seed + i) for i in range(40)]
+low = [fn.estimate(panel, kmax=8, methods="MKER") for panel in panels]
+capped = np.mean([one.counts["MKER"] == 8 for one in low])
+tallest = max(one.criteria["MKER"].max() for one in low)
+right = np.mean([fn.estimate(panel, kmax=20).counts["MKER"] == 10 for panel in panels])
+print(f"With kmax = 8, {capped:.0%} of counts sit at 8, and the largest ratio is {tallest:.2f}.")
+print(f"With kmax = 20, {right:.0%} of counts are 10.")
+assert capped < 0.5
+assert tallest < 2
+assert right == 1
