@@ -147,25 +147,25 @@ examples = {
     "cellwise tails": {"family": "cell_t2"},
     "scattered outliers": {"outliers": 0.02},
     "unequal units": {"units": 1.0},
-    "volatility clustering": {"theta": 3, "clustering": True},
     "persistent factors": {"theta": 3, "factor_rho": 0.8},
 }
-figure, axes = plots.panels(3, 2, height=2.7, sharey=True)
+figure, (*axes, spells) = plots.panels(3, 2, height=2.5)
 for ax, (title, settings) in zip(axes, examples.items(), strict=True):
-    example = fn.Design(N=40, T=200, **settings).draw(rng=seed)
-    size, limit = np.median(np.abs(example), axis=1), 5 * np.median(np.abs(example))
+    example = fn.Design(N=40, T=80, **settings).draw(rng=seed)
+    limit = 8 * np.median(np.abs(example))
     ax.imshow(
         example.T, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto", interpolation="none"
     )
-    ax.fill_between(range(200), -1, -1 - 3.5 * size / np.median(size), color=plots.BLACK, lw=0)
-    ax.set(title=title, xlabel="period", ylim=(39.5, -14), yticks=[0, 20, 39])
-for ax in axes[::3]:
-    ax.set_ylabel("series")
+    ax.set(title=title, xlabel="period", ylabel="series")
+stormy = fn.Design(N=500, T=400, r=0, clustering=True).draw(rng=seed)
+spells.fill_between(range(400), stormy.std(axis=1), color=plots.PALETTE[0], lw=0)
+spells.set(title="volatility clustering", xlabel="period", ylabel="size of the errors")
+spells.margins(x=0, y=0)
 chapter.figure(
     figure,
     "designs",
-    "Stripes down are wild periods, stripes across are large units, and specks are wild cells. The black skyline is the typical size of a cell in each period: joint tails make lone spikes, and clustering makes hills.",
-    alt="Six panels as heat maps. Joint tails give vertical stripes, cellwise tails and outliers give specks, unequal units give horizontal stripes, and clustering gives stormy spells.",
+    "Stripes down are wild periods, stripes across are large units, and specks are wild cells. Clustering is too slow to see in so short a panel, so the last picture follows the size of each period over a longer one.",
+    alt="Joint tails give vertical stripes, cellwise tails and outliers give specks, and unequal units give horizontal stripes. Under clustering the size of the errors jumps and then dies away slowly.",
 )
 
 # %% [markdown]
@@ -323,10 +323,10 @@ parts = [board["table"].notna(), unseen, smallest, board["table"].isna(), five_g
 means = [board[rows].groupby("estimator")["hit"].mean() for rows in parts]
 assert [hit["FKTCR"] > hit["MKTCR"] for hit in means] == [True, True, False, True, False]
 assert means[0]["FKTCR"] > 0.92
-assert duel.loc["FKTCR", "other papers"] < min(0.9, duel.loc["MKTCR", "other papers"] + 0.02)
+assert duel.loc["FKTCR", "other papers"] < duel.loc["MKTCR", "other papers"]
 
 # %% [markdown]
-# Away from home its lead is gone. **FKTCR is experimental, and no theory stands behind it.** It fails worst on two structures that real panels often have. One is a giant factor above a ladder of smaller ones. The other is a market above sectors, since a factor shared by a small group *is* what it was built to subtract. Here is each, with six factors. The paper's rule struggles with the second as well, and ED, which looks for the *last* gap and not the largest, with neither.
+# Away from home it falls behind the rule that it was meant to improve. **FKTCR is experimental, and no theory stands behind it.** It fails worst on two structures that real panels often have. One is a giant factor above a ladder of smaller ones. The other is a market above sectors, since a factor shared by a small group *is* what it was built to subtract. Here is each, with six factors. The paper's rule struggles with the second as well, when the sectors barely clear the noise as they do here, and ED, which looks for the *last* gap and not the largest, with neither.
 
 # %%
 structures = {
@@ -427,25 +427,26 @@ rates = rates.rename(
 chapter.figure(
     plots.share_grid(rates, "estimator", "kind of design (* held out)"),
     "recommend_by_kind",
-    "Per cent exactly right in the panels that have factors. The rivals are unscaled, except where it says robust, and their gaps are filled. Stored.",
-    alt="The recommended count is right in about nine panels of ten or more for every kind. Each rival has kinds on which it does much worse.",
+    "Per cent exactly right in the panels that have factors. The rivals are unscaled, except where it says robust, and their gaps are filled. Several kinds add heavy tails or unequal units to what their name says. Stored.",
+    alt="The recommended count is right in nearly every panel for every kind. Each rival has kinds on which it does much worse.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the record, and what scaling costs and gains
 assert record.loc["paper", "right"] > 0.93 and record["right"].iloc[1:].min() > 0.97
 assert record["firm"].iloc[1:].min() > 0.75 and record["right when firm"].min() > 0.99
-assert record["truth plausible"].iloc[1:].min() > 0.99 and max(sizes_of_sets.values()) < 1.5
+assert record["truth plausible"].iloc[1:].min() > 0.99
+assert (own["members"] / own["panels"]).max() < 1.5
 at_home = (
     study.query("part == 'paper'").groupby("estimator")["right"].sum() / own["panels"]["paper"]
 )
-assert [round(100 * at_home[name]) for name in ("MKTCR", "MKTCR, robust scale")] == [85, 82]
+assert [round(100 * at_home[name]) for name in ("MKTCR", "MKTCR, robust scale")] == [85, 81]
 assert rates["MKTCR,_robust"].mean() > rates["MKTCR"].mean() + 0.05
 
 # %% [markdown]
 # Read those rates with their limit in mind. In every one of the other papers' designs, the last factor's eigenvalue is at least 2.5 times the errors' largest. They say nothing of a panel like [FRED-MD](08_fred_md.ipynb), which has no clear step. There the useful output is "not firm", and the held-out fit.
 #
-# The robust scale serves MKTCR well here, because several kinds have unequal units. On the paper's rows, where the series share a unit, it costs a little: MKTCR falls from 85% to 82%. (The 88% above also removes each period's mean, which takes out some of the correlated error.)
+# The robust scale serves MKTCR well here, because several kinds have unequal units. On the paper's rows, where the series share a unit, it costs a little: MKTCR falls from 85% to 81%. (The 88% above also removes each period's mean, which takes out some of the correlated error.)
 #
 # ## A small leaderboard, live
 #
