@@ -461,8 +461,7 @@ def walk(returns: pd.DataFrame, window: int, forecasts: Callable = forecasts) ->
             continue
         rivals = forecasts(Y[past, held])
         S = np.array(list(rivals.values()))
-        ridge = 1e-10 * S.max(axis=(1, 2), keepdims=True) * np.eye(held.sum())
-        Q = np.linalg.inv(S + ridge)  # the ridge matters only if a matrix is singular
+        Q = np.linalg.inv(S + 1e-10 * S * np.eye(held.sum()))  # a nudge, in case S is singular
 
         w = Q.sum(axis=1) / Q.sum(axis=(1, 2))[:, None]
         weights[t] = pd.DataFrame(w.T, returns.columns[held], list(rivals))
@@ -573,7 +572,7 @@ chapter.figure(
 # Drawing: the results as a table
 results = pd.concat({"risk": risk, "fit": explained}, axis=1)
 results.columns = [f"{what}, window {length}" for what, length in results.columns]
-forms = {name: "{:#.3g}" if name.startswith("risk") else "{:.0%}" for name in results}
+forms = {name: "{:#.3g}" if name.startswith("risk") else "{:z.0%}" for name in results}
 results = results.rename_axis("forecast")
 hindsight = {f"{name}, k = {r}": f"{name}, k = {r} (hindsight)" for name in FITS}
 rows = [*LEVELS, "PCA, k = 0", "robust, k = 0", "PCA, ER", "robust, MKER", "robust, MKTCR"]
@@ -590,7 +589,7 @@ chapter.table(
 #
 # **The robust fit does not always win.** With the short window PCA runs the lower risk at small $k$, and with the longer one the robust fit does from two factors on. Either way the gap is small: the count matters more than the matrix.
 #
-# A volatility is itself at the mercy of heavy tails, so look at the worst period behind each of these figures.
+# A volatility is itself at the mercy of heavy tails, so look at the largest move behind each of these figures.
 
 # %%
 worst = []
@@ -615,7 +614,7 @@ forms = {"share of squares": "{:.0%}", "its weight": "{:.2f}"}
 chapter.table(worst, "worst", "Each portfolio's largest move, up or down.", forms)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the curves and the worst days are as the text describes them
+# Check: the curves and the largest moves are as the text describes them
 if standard:
     for length in records:
         for name in FITS:
@@ -690,7 +689,7 @@ for ax, measure in zip(axes, POWERS, strict=True):
     ax.axvline(0, color=plots.BLACK, lw=0.8)
     ax.set(xlabel=f"change in {measure}", ylim=(len(pairs) - 0.5, -0.5))
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    ax.xaxis.set_major_formatter("{x:.0%}")
+    ax.xaxis.set_major_formatter("{x:z.0%}")
 axes[0].set_xlim(max(-0.5, changes["low"].min() - 0.02), max(0, changes["high"].max()) + 0.02)
 names = [f"{hindsight.get(a, a)}\nagainst {hindsight.get(b, b)}" for a, b in pairs]
 axes[0].set_yticks(range(len(pairs)), names, fontsize=8.5)
@@ -729,7 +728,7 @@ if standard:
 #
 # ## Summary
 #
-# - One wild cell can take a principal component of the covariance. It cannot take one of Kendall's matrix.
+# - One wild cell can take a principal component of the covariance. It barely moves Kendall's matrix.
 # - Factors are named from their loadings. With prices, the base is part of the answer.
 # - A count is a dial on a covariance forecast. Judge it out of sample, with counts from the past alone, and with an interval.
 # - In the bundled rates there are two factors, and they bring nearly all the gain in fit and in risk. Too few cost more than a few too many.
