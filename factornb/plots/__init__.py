@@ -3,7 +3,7 @@
 A figure that one chapter alone needs is drawn in that chapter.
 """
 
-from .hits import heat_maps, hit_curves, share_grid
+from .hits import against_paper, heat_maps, hit_curves, share_grid, twin_curves
 from .series import factor_paths, kurtosis_histogram, loading_bars, rolling_counts
 from .spectra import cloud, plain_ticks, plot_estimate, plot_recommendation, scree
 from .style import (
@@ -37,6 +37,7 @@ __all__ = [
     "RED",
     "SKY",
     "WIDTH",
+    "against_paper",
     "cloud",
     "factor_paths",
     "heat_maps",
@@ -53,5 +54,6 @@ __all__ = [
     "rolling_counts",
     "scree",
     "share_grid",
+    "twin_curves",
     "use_style",
 ]

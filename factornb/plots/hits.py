@@ -8,15 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ..simulation.agreement import compare, hit_rate
-from .style import (
-    BLACK,
-    FAMILY_NAMES,
-    legend,
-    literal,
-    look,
-    panels,
-)
+from ..simulation.agreement import PUBLISHED_REPS, compare, hit_rate
+from .style import BLACK, BLUE, FAMILY_NAMES, GREY, RED, legend, literal, look, panels
+
+_TWINS = {"ER": "MKER", "TCR": "MKTCR"}  # one rule, on the covariance and on Kendall's matrix
+_AXES = {"N": "$N$", "snr": "SNR", "df": "degrees of freedom", "kmax": r"$k_{\max}$"}
 
 
 def heat_maps(examples: dict[str, Any]) -> Figure:
@@ -45,21 +41,9 @@ def hit_curves(results: pd.DataFrame, by: str = "scenario", x: str | None = None
     )
     axes = np.atleast_1d(axes)
     for ax, (title, group) in zip(axes, groups, strict=False):
-        along = x or next((name for name in ("N", "snr", "kmax") if group[name].nunique() > 1), "N")
+        along = _frame(ax, title, group, x)
         for method, line in group.groupby("estimator", sort=False):
             _hit_curve(ax, line, along, look(str(method)))
-        labels = {
-            "N": "$N = T$" if group["N"].equals(group["T"]) else "$N$",
-            "snr": "SNR",
-            "df": "degrees of freedom",
-            "kmax": r"$k_{\max}$",
-        }
-        ax.set(
-            title=FAMILY_NAMES.get(str(title), literal(title)),
-            xlabel=labels.get(along, along),
-            ylim=(-0.04, 1.04),
-        )
-        ax.yaxis.set_major_formatter(PercentFormatter(1))
     for ax in axes[::columns]:
         ax.set_ylabel("exactly right")
     for ax in axes[len(groups) :]:
@@ -68,13 +52,86 @@ def hit_curves(results: pd.DataFrame, by: str = "scenario", x: str | None = None
     return figure
 
 
+def _frame(ax: Axes, title: Any, group: pd.DataFrame, x: str | None = None) -> str:
+    """Label the axes of a hit-rate panel, and return the column that runs along it."""
+    along = x or next((name for name in ("N", "snr", "kmax") if group[name].nunique() > 1), "N")
+    square = along == "N" and group["N"].equals(group["T"])
+    ax.set(title=FAMILY_NAMES.get(str(title), literal(title)), ylim=(-0.04, 1.04))
+    ax.set_xlabel("$N = T$" if square else _AXES.get(along, along))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    return along
+
+
+def _pooled(line: pd.DataFrame, along: str) -> pd.DataFrame:
+    return hit_rate(line.groupby(along)[["under", "over", "reps"]].sum())
+
+
+def _published_hits(both: pd.DataFrame) -> pd.Series:
+    return 1 - (both["under_paper"] + both["over_paper"]) / both["reps_paper"]
+
+
 def _hit_curve(ax: Axes, line: pd.DataFrame, along: str, style: dict[str, Any]) -> None:
-    pooled = hit_rate(line.groupby(along)[["under", "over", "reps"]].sum())
+    pooled, paper = _pooled(line, along), compare(line)
     ax.plot(pooled["hit"], lw=1.2, ms=4, **style)
     ax.vlines(pooled.index, pooled["low"], pooled["high"], color=style["color"], alpha=0.3, lw=3)
-    paper = compare(line)
-    hits = 1 - (paper["under_paper"] + paper["over_paper"]) / paper["reps_paper"]
-    ax.plot(paper[along], hits, ls="", ms=7, mfc="none", mew=0.7, **{**style, "label": None})
+    hollow = {**style, "label": None, "ls": "", "ms": 7, "mfc": "none", "mew": 0.7}
+    ax.plot(paper[along], _published_hits(paper), **hollow)
+
+
+def twin_curves(results: pd.DataFrame, by: str = "scenario") -> Figure:
+    """Show what Kendall's matrix gains: ER against MKER, above TCR against MKTCR.
+
+    There is a column for each value of ``by``, with the horizontal axis of :func:`hit_curves`.
+    Rows that share a point of that axis are pooled.
+    The gap between two curves is blue where Kendall's matrix is ahead, and red where it is behind.
+    """
+    if absent := sorted({*_TWINS, *_TWINS.values()} - set(results["estimator"])):
+        raise ValueError(
+            f"These results lack {', '.join(absent)}. Add to methods, or use hit_curves."
+        )
+    groups = list(results.groupby(by, sort=False))
+    figure, axes = panels(len(groups), 2, height=2.3, sharex="col", sharey=True)
+    for row, twins in zip(axes.reshape(2, -1), _TWINS.items(), strict=True):
+        for ax, (title, group) in zip(row, groups, strict=True):
+            along = _frame(ax, title, group)
+            old, new = (_pooled(group[group["estimator"] == m], along)["hit"] for m in twins)
+            for method, hits in zip(twins, (old, new), strict=True):
+                ax.plot(hits, lw=1.3, ms=3.5, **look(method))
+            for side, colour in ((new > old, BLUE), (new < old, RED)):
+                shade: dict[str, Any] = {"color": colour, "alpha": 0.18, "lw": 0}
+                ax.fill_between(old.index, old, new, side, interpolate=True, **shade)
+        row[0].set_ylabel(f"{' and '.join(twins)}:\nexactly right")
+    for upper, lower in zip(*axes.reshape(2, -1), strict=True):
+        upper.set_xlabel("")
+        lower.set_title("")
+    legend(figure)
+    return figure
+
+
+def against_paper(runs: dict[str, pd.DataFrame]) -> Figure:
+    """Plot each titled run's hit rates against the published ones, a point for each entry.
+
+    The band is three standard errors either side of equality, at the run's fewest replications.
+    """
+    figure, axes = panels(len(runs), height=4.2, sharey=True)
+    # The angle whose squared sine is a share of n trials has variance 1 / 4n, whatever the share.
+    angle = np.linspace(0, np.pi / 2, 100)
+    for ax, (title, run) in zip(np.atleast_1d(axes), runs.items(), strict=True):
+        both, reps = hit_rate(compare(run)), run["reps"].min()
+        slack = 1.5 * np.sqrt(1 / reps + 1 / PUBLISHED_REPS)
+        low, high = (np.sin(np.clip(angle + s, 0, np.pi / 2)) ** 2 for s in (-slack, slack))
+        ax.fill_between(np.sin(angle) ** 2, low, high, color=GREY, alpha=0.22, lw=0)
+        for method, line in both.groupby("estimator", sort=False):
+            ax.plot(_published_hits(line), line["hit"], ls="", ms=3.5, **look(str(method)))
+        if both.empty:
+            ax.text(0.5, 0.5, "none of these rows is in the paper", ha="center")
+        ax.set(title=f"{literal(title)}, {reps:,} replications", xlabel="exactly right: the paper")
+        ax.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_formatter(PercentFormatter(1))
+    figure.axes[0].set_ylabel("exactly right: ours")
+    legend(figure)
+    return figure
 
 
 def share_grid(shares: pd.DataFrame, xlabel: str, ylabel: str) -> Figure:

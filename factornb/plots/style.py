@@ -32,7 +32,7 @@ FAMILY_NAMES = {
     "t2": "$t_2$",
     "cauchy": "Cauchy",
     "skew_t3": "skew $t_3$",
-    "ind_t3": "independent $t_3$",
+    "ind_t3": "two-radius $t_3$",
 }
 
 

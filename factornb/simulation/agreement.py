@@ -22,12 +22,12 @@ def _published() -> pd.DataFrame:
 
 
 def published() -> pd.DataFrame:
-    """Return the 595 cells of Yu, He and Zhang's eleven tables, laid out as by ``simulate``."""
+    """Return the 595 entries of Yu, He and Zhang's eleven tables, laid out as by ``simulate``."""
     return _published().copy()
 
 
 def compare(results: pd.DataFrame) -> pd.DataFrame:
-    """Set each cell that the paper also has beside the published one, and test the difference.
+    """Set each entry that the paper also has beside the published one, and test the difference.
 
     The under-counts and the over-counts are each compared by a two-sample z with pooled share.
     Below 1000 replications z comes from Fisher's exact test instead, as the normal quantile of
@@ -62,7 +62,7 @@ def _z(k1: Array, n1: Array, k2: Array, n2: Array) -> Array:
 
 
 def agreement_line(results: pd.DataFrame) -> str:
-    """Say in one sentence how many cells agree with the published tables."""
+    """Say in one sentence how many entries agree with the published tables."""
     cells = compare(results)
     if cells.empty:
         return "None of these rows is in the published tables."
