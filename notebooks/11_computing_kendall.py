@@ -18,15 +18,16 @@
 #
 # The definition in [chapter 2](02_kendall_matrix.ipynb) adds one $N \times N$ outer product for each pair of periods, about $T^2N^2/2$ multiplications in all. The paper's tables need 119,000 such matrices. This chapter shows how the helper gets each from a few matrix products.
 #
-# You will derive the shortcut, watch it give a wrong answer, mend it, extend it to very wide and very long panels, and time it. You need chapter 2, and to know that a floating-point number carries about 16 digits.
+# You will derive the shortcut, watch it give a wrong answer, mend it, extend it to very wide and very long panels, trade a little accuracy for much more speed, and time it. You need chapter 2, and to know that a floating-point number carries about 16 digits.
 
 # %% tags=["parameters"]
 seed: int = 0
 N: int = 120  # series in the worked example; at least 20, at most 10,000
 T: int = 150  # its periods; at least 20, at most 20,000, and N x T at most 3,000,000
-output_dir: str = ""
+output_dir: str = ""  # a folder for figures and tables; leave empty to save nothing
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Set-up: imports
 try:
     import factornb as fn
 except ModuleNotFoundError:
@@ -36,13 +37,11 @@ import numpy as np
 from factornb import benchmark, plots
 
 chapter = fn.Chapter(globals(), limits="11_computing_kendall")
-rng = np.random.default_rng(seed)
-Y = fn.Design(N=N, T=T, family="t3").draw(rng)
 
 # %% [markdown]
 # ## The definition, as a referee
 #
-# We keep a slow version that is hard to get wrong. It subtracts rows directly, one period at a time. Two equal rows have no direction between them, and contribute zero.
+# We keep a slow version that is hard to get wrong. It subtracts rows directly, one period at a time. Two equal rows have no direction between them, and contribute zero. To compare versions at a glance, we print the first three elements of each matrix to ten decimals.
 
 
 # %%
@@ -57,10 +56,14 @@ def definition(Y: np.ndarray) -> np.ndarray:
     return total / (T * (T - 1) / 2)
 
 
-def error(K: np.ndarray, Y: np.ndarray) -> float:
-    """Return the largest error in any entry. The trace is 1, so this is on a natural scale."""
-    return abs(K - definition(Y)).max()
+def show(name: str, values: np.ndarray) -> None:
+    print(f"{name:12}", *(f"{value:13.10f}" for value in values.flat[:3]))
 
+
+rng = np.random.default_rng(seed)
+Y = fn.Design(N=N, T=T, family="t3").draw(rng)
+exact = definition(Y)
+show("definition", exact)
 
 # %% [markdown]
 # ## The Laplacian identity
@@ -103,12 +106,31 @@ def naive(Y: np.ndarray) -> np.ndarray:
     return pair_mean(Y, 1 / squared_distances(Y))
 
 
+show("definition", exact)
+show("Laplacian", naive(Y))
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the Laplacian gives every element of the definition
+def error(K: np.ndarray, Y: np.ndarray) -> float:
+    """Return the largest error in any element. The trace is 1, so this is on a natural scale."""
+    return abs(K - definition(Y)).max()
+
+
 assert error(naive(Y), Y) < 1e-12
 
 # %% [markdown]
 # ## The cancellation trap
 #
-# The identity is exact, and floating point is not. If two rows are at distance $d$ from each other and $R$ from the origin, we get $d^2$ by subtracting numbers of size $R^2$. That loses $2\log_{10}(R/d)$ digits. At $R/d = 10^8$ none is left. It happens in two ordinary ways: a panel with a high **level**, and two periods that are **near duplicates**.
+# The identity is exact, and floating point is not. If two rows are at distance $d$ from each other and $R$ from the origin, we get $d^2$ by subtracting numbers of size $R^2$. That loses $2\log_{10}(R/d)$ digits. Try it on two numbers that are 0.3 apart, so that $d^2 = 0.09$.
+
+# %%
+for R in (1.0, 1e4, 1e6, 1e7, 1e8):
+    x, y = R, R + 0.3
+    print(f"R = {R:.0e}:  x*x + y*y - 2*x*y = {x * x + y * y - 2 * x * y:.10f}")
+
+# %% [markdown]
+# By $R/d = 10^8$ no digit is left. It happens in two ordinary ways: a panel with a high **level**, and two periods that are **near duplicates**.
 #
 # The cure has two parts.
 #
@@ -131,6 +153,13 @@ def careful(Y: np.ndarray) -> np.ndarray:
 
 
 small = Y[:40, :15]
+awkward = np.vstack([small, small[0] + 1e-6]) + 1e8  # a near duplicate, and a high level
+show("definition", definition(awkward))
+show("careful", careful(awkward))
+show("helper", fn.kendall_matrix(awkward))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: each version's error as the two hazards grow
 nudge = rng.standard_normal(15)
 ratios = np.geomspace(1, 1e12, 25)
 hazards = {
@@ -142,22 +171,39 @@ hazards = {
 versions = {"naive": (naive, "C3"), "careful": (careful, "C1"), "helper": (fn.kendall_matrix, "C0")}
 
 figure, axes = plots.panels(2, sharey=True)
+worst = {hazard: {} for hazard in hazards}
 for ax, (hazard, panels) in zip(axes, hazards.items(), strict=True):
-    worst = {}
     for name, (version, colour) in versions.items():
         with np.errstate(all="ignore"):  # the naive version ends by dividing by zero
             errors = np.nan_to_num([error(version(P), P) for P in panels], nan=1, posinf=1)
         ax.loglog(ratios, np.clip(errors, 1e-18, 1), ".-", color=colour, label=name)
-        worst[name] = errors.max()
+        worst[hazard][name] = errors.max()
     ax.set(xlabel=hazard, ylabel="largest error, capped at 1")
-    assert worst["naive"] > 1e-5 and max(worst["careful"], worst["helper"]) < 1e-10
 plots.legend(figure)
-chapter.figure(figure, "cancellation", "Errors against the definition. Higher is worse.")
+chapter.figure(
+    figure,
+    "cancellation",
+    "Errors against the definition. Higher is worse.",
+    alt="As the level rises, or two rows draw together, the naive formula's error climbs steadily from rounding level to a thousandth or more. The careful version and the helper stay near rounding level.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: under both hazards the naive version fails, and the other two keep ten decimals
+for found in worst.values():
+    assert found["naive"] > 1e-5 and max(found["careful"], found["helper"]) < 1e-10
+assert max(error(version(awkward), awkward) for version in (careful, fn.kendall_matrix)) < 1e-10
 
 # %% [markdown]
-# The naive error climbs by two digits for each digit of the hazard, and for a long way it raises no warning at all. The careful version stays near the rounding level. The helper adds one more guard: it rescales by a power of two, which is exact, so that squares neither overflow nor vanish.
+# The naive error climbs by two digits for each digit of the hazard, and for a long way it raises no warning at all. The careful version stays near the rounding level.
+#
+# The helper differs in two details. Any centre among the rows will do, so it takes the median of only a dozen or so, evenly spaced. And it rescales huge or tiny data by a power of two, which is exact, so that squares neither overflow nor vanish.
 
 # %%
+for unit in (1e-200, 1, 1e200):
+    show(f"Y x {unit:g}", fn.kendall_matrix(unit * Y))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the unit changes no element
 for unit in (1e-200, 1e200):
     assert np.allclose(fn.kendall_matrix(unit * Y), fn.kendall_matrix(Y), rtol=0, atol=1e-12)
 
@@ -171,6 +217,13 @@ wide = fn.Design(N=400, T=30, family="t3").draw(rng)
 Z = np.linalg.cholesky(wide @ wide.T)  # 30 x 30
 eigenvalues = np.linalg.eigvalsh(definition(wide))[::-1][:30]
 
+print("The three largest eigenvalues")
+show("400 x 400", eigenvalues)
+show("30 x 30", np.linalg.eigvalsh(careful(Z))[::-1])
+show("helper", fn.kendall_eigenvalues(wide))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: all 30 eigenvalues agree
 assert np.allclose(np.linalg.eigvalsh(careful(Z))[::-1], eigenvalues, rtol=0, atol=1e-10)
 assert np.allclose(fn.kendall_eigenvalues(wide), eigenvalues, rtol=0, atol=1e-10)
 
@@ -179,7 +232,7 @@ assert np.allclose(fn.kendall_eigenvalues(wide), eigenvalues, rtol=0, atol=1e-10
 #
 # ## Long panels
 #
-# With 20,000 periods it is $W$ that is too large, at 3.2 GB. But we never need it whole. We need its row sums and the product $WY$, and both add up block by block. Symmetry lets us skip the blocks below the diagonal.
+# With 20,000 periods it is $W$ that is too large, at 3.2 GB. But we never need it whole. We need its row sums and the product $WY$, and both add up over square blocks of $W$, called **tiles**. Symmetry lets us skip everything below the diagonal.
 
 
 # %%
@@ -200,16 +253,113 @@ def in_tiles(Y: np.ndarray, size: int) -> np.ndarray:
     return ((X.T * degree) @ X - cross - cross.T) / (len(X) * (len(X) - 1) / 2)
 
 
+show("definition", exact)
+show("in tiles", in_tiles(Y, 16))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: tiles give every element of the definition
 assert error(in_tiles(Y, 16), Y) < 1e-12
 
 # %% [markdown]
-# The helper's tiles have at most 200 rows, so that each stays in the processor's cache, and it looks for close pairs inside each tile.
+# The helper's tiles are of nearly equal size, with at most 200 rows, so that each stays in the processor's cache. It looks for close pairs inside each tile. A tile on the diagonal is half zeros, so it multiplies that one in strips, which skip most of them.
+#
+# ## Very long panels: a few partners each
+#
+# Tiles save memory, but the time still grows like $T^2$. Do we need every pair? The $T(T-1)/2$ pairs are made from only $T$ periods, so they mostly repeat one another's news.
+#
+# Shuffle the periods, seat them round a table, and pair each with only the next $p$, its **partners**. That is $Tp$ pairs, so the time grows like $T$. Each pair has the same expectation as before, and every period is in the same number of pairs. The shuffle keeps neighbours in time, which may resemble each other, from always being paired. [Dümbgen and Nordhausen (2024)](references.md#Duembgen-2024) call such a mean a *balanced incomplete U-statistic*.
+
+
+# %%
+def with_partners(Y: np.ndarray, p: int) -> np.ndarray:
+    X = Y[np.random.default_rng(0).permutation(len(Y))]  # the helper's own fixed shuffle
+    D = np.vstack([X - np.roll(X, -step, axis=0) for step in range(1, p + 1)])
+    D /= np.linalg.norm(D, axis=1, keepdims=True)
+    return D.T @ D / len(D)
+
+
+show("5 partners", with_partners(Y, 5))
+show("helper, 5", fn.kendall_matrix(Y, partners=5))
+show("all pairs", exact)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the helper takes the same pairs
+assert abs(with_partners(Y, 5) - fn.kendall_matrix(Y, partners=5)).max() < 1e-12
+
+# %% [markdown]
+# The helper gets the same matrix from tiles along a narrow band of $W$, with all its safeguards. Unlike our other shortcuts, this one changes the answer. By how much?
+#
+# Measure the distance between two matrices by the root of the sum of their squared differences. Each pair's term has size 1 on that scale. Whatever is due to single periods is the same in both means, since both weight all periods equally. What is left is uncorrelated from pair to pair, so for independent periods the typical distance from $\hat K$ is below $1/\sqrt{Tp}$.
+#
+# The fair yardstick is the **sampling error**, the distance from $\hat K$ to the population's $K$, which we suffer even with all pairs. Chapter 2 gives $K$ exactly: it has the scatter matrix's eigenvectors, and `fn.population_eigenvalues` finds its eigenvalues.
+
+# %%
+partners = np.array([1, 2, 5, 10, 20, 50, 100])
+added, sampling = [], []
+for _ in range(8):
+    long, loadings, _ = fn.Design(N=40, T=2000, family="cauchy").draw_parts(rng)
+    h, V = np.linalg.eigh(loadings @ loadings.T + np.eye(40))
+    K = V[:, ::-1] * fn.population_eigenvalues(h[::-1]) @ V[:, ::-1].T
+    K_hat = fn.kendall_matrix(long)
+    sampling.append(np.linalg.norm(K_hat - K))
+    added.append([np.linalg.norm(fn.kendall_matrix(long, partners=p) - K_hat) for p in partners])
+added, sampling = np.mean(added, axis=0), np.mean(sampling)
+
+print(f"sampling error with all pairs: {sampling:.4f}\n")
+print("partners  share of the pairs  distance from all pairs   bound")
+for p, distance in zip(partners, added, strict=True):
+    print(f"{p:8} {2 * p / 1999:19.1%} {distance:24.4f} {(2000 * p) ** -0.5:7.4f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the error against the number of partners
+figure, ax = plots.panels()
+ax.loglog(partners, added, "o-", label="distance from all pairs")
+ax.loglog(partners, (2000 * partners) ** -0.5, "--", color=plots.GREY, label=r"$1/\sqrt{Tp}$")
+ax.axhline(sampling, color="C3", label="sampling error with all pairs")
+ax.set(xlabel="partners $p$", ylabel="distance", yticks=[0.001, 0.002, 0.005, 0.01, 0.02])
+ax.yaxis.set_major_formatter("{x:g}")
+ax.yaxis.set_minor_formatter("")
+plots.plain_ticks(ax, partners)
+plots.legend(figure)
+chapter.figure(
+    figure,
+    "partners",
+    "What is lost by leaving pairs out. Live: the mean over eight Cauchy panels with $T = 2000$ and $N = 40$.",
+    alt="On logarithmic axes the error from using partners falls along a straight line, below its bound. By twenty partners it is a small fraction of the sampling error.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the error is under its bound, falls like its root, and is small at 20 partners
+assert (added < (2000 * partners) ** -0.5).all()
+assert abs(np.polyfit(np.log(partners), np.log(added), 1)[0] + 0.5) < 0.12
+assert added[partners == 20] < sampling / 3
+
+# %% [markdown]
+# Four times the partners halve the distance. With 20 partners, a fiftieth of the pairs here, it is under a third of the sampling error. The two errors are uncorrelated and add as squares, so the total grows by only a few per cent. Both shrink like $1/\sqrt{T}$, so the same 20 serve a longer panel, where the saving is greater.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the time that partners save
+saving = fn.stored("partners")
+chapter.table(
+    saving,
+    "partners_stored",
+    "Milliseconds for one spectrum of a Cauchy panel, with partners and with all pairs (exact). The error is the largest relative one among the top nine eigenvalues. Stored by `factornb store benchmark`.",
+    {"ms": "{:,.0f}", "exact ms": "{:,.0f}", "speed-up": "{:.0f}", "largest error": "{:.1%}"},
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the saving grows with T, and the leading eigenvalues stay within 1%
+assert saving["speed-up"].is_monotonic_increasing and saving["largest error"].max() < 0.01
+
+# %% [markdown]
+# In these panels the leading eigenvalues move by less than 1%, which can change a count only when two ratios were all but tied. `fn.kendall_matrix` and `fn.kendall_eigenvalues` use all pairs unless you pass `partners=`.
 #
 # ## The benchmark
 #
 # We time `fn.kendall_eigenvalues` against two references. One is the definition, done a row at a time with optimised matrix products, and followed by the same eigenvalue routine. The other is the cheapest way to get plain covariance eigenvalues. Each time is the best of repeated runs on one thread, taken in turn in the same process.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the stored timings
 speed = fn.stored("speed")
 print("Machine:", speed.attrs["machine"])
 chapter.table(
@@ -222,7 +372,7 @@ chapter.table(
 # %% [markdown]
 # The gain over the definition is largest for wide panels. Robustness is not free: the last column is its price in covariance spectra, and it rises with $T/N$, since the number of pairs grows like $T^2$.
 #
-# The next cell times the worked example on *your* machine. Its output changes from run to run, so the tests do not compare it.
+# Here is the worked example on *your* machine. Its timings change from run to run.
 
 # %% tags=["nbval-ignore-output"]
 chapter.table(benchmark.speed([(T, N)], seconds=1), "speed_live", "The same, live.", "{:,.1f}")
@@ -230,7 +380,8 @@ chapter.table(benchmark.speed([(T, N)], seconds=1), "speed_live", "The same, liv
 # %% [markdown]
 # How far can we go? The stored run grows each side far past the usual 200, and both sides tenfold together.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: time and memory as the panel grows
 growth = fn.stored("growth")
 figure, (time, memory) = plots.panels(2)
 for side, other, style in [("T", "N", "C0o-"), ("N", "T", "C3s-")]:
@@ -244,9 +395,13 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "growth",
-    "Time, and peak array memory beyond the panel itself. Stored by `factornb store benchmark`.",
+    "Time with all pairs, and peak array memory beyond the panel itself. Stored by `factornb store benchmark`.",
+    alt="Two plots on logarithmic axes. Time rises steeply with the number of periods and gently with the number of series. Memory rises about in proportion to either.",
 )
-chapter.table(growth, "growth_stored", "The same measurements.", "{:,.1f}")
+chapter.table(growth, "growth_stored", "The same measurements.", "{:,.1f}", fold=True)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: no panel here needs as much as a gigabyte
 assert (growth["panel MB"] + growth["extra MB"]).max() < 1000
 
 # %% [markdown]
@@ -254,12 +409,13 @@ assert (growth["panel MB"] + growth["extra MB"]).max() < 1000
 #
 # Last, the unit of the simulation chapters: one replication of Scenario A at $N = T = 200$, with all five estimators. No method could avoid drawing the panel, forming one Gram matrix and finding two spectra, so we call that the *floor*.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: one replication against its floor
 chapter.table(
     fn.stored("replication"),
     "replication_stored",
     "One replication against its floor. Stored by `factornb store benchmark`.",
-    "{:.2f}",
+    "{:.1f}",
 )
 
 # %% [markdown]
@@ -268,6 +424,7 @@ chapter.table(
 # - $\hat K$ is a multiple of $Y^\top L Y$, where $L$ is the Laplacian of the inverse squared distances.
 # - Distances from a Gram matrix cancel. Centre on a robust location, and subtract close pairs directly.
 # - For wide panels work in $T$ dimensions. For long ones work in tiles.
+# - For very long ones, 20 partners a period make the time linear in $T$, and add little to the sampling error.
 #
 # ## Exercises
 #
@@ -277,39 +434,49 @@ chapter.table(
 #
 # Now $L = (TI - \mathbf{1}\mathbf{1}^\top)/2$, so $Y^\top L Y = (T/2) \sum_t (y_t - \bar y)(y_t - \bar y)^\top$. Dividing by $T(T-1)/2$ gives the covariance. The two matrices are the same sum over pairs. Kendall's merely gives distant pairs less weight.
 #
-# ```python
-# assert np.allclose(pair_mean(Y, np.full((T, T), 0.5)), np.cov(Y, rowvar=False))
-# ```
-#
 # </details>
-#
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 1: code and result
+equal = pair_mean(Y, np.full((T, T), 0.5))
+show("weights 1/2", equal)
+show("covariance", np.cov(Y, rowvar=False))
+assert np.allclose(equal, np.cov(Y, rowvar=False))
+
+# %% [markdown]
 # **2. Code.** The Huber matrix of [chapter 10](10_beyond_the_paper.ipynb) has the weights $\min(1/2, \tau/\lVert y_s - y_t \rVert^2)$. Write it in one line, and check it against `fn.huber_matrix`.
 #
 # <details><summary>Solution</summary>
 #
 # Close pairs are weighted as in the covariance, and distant ones as in Kendall's matrix.
 #
-# ```python
-# tau = 2.0 * N
-# mine = pair_mean(Y, np.minimum(0.5, tau / squared_distances(Y)))
-# assert np.allclose(mine, fn.huber_matrix(Y, tau))
-# ```
-#
 # </details>
-#
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 2: code and result
+tau = 2.0 * N
+mine = pair_mean(Y, np.minimum(0.5, tau / squared_distances(Y)))
+show("one line", mine)
+show("helper", fn.huber_matrix(Y, tau))
+assert np.allclose(mine, fn.huber_matrix(Y, tau))
+
+# %% [markdown]
 # **3. Interpret.** Multiply one row of the panel by $10^{12}$. Compare the naive formula on the data as they are, centred on the mean, and centred on the median. Explain the ranking.
 #
 # <details><summary>Solution</summary>
 #
 # Centring on the mean is far worse than doing nothing. The one huge row drags the mean away, so that all the other rows look like near duplicates at a high level. The median stays among them.
 #
-# ```python
-# spoilt = small.copy()
-# spoilt[0] *= 1e12
-# with np.errstate(all="ignore"):
-#     assert not error(naive(spoilt - spoilt.mean(axis=0)), spoilt) < 1e-4
-# assert error(naive(spoilt), spoilt) < 1e-10
-# assert error(naive(spoilt - np.median(spoilt, axis=0)), spoilt) < 1e-10
-# ```
-#
 # </details>
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
+# Solution 3: code and result
+spoilt = small.copy()
+spoilt[0] *= 1e12
+centres = {"zero": 0, "the mean": spoilt.mean(axis=0), "the median": np.median(spoilt, axis=0)}
+with np.errstate(all="ignore"):
+    missed = {name: error(naive(spoilt - centre), spoilt) for name, centre in centres.items()}
+for name, miss in missed.items():
+    print(f"Centred on {name}: {'right' if miss < 1e-10 else 'not right'} to ten decimals")
+assert not missed["the mean"] < 1e-4
+assert missed["zero"] < 1e-10 and missed["the median"] < 1e-10
