@@ -13,17 +13,17 @@ ROOT = HERE.parent
 
 def stage(source: Path) -> None:
     """Copy the pages, keeping their places so that the links between them hold."""
+    source.mkdir()
     for folder in ("notebooks", "data"):
-        for pattern in ("[0-9]*.ipynb", "*.png", "README.md", "coursework/README.md"):
+        for pattern in ("[0-9]*.ipynb", "*.png", "*.md", "coursework/README.md"):
             for page in (ROOT / folder).glob(pattern):
                 target = source / page.relative_to(ROOT)
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(page, target)
-    shutil.copyfile(HERE / "api.rst", source / "api.rst")
-    front = [
-        page.read_text(encoding="utf-8") for page in (ROOT / "README.md", HERE / "contents.md")
-    ]
-    (source / "index.md").write_text("\n".join(front), encoding="utf-8")
+    for name in ("index.md", "api.rst"):
+        shutil.copyfile(HERE / name, source / name)
+    _, readme = (ROOT / "README.md").read_text(encoding="utf-8").split("\n", 1)
+    (source / "README.md").write_text(f"# Installing and running\n{readme}", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -6,18 +6,31 @@ extensions = [
     "myst_nb",
     "sphinx.ext.autodoc",
     "sphinx.ext.napoleon",
+    "sphinx.ext.viewcode",
     "sphinx.ext.mathjax",
     "sphinx-mathjax-offline",
+    "cells",
+    "formulas",
+    "public",
 ]
 nb_execution_mode = "off"
-myst_enable_extensions = ["dollarmath"]
+nb_merge_streams = True
+nb_render_markdown_format = "myst"  # captions hold mathematics
+myst_enable_extensions = ["colon_fence", "dollarmath"]
 myst_heading_anchors = 3
 myst_heading_slug_func = "anchors.slug"
 autodoc_typehints = "none"
-napoleon_use_ivar = True
+# Sphinx's own fields take one name each, and would read "T, N : int" as N, of type "T,".
+napoleon_use_param = napoleon_use_rtype = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+toc_object_entries_show_parents = "hide"
 html_theme = "sphinx_book_theme"
 html_show_copyright = False
 html_show_search_summary = False  # a page opened from disk may not fetch other pages
-html_theme_options = {"navbar_persistent": []}  # the sidebar has a search box already
+html_theme_options = {
+    "navbar_persistent": [],  # the sidebar has a search box already
+    "home_page_in_toc": True,
+    "use_fullscreen_button": False,
+}
 html_static_path = ["static"]
 html_css_files = ["book.css"]

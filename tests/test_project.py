@@ -1,7 +1,6 @@
 """What surrounds the code: dependency lists, the book, and installs far from the checkout."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -13,8 +12,6 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
-
-import factornb as fn
 
 ROOT = Path(__file__).resolve().parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -58,26 +55,6 @@ def test_installs_from_a_wheel_and_from_git(checkout, tmp_path):
         call(programs / "factornb", "run", chapter, "-p", "reps", "2", cwd=folder)
         assert len(list(folder.glob(f"output/{chapter}_*/figures/*.png"))) >= 1
         call(*pip, "uninstall", "--yes", "factornb")
-
-
-def test_the_book_builds_offline(tmp_path):
-    call(sys.executable, ROOT / ".book" / "build.py", tmp_path / "book")
-    pages = {p.stem: p.read_text(encoding="utf-8") for p in (tmp_path / "book").rglob("*.html")}
-    chapter = pages["02_kendall_matrix"]
-    assert chapter.count("<details><summary>Solution") == 3 and 'class="math' in chapter
-    assert not re.search(r"<(script|link|img)[^>]*(src|href)=\"(https?:)?//", chapter)
-    assert [n for n in fn.__all__ if f'id="factornb.{n}"' not in pages["api"]] == ["ESTIMATORS"]
-    assert "laplacian" in (tmp_path / "book" / "searchindex.js").read_text(encoding="utf-8")
-
-
-def test_a_broken_link_fails_the_book(checkout, tmp_path):
-    (checkout / "README.md").write_text("# Title\n\n[gone](notebooks/99_gone.ipynb)\n")
-    for page in [*checkout.glob("notebooks/*.ipynb"), *checkout.glob("*/**/README.md")]:
-        page.unlink()
-    (checkout / ".book" / "contents.md").write_text("```{toctree}\napi\n```\n")
-    command = [sys.executable, checkout / ".book" / "build.py", tmp_path / "book"]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 1 and done.stderr.count("WARNING") == 1 and "99_gone" in done.stderr
 
 
 def test_environment_yml_is_in_step_with_pyproject():

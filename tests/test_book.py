@@ -1,0 +1,182 @@
+"""The book: its pages as built, and as Chromium shows them from disk with no network."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from filelock import FileLock
+from playwright.sync_api import expect, sync_playwright
+
+import factornb as fn
+from factornb import plots
+
+ROOT = Path(__file__).resolve().parent.parent
+CHAPTERS = [path.stem for path in sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))]
+START = "notebooks/00_start_here"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+def build(root, folder):
+    command = [sys.executable, root / ".book" / "build.py", folder]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+@pytest.fixture(scope="session")
+def book(tmp_path_factory):
+    """The built book. Parallel workers share one, in the folder above their own."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "book"
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.exists():
+            done = build(ROOT, base / "unfinished")
+            assert done.returncode == 0, done.stderr
+            (base / "unfinished").rename(folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("there is no chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser, book):
+    """Open a page from disk. A request for anything else is blocked, and fails the test."""
+    faults = []
+
+    def block(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    def visit(name, width=1366, scripts=True):
+        size = {"width": width, "height": 800}
+        page = browser.new_page(viewport=size, java_script_enabled=scripts, offline=True)
+        page.route(lambda url: not url.startswith(("file:", "data:")), block)
+        page.on("pageerror", faults.append)
+        page.goto((book / f"{name}.html").as_uri())
+        page.evaluate("window.MathJax?.startup.promise")
+        return page
+
+    yield visit
+    for context in browser.contexts:
+        context.close()
+    assert not faults
+
+
+def read(book, name):
+    return BeautifulSoup((book / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
+
+
+def test_the_book_needs_no_network_and_can_be_searched(book):
+    for page in book.rglob("*.html"):
+        text = page.read_text(encoding="utf-8")
+        assert not re.search(r"<(script|link|img)[^>]*(src|href)=\"(https?:)?//", text), page
+    assert "laplacian" in (book / "searchindex.js").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_page_has_its_notebooks_figures_folds_and_formulas(book, name):
+    article = read(book, f"notebooks/{name}").article
+    cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
+
+    shown = [output for cell in cells for output in cell.get("outputs", [])]
+    alts = [o.metadata["image/png"]["alt"] for o in shown if "image/png" in o.get("data", {})]
+    figures = article.select("figure")
+    assert [figure.img["alt"] for figure in figures] == alts
+    for number, figure in enumerate(figures, 1):
+        assert figure.figcaption.text.strip().startswith(f"Figure {int(name[:2])}.{number}. ")
+
+    tagged = [(cell.metadata.get("tags", []), cell.source.splitlines()) for cell in cells]
+    titles = [lines[0].removeprefix("# ") for tags, lines in tagged if "hide-input" in tags]
+    folds = article.select(".tag_hide-input > details:not([open])")
+    assert [fold.summary.text for fold in folds] == titles
+    assert all(fold.pre and not fold.select(".cell_output") for fold in folds)
+
+    solutions = article.select(".tag_hide-cell")
+    assert len(solutions) == sum("hide-cell" in tags for tags, _ in tagged)
+    for solution in solutions:  # one click opens the prose, the code and the result
+        assert [fold.summary.text for fold in solution.find_parents("details")] == ["Solution"]
+        assert solution.select(":scope > .cell_output")
+
+    assert len(article.select(".math + noscript > math")) == len(article.select(".math"))
+    for literal in article.select(".math, pre, code, .text_html"):
+        literal.extract()
+    assert not re.findall(r"\$\S.{0,20}|\\[a-z]+", article.text)
+
+
+def test_the_api_page_lists_every_public_name_with_its_source(book):
+    page = read(book, "api")
+    for module in (fn, plots):
+        for name in module.__all__:
+            entry = page.find(id=f"{module.__name__}.{name}")
+            assert entry, f"{name} is missing: see .book/api.rst"
+            if callable(getattr(module, name)):
+                file, anchor = entry.select_one("a:has(.viewcode-link)")["href"].split("#")
+                assert f'id="{anchor}"' in (book / file).read_text(encoding="utf-8")
+    assert "T, N (int)" in page.find(id="factornb.Estimate").parent.text
+
+
+def test_a_broken_link_fails_the_book(tmp_path):
+    shutil.copytree(ROOT / ".book", tmp_path / ".book")
+    (tmp_path / "README.md").write_text("# Title\n\n[gone](notebooks/99_gone.ipynb)\n")
+    (tmp_path / ".book" / "index.md").write_text("# Front\n```{toctree}\nREADME\napi\n```\n")
+    (tmp_path / ".book" / "api.rst").write_text("API\n===\n")
+    done = build(tmp_path, tmp_path / "book")
+    assert done.returncode == 1 and done.stderr.count("WARNING") == 1 and "99_gone" in done.stderr
+
+
+def test_the_arrow_keys_move_a_slider(visit):
+    page = visit(START)
+    figure = page.locator("figure:has(fn-slider)")
+    slider = figure.get_by_role("slider", name="Degrees of freedom")
+
+    def press(key):
+        slider.press(key)
+        figure.locator("img").evaluate("image => image.decode()")
+        value = figure.locator("label b").inner_text()
+        assert slider.get_attribute("aria-valuetext") == value
+        return value, figure.locator("img").screenshot()
+
+    keys = ["Shift", "ArrowLeft", "ArrowLeft", "Home", "ArrowRight", "End"]
+    values, pictures = zip(*map(press, keys), strict=True)
+    assert values == ("1 (Cauchy)", "1.25", "1.5", "100", "10", "1 (Cauchy)")
+    assert len(set(pictures)) == 5 and pictures[0] == pictures[-1]
+    assert page.url.endswith(f"{START}.html")  # the theme turns pages with the same keys
+
+
+def test_a_chapter_can_be_read_without_scripts(visit):
+    page = visit(START, scripts=False)
+    still = page.locator("fn-slider img")
+    expect(still).to_be_visible()
+    assert still.evaluate("image => image.naturalWidth") > 600
+    assert page.get_by_role("slider").count() == 0
+    expect(page.locator("figcaption math").first).to_be_visible()
+    assert "\\" not in page.locator("article").inner_text()
+    fold = page.locator("details.fold").first
+    expect(fold.locator("pre")).to_be_hidden()
+    fold.locator("summary").click()
+    expect(fold.locator("pre")).to_be_visible()
+
+
+def test_the_contents_stand_beside_the_text_on_a_small_laptop(visit):
+    page = visit(START, width=1200)
+    expect(page.locator("nav.page-toc a").last).to_be_in_viewport(ratio=1)
+    expect(page.locator("figcaption mjx-container").first).to_be_visible()
+
+
+@pytest.mark.parametrize("name", ["index", "api", START, "notebooks/07_simulation_heavy_tails"])
+def test_a_page_fits_a_phone_and_its_figures_stay_legible(visit, name):
+    page = visit(name, width=390)
+    page.locator("article details").evaluate_all("all => all.forEach(fold => fold.open = true)")
+    for box in ("html", ".bd-article-container"):
+        assert page.locator(box).evaluate("box => box.scrollWidth - box.clientWidth") == 0
+    assert all(image.bounding_box()["width"] >= 600 for image in page.locator("figure img").all())
