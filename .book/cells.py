@@ -1,7 +1,9 @@
 """A Sphinx extension that lays out the chapters' code cells: figures, folds and solutions."""
 
 import html
+import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from docutils import nodes
@@ -13,9 +15,10 @@ def raw(markup: str) -> nodes.raw:
     return nodes.raw("", markup, format="html")
 
 
-def make_figure(caption: nodes.paragraph) -> None:
+def make_figure(caption: nodes.paragraph, alt: str) -> None:
     """Join a numbered caption to the picture or slider that ``Chapter`` showed before it."""
     picture = caption.previous_sibling()
+    picture["alt"] = alt  # MyST-NB leaves it out
     figure = nodes.figure()
     caption.replace_self(figure)
     figure.parent.remove(picture)
@@ -54,14 +57,22 @@ class LayOut(SphinxPostTransform):
             if box.get("hide_mode") in ("input", "all"):
                 fold(box)
             if box.get("nb_element") == "cell_code_output":
+                alts = self.alts(box.parent["cell_index"])
                 for output in box[:]:
                     text = output.astext()
                     if isinstance(output, nodes.paragraph) and re.match(r"Figure \d", text):
-                        make_figure(output)
+                        make_figure(output, next(alts))
                     elif isinstance(output, nodes.literal_block) and "  " not in text:
                         output["classes"].append("sentences")  # no columns, so it may wrap
         for figure in self.document.findall(nodes.figure):
             frame(figure)
+
+    def alts(self, index: int) -> Iterator[str]:
+        """Yield the alt text of each picture that a cell of this page's notebook shows."""
+        notebook = json.loads(self.env.doc2path(self.env.docname).read_bytes())
+        for output in notebook["cells"][index]["outputs"]:
+            if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
+                yield alt
 
 
 def setup(app: Sphinx) -> None:
