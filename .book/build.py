@@ -22,8 +22,10 @@ def stage(source: Path) -> None:
                 shutil.copyfile(page, target)
     for name in ("index.md", "api.rst"):
         shutil.copyfile(HERE / name, source / name)
-    _, readme = (ROOT / "README.md").read_text(encoding="utf-8").split("\n", 1)
-    (source / "README.md").write_text(f"# Installing and running\n{readme}", encoding="utf-8")
+    # The front page stands in for the README's title and picture.
+    _, *lines = (ROOT / "README.md").read_text(encoding="utf-8").splitlines()
+    lines = ["# Installing and running", *(line for line in lines if not line.startswith("!["))]
+    (source / "README.md").write_text("\n".join(lines), encoding="utf-8")
 
 
 if __name__ == "__main__":

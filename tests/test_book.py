@@ -180,3 +180,11 @@ def test_a_page_fits_a_phone_and_its_figures_stay_legible(visit, name):
     for box in ("html", ".bd-article-container"):
         assert page.locator(box).evaluate("box => box.scrollWidth - box.clientWidth") == 0
     assert all(image.bounding_box()["width"] >= 600 for image in page.locator("figure img").all())
+
+
+def test_on_a_phone_the_slider_stays_while_its_picture_scrolls(visit):
+    figure = visit(START, width=390).locator("figure:has(fn-slider)")
+    figure.locator(".picture").evaluate("box => box.scrollLeft = box.scrollWidth")
+    picture, slider = (figure.locator(part).bounding_box() for part in ("img", "input"))
+    assert picture["x"] < 0 < slider["x"]
+    assert all(part["x"] + part["width"] <= 390 for part in (picture, slider))
