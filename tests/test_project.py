@@ -1,4 +1,4 @@
-"""What surrounds the code: dependency lists, the book, and installs far from the checkout."""
+"""What surrounds the code: dependency lists, and installs far from the checkout."""
 
 import os
 import shutil
@@ -27,7 +27,7 @@ def call(*command, cwd=None):
 @pytest.fixture
 def checkout(tmp_path):
     copy, skip = tmp_path / "checkout", shutil.ignore_patterns("__pycache__", ".ipynb_checkpoints")
-    for folder in ("factornb", "notebooks", "data", ".book"):
+    for folder in ("factornb", "notebooks", "data"):
         shutil.copytree(ROOT / folder, copy / folder, ignore=skip)
     for file in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / file, copy)
