@@ -4,7 +4,10 @@ from pathlib import Path
 import matplotlib
 import pytest
 
+from factornb.simulation.replication import one_blas_thread
+
 matplotlib.use("Agg")
+one_blas_thread()  # the tests run side by side, and threads would only fight
 
 
 @pytest.fixture(scope="session")
