@@ -23,6 +23,8 @@
 # You need linear algebra as far as eigenvalues, a first course in statistics, and enough Python to read NumPy. From chapter 5 on you also need a little pandas.
 #
 # Open code is the lesson. Code that only sets up, draws or checks is folded under a one-line title, and opens with a click. Every chapter starts with its parameters: change them and run it again, and its text should stay true.
+#
+# In the code, `fn` is this project's package, `factornb`, which we call **the helper**. `stats` is SciPy's, and `chapter` shows and saves tables and figures.
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -195,7 +197,7 @@ answer = fn.recommend(panel)
 assert (answer.count, answer.firm, answer.paper) == (1, False, {"MKER": 1, "MKTCR": 1})
 
 # %% [markdown]
-# One factor stands out, and the paper's two rules, MKER and its sibling MKTCR, agree. But the answer is not firm: weaker factors follow, with no clean step like the one above. [Chapter 8](08_fred_md.ipynb) shows how FRED-MD can be made to say 1, 3, 4 or 8.
+# One factor stands out, and the paper's two rules, MKER and its sibling MKTCR, agree. But the answer is not firm: smaller factors follow, with no clean step like the one above. *Held-out* periods are those left out of a fit in order to test it; chapters 8 to 10 explain the rest of this output. [Chapter 8](08_fred_md.ipynb) shows how FRED-MD can be made to say 1, 3, 4 or 7.
 #
 # ## Three ways through
 #
@@ -207,7 +209,7 @@ assert (answer.count, answer.firm, answer.paper) == (1, False, {"MKER": 1, "MKTC
 #
 # Chapter [11](11_computing_kendall.ipynb) is about computation, and needs only chapter 2. Chapters 1 to 12 end with exercises, whose solutions unfold when you click on them. In JupyterLab, a slider comes alive once you have run or trusted its notebook.
 #
-# A result marked **live** was computed by the notebook that shows it. One marked **stored** is too slow for that, or needs a file that we may not pass on; its caption gives the command that recomputes it.
+# A result marked **live** was computed by the notebook that shows it. One marked **stored** is too slow for that, or needs a file that we may not pass on; its caption, or the text nearby, gives the command that recomputes it.
 #
 # ## Where each part of the paper is
 #

@@ -433,7 +433,7 @@ assert (ratios > 1).all() and (ratios < h[:-1] / h[1:]).all()
 #
 # <details><summary>Solution</summary>
 #
-# The mean of a Cauchy sample is as wild as one observation. When it lands outside the cloud, all the signs point the same way and create a false factor. [Chapter 10](10_beyond_the_paper.ipynb) tries a better centre.
+# The mean of a Cauchy sample is as wild as one observation. When it lands outside the cloud, all the signs point the same way and create a false factor. (Pairs also come out above the exact value. $\hat K$ is unbiased, but the largest of its ten noisy eigenvalues is not.) [Chapter 10](10_beyond_the_paper.ipynb) tries a better centre.
 #
 # </details>
 

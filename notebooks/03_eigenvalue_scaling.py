@@ -99,7 +99,7 @@ chapter.slider(
 )
 
 # %% [markdown]
-# Slide $N$ up. In the scatter matrix the factors' eigenvalues rise. Those of $K$ must add to 1, so there the first three stay where they are. The others must share what is left of the trace among ever more series, so they sink. Kendall's step is a little the smaller, but it grows just as fast. That is the content of the lemma.
+# Slide $N$ up. In the scatter matrix the factors' eigenvalues rise. Those of $K$ must add to 1, so there the first three cannot keep rising, and they settle at a constant. The others must share what is left of the trace among ever more series, so they sink. Kendall's step is a little the smaller, but it grows just as fast. That is the content of the lemma.
 #
 # > **Lemma 1.** Under the three assumptions, $\lambda_j$ lies between two constant multiples of $1/r$ for $j \le r$, and is at most a constant multiple of $1/m$ for $j > r$.
 #

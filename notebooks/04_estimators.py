@@ -305,7 +305,7 @@ assert grid.loc[0.001].max() - grid.loc[0.001].min() < 0.02 + slack / 2
 assert grid.loc[1, 8] < grid.loc[0.001, 8] - 0.5 + slack
 
 # %% [markdown]
-# Along a row almost nothing changes. The exception is the top right corner, where no shift meets a ceiling at the very end of the spectrum. Down a column, a large shift does real harm. So $c$ should be positive and tiny. [Chapter 7](07_simulation_heavy_tails.ipynb) shows that 0.001 is also a value that reproduces the paper's tables.
+# Along a row almost nothing changes. The exception is the top right corner, where $c = 0$ and the ceiling is at the very end of the spectrum. Down a column, a large shift does real harm. So $c$ should be positive and tiny. [Chapter 7](07_simulation_heavy_tails.ipynb) shows that 0.001 is also a value that reproduces the paper's tables.
 #
 # ## How to choose $k_{\max}$
 #

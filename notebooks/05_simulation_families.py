@@ -99,7 +99,7 @@ chapter.figure(
 # %% [markdown]
 # These pictures turn the panel on its side, so that time runs across. Heavy tails show as vertical stripes: periods in which every series is extreme.
 #
-# Before estimating, the paper **doubly demeans** each panel, removing each period's mean and each series' mean. A whole row of the study is then a short loop, and each panel in it is a **replication**. An **entry** of the table, one estimator in one row, is written `x(y|z)`: the mean count, then how many counts were too low and how many too high.
+# Before estimating, the paper **doubly demeans** each panel, removing each period's mean and each series' mean. A **row** of the study is one design: a family and a size. It takes a short loop, and each panel in it is a **replication**. An **entry** of the table, one estimator in one row, is written `x(y|z)`: the mean count, then how many counts were too low and how many too high.
 
 
 # %%
@@ -155,11 +155,11 @@ chapter.figure(
 )
 
 # %% [markdown]
-# The heavier the tails, the wider the gap, and larger panels do little to close it.
+# The heavier the tails, the wider the gap, and the more slowly larger panels close it: gradually for $t_3$, hardly for $t_2$, and not at all for Cauchy tails.
 #
 # ## Ours against the paper
 #
-# The paper has 1000 replications of each row, which takes a while. So beside the live run we keep a stored one of that size. Our random numbers are not the paper's, and we should expect its hit rates only to within chance.
+# The paper has 1000 replications of each row, which takes a while. So beside the live run we keep a stored one of that size. Our random numbers are not the paper's, and we should expect its hit rates only to within chance. We call the gap between two entries, in standard errors, $z$, and say that they **agree** if $|z| \le 4$.
 
 # %%
 full = fn.hit_rate(fn.stored("paper").query("scenario == 'A'"))
@@ -185,7 +185,7 @@ assert (fn.compare(live)["z"].abs() <= 5).all()
 # %% [markdown]
 # In the folded table each of our rows stands above the published one. A perfect entry is `3.000(0|0)`.
 #
-# What does it mean to *agree*? If the two studies have shares $p_1$ and $p_2$ of under-counts in $n_1$ and $n_2$ replications, with pooled share $p$, then the gap between them in standard errors is
+# Here is that $z$. If the two studies have shares $p_1$ and $p_2$ of under-counts in $n_1$ and $n_2$ replications, with pooled share $p$, then the gap between them in standard errors is
 #
 # $$
 # z = \frac{p_1 - p_2}{\sqrt{p(1-p)(1/n_1 + 1/n_2)}} .
@@ -325,7 +325,7 @@ assert two[1] > two[0] and wild[0] < 2.5
 #
 # ## A scenario of your own, and a sweep
 #
-# A row of a study is a `fn.Design`. The `design` parameter holds its settings, and $N$ need not equal $T$; `theta` is the variance of the errors relative to a factor's. To **sweep** over a setting, make a list of designs. The result is one DataFrame with a column for every setting. Here we ask at what weight of tail the covariance starts to fail.
+# A row of a study is a `fn.Design`. The `design` parameter holds its settings, and $N$ need not equal $T$; `theta` is the variance of the errors relative to a factor's. To **sweep** over a setting, make a list of designs (`replace`, from `dataclasses`, copies one with changes). The result is one DataFrame with a column for every setting. Here we ask at what weight of tail the covariance starts to fail.
 
 # %%
 own = fn.Design(**design)
@@ -354,6 +354,8 @@ chapter.figure(
 )
 
 # %% [markdown]
+# With the default design, the covariance rules give way at about 4 degrees of freedom, which is where the fourth moment ends.
+#
 # A row's result depends only on its design and the seed, so a sweep can be split over runs or machines and joined with `pd.concat`. The [guide to the notebooks](README.md) covers batch runs, checkpoints and Dask.
 #
 # ## Summary

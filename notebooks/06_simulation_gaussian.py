@@ -95,7 +95,7 @@ chapter.figure(
 # %% [markdown]
 # ## The shelf, and its second step
 #
-# The errors form patches. Each is shared by about twenty series, so it acts like a **group factor**: one that reaches only some of the panel. Fifty series have room for about four such patterns, and each takes an eigenvalue. We add three real factors, and turn $\beta$ up.
+# The errors form patches. Each is shared by about twenty series, so it acts like a **group factor**: one that reaches only some of the panel. The patches overlap, so fifty series have room for about four such patterns, and each takes an eigenvalue. We add three real factors, and turn $\beta$ up.
 
 
 # %%
@@ -154,7 +154,7 @@ assert flat[2] / flat[3] > mild[2] / mild[3] > strong[2] / strong[3]
 assert flat[6] / flat[7] < 1.3 and strong[6] / strong[7] > strong[2] / strong[3]
 
 # %% [markdown]
-# Move the slider to the far left: one step, at 3, and then a floor. Move it to the right and the next four eigenvalues rise into a sloping **shelf**. That does harm twice. The true step shrinks, because the shelf is close below the factors, and the far end of the shelf makes a **second step**. At the paper's $\beta = 0.2$ the true step is still the larger on average, but in a single panel the second often wins, and the count comes out too high (Scenario B1, below).
+# Move the slider to the far left: one step, at 3, and then a floor. Move it to the right and the next few eigenvalues rise above the dotted line, while the floor beyond them sinks. We call the raised ones the **shelf**, although it slopes. That does harm twice. The true step shrinks, because the shelf is close below the factors, and the far end of the shelf makes a **second step**. At the paper's $\beta = 0.2$ the true step is still the larger on average, but in a single panel a step somewhere on the shelf often wins, and the count comes out too high (Scenario B1, below).
 #
 # More series help, since the factors' eigenvalues grow with $N$ and the shelf does not. Larger errors lift the shelf back up. Here is the true step with 100 series.
 
@@ -173,6 +173,10 @@ for name, values in spectra.items():
 figure, ax = plots.panels()
 for (name, values), marker in zip(spectra.items(), "os^", strict=True):
     plots.scree(ax, values, 14, label=name, marker=marker)
+floor, raised = (spectra[name][3:14] for name in list(cases)[:2])
+ax.fill_between(
+    range(4, 15), floor, raised, where=raised > floor, color=plots.SKY, alpha=0.2, label="the shelf"
+)
 plots.legend(figure)
 chapter.figure(
     figure,
@@ -203,7 +207,7 @@ assert steps[0] > 10 and 3 < steps[1] < 8 and steps[2] < 2
 #
 # ## Predict
 #
-# 1. In B1, which is more often drawn to the end of the shelf: MKER or MKTCR?
+# 1. In B1, which is more often drawn onto the shelf: MKER or MKTCR?
 # 2. Can Kendall's matrix rescue B2?
 # 3. Kendall's matrix pulls large eigenvalues towards the rest. In B5, does that protect MKER from the dominant factor?
 #
@@ -281,7 +285,7 @@ assert hit.loc[100:].min().min() > 0.98
 assert (hit.loc[50].idxmin(), hit.loc[50].idxmax()) == ("MKTCR", "ER")
 
 # %% [markdown]
-# From $N = T = 100$ all five are nearly perfect. Below that, the rules that look past large eigenvalues run on to the end of the shelf, and **the Kendall rules over-count more than their covariance twins**. At $N = T = 50$ MKTCR is the worst of the five and ER the best.
+# From $N = T = 100$ all five are nearly perfect. Below that, the rules that look past large eigenvalues run on into the shelf, and **the Kendall rules over-count more than their covariance twins**. At $N = T = 50$ MKTCR is the worst of the five and ER the best.
 #
 # ### B2: weak factors
 
@@ -341,7 +345,7 @@ assert strongest[["TCR", "MKTCR"]].min() > 0.97
 #
 # - In large normal panels, Kendall's matrix costs next to nothing. In small ones with correlated errors, it over-counts somewhat more.
 # - Correlated errors raise a shelf in the spectrum. If it reaches the factors, all five rules fail.
-# - The matrix deals with tails, and the rule with unequal factors. MKER misses weak factors behind a dominant one; MKTCR finds them, and is the more easily fooled by the shelf.
+# - The matrix deals with tails, and the rule with unequal factors. MKER misses the factors behind a dominant one; MKTCR finds them, and is the more easily fooled by the shelf.
 #
 # ## Exercises
 #
@@ -385,7 +389,7 @@ assert serial > 0.95 and across < 0.8
 #
 # <details><summary>Solution</summary>
 #
-# The first looks like B5, where a dominant factor hides a real second one, so lean towards 2. The second looks like a small B1, where MKTCR has run to the end of a shelf, so lean towards 3. The counts alone cannot settle it. Look at the eigenvectors: the factors here reach most series, and a patch of errors only some. [Chapter 9](09_your_own_data.ipynb) shows them for your data.
+# The first looks like B5, where a dominant factor hides a real second one, so lean towards 2. The second looks like a small B1, where MKTCR has run onto a shelf, so lean towards 3. The counts alone cannot settle it. Look at the eigenvectors: the factors here reach most series, and a patch of errors only some. [Chapter 9](09_your_own_data.ipynb) shows them for your data.
 #
 # </details>
 

@@ -171,7 +171,7 @@ assert (past["MKTCR"] == 1).sum() == 155
 #
 # ## Why four? Units
 #
-# An estimate that never moves in 559 windows should make us curious. So should the warning that `estimate` attaches to its result.
+# An estimate that never moves in 559 windows should make us curious. So should the warning that `estimate` attaches to its result. It names HWI, an index of help-wanted advertisements.
 
 # %%
 fn.estimate(panel, demean="none", missing="mean")
@@ -193,7 +193,7 @@ assert stored["choices"]["MKTCR"].tolist() == [4, 4, 4, 1, 4, 1, 1, 3]
 assert stored["choices"].loc["series demeaned", "ER"] == 1
 
 # %% [markdown]
-# In the paper's vintage MKTCR says 1, 3 or 4, depending on choices that no theory dictates. And ER's steady second factor vanishes as soon as the series are demeaned. It was the vector of their means, not a force in the economy.
+# In the paper's vintage MKTCR says 1, 3 or 4, depending on choices that no theory dictates. (Standardised and doubly demeaned it says 4 as well, which units cannot explain. Removing each period's mean takes away much of the leading factor, and leaves the smaller ones to compete.) And ER's steady second factor vanishes as soon as the series are demeaned. It was the vector of their means, not a force in the economy.
 #
 # What are the four factors, then? An eigenvector has length 1, so its squared entries say what share of it each series holds. A factor that reached the whole economy would spread over most of the panel.
 
@@ -218,7 +218,7 @@ assert single.to_dict() == {factor: fn.fred_names()[code] for factor, code in co
 assert round(stored["series"].loc["HWI", "variance"], 3) == 0.997
 
 # %% [markdown]
-# Three of the paper's four factors are **single series**: the help-wanted index (HWI), a stock-market volatility index and consumer sentiment. The third eigenvector is a group of interest-rate spreads. These series lead because their transforms leave them in large units, while most others become growth rates of about 0.01. The help-wanted index alone holds 99.7% of the panel's variance. (The bundled panel has neither the volatility index nor consumer sentiment, which is one reason why its counts are lower.)
+# Three of the paper's four factors are **single series**: the help-wanted index (HWI), a stock-market volatility index and consumer sentiment. The third eigenvector is a group of interest-rate spreads. These series lead because their transforms leave them in large units, while most others become growth rates of about 0.01. The help-wanted index alone holds 99.7% of the 2018 panel's variance. (The bundled panel has neither the volatility index nor consumer sentiment, which is one reason why its counts are lower.)
 #
 # This is the limit that we met in [chapter 2](02_kendall_matrix.ipynb): Kendall's matrix resists heavy tails, not units. That the paper did not scale is our inference from the match; it may have had reasons that it does not give. None of this touches its theory or its simulations.
 #
@@ -335,7 +335,7 @@ answer
 chapter.figure(
     answer.plot(),
     "ladder",
-    "Left: the eigenvalues of the live panel, as multiples of the largest that pure noise would give (the *noise edge*). Right: how much of the panel each number of factors predicts, in periods that were held out of the fit.",
+    "Left: the eigenvalues of the live panel, as multiples of the largest that pure noise would give (the *noise edge*). Correlated errors alone can reach about twice that. Right: how much of the panel each number of factors predicts, in periods that were held out of the fit.",
     alt="The first eigenvalue stands above the rest, and six or so more descend evenly towards the noise. The held-out fit rises with every added factor.",
 )
 fit = fn.fit_factors(panel, 4, scale="robust", missing="em")
@@ -358,7 +358,7 @@ assert portrait(fn.fit_factors(filled, 4, scale="sd").loadings)["its share"].max
 # %% [markdown]
 # One eigenvalue stands out. It is real activity: jobs and output. Behind it half a dozen more stand clear of the noise, each a little below the last, and each helps to predict data that it has not seen. They gather families of related series, and some belong mostly to one sector. Compare the lone, tall peak of a simulated panel in chapter 4. A real economy has influences of every size.
 #
-# So we would report this: **FRED-MD has one leading factor and a ladder of weaker ones.** For a single index of the business cycle, take one. To describe or forecast the panel, seven or eight is a fair choice. The three and the four came from the scaling.
+# So we would report this: **FRED-MD has one leading factor and a ladder of smaller ones.** For a single index of the business cycle, take one. To describe the panel, seven or eight is a fair choice. To predict it, a dozen or more still help. The paper's four came from not scaling, and the three from standardising.
 #
 # ## Summary
 #

@@ -18,7 +18,7 @@
 #
 # This chapter takes one file from reading to factors, and explains each step. It uses the estimators of [chapter 4](04_estimators.ipynb), but you can run it without having read that far.
 #
-# Set `data_path` in the next cell and run everything; the first result names the file that was read. For the answer without the lesson, as one page to send to a colleague, use a terminal:
+# Set `data_path` among the parameters below and run everything; the first result names the file that was read. For the answer without the lesson, as one page to send to a colleague, use a terminal:
 #
 # ```text
 # factornb report prices.csv --transform logdiff
@@ -121,7 +121,7 @@ chapter.figure(
 #
 # These have a theorem behind them, and they leave two more choices to you.
 #
-# - **Units.** Without scaling, the series with the largest numbers become the factors. `"robust"` ignores both units and wild periods. `"sd"` divides by the standard deviation, which one wild period can set ([chapter 8](08_fred_md.ipynb) has both stories). `"mad"` divides by the median absolute deviation. Any scaling turns down the series that carry most of the factors, so try `"none"` if all share a unit.
+# - **Units.** Without scaling, the series with the largest numbers become the factors. `"robust"` removes units with divisors that no wild period can set; the wild periods themselves stay in the panel. `"sd"` divides by the standard deviation, which one wild period can set ([chapter 8](08_fred_md.ipynb) has both stories). `"mad"` divides by the median absolute deviation. Any scaling turns down the series that carry most of the factors, so try `"none"` if all share a unit.
 # - **Gaps.** `"em"` fits a factor model, refills the gaps from it, and repeats until they settle. `"mean"` is cruder. `"drop"` and `"drop_series"` discard the periods or the series that have gaps.
 
 # %%
@@ -136,7 +136,7 @@ result
 chapter.figure(
     result.plot(),
     "criteria",
-    "Eigenvalues on the left, and the rules' ratios on the right. One tall peak is good evidence. Rival peaks, or ratios that are all near 1, are not.",
+    "Eigenvalues on the left, and the rules' ratios on the right. One tall peak is good evidence, but in the covariance a few wild periods can make one; the omissions below test for that. Rival peaks, or ratios that are all near 1, are poor evidence.",
     alt="The spectrum of each matrix, beside the curves that its rules maximise, with each rule's count ringed.",
 )
 
@@ -200,6 +200,9 @@ else:
     chapter.notes(
         [f"{m} is {rolling[m].iloc[0]} in every window." for m in five if m not in moving]
     )
+    if "MKTCR" in moving:
+        least, most = rolling["MKTCR"].agg(["min", "max"])
+        chapter.notes([f"MKTCR runs from {least} to {most}, so no one count fits every stretch."])
     if moving:
         chapter.figure(
             plots.rolling_counts(rolling[moving]),
@@ -209,7 +212,7 @@ else:
         )
 
 # %% [markdown]
-# ### What these tests found
+# ### What the tests on the whole panel found
 
 # %%
 chapter.notes(fn.interpret(result, tails, changes, recurrence, omissions))

@@ -43,7 +43,6 @@ from scipy import stats
 from factornb import plots
 
 chapter = fn.Chapter(globals(), limits="10_beyond_the_paper")
-running = {"n_jobs": n_jobs, "scheduler": scheduler, "progress": progress, "out": chapter.folder}
 slack = 2.5 / np.sqrt(reps)  # what chance can do to a share; see chapter 0
 
 # %% [markdown]
@@ -84,7 +83,7 @@ assert np.allclose(result.criteria["IC2"], IC2) and np.allclose(result.criteria[
 # %% [markdown]
 # **ABC** ([Alessi, Barigozzi and Capasso, 2010](references.md#Alessi-2010)) multiplies IC1's penalty by a constant, and raises the constant until nested parts of the panel agree on a count below $k_{\max}$. We try constants up to 5, on six parts that run from three quarters of the rows and columns to all of them. A higher limit would only find that a huge penalty makes every part say 0. If the parts never agree, we take the constant at which they come closest, and the result says so.
 #
-# **ED** ([Onatski, 2010](references.md#Onatski-2010)) uses the fact that the largest *error* eigenvalues lie close together. It fits a curve to five of them, to learn how wide a gap noise can make, and counts up to the last gap that is wider than twice the fitted slope. It repeats this from the new count until the answer settles.
+# **ED** ([Onatski, 2010](references.md#Onatski-2010)) uses the fact that the largest *error* eigenvalues lie close together. Near the top, the $j$th of them is almost linear in $(j - 1)^{2/3}$. ED fits that line to five of them, to learn how wide a gap noise can make, and counts up to the last gap that is wider than twice the fitted slope. It repeats this from the new count until the answer settles.
 #
 # ## More matrices
 #
@@ -136,7 +135,7 @@ assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0),
 # | `outliers` | 2% of the cells get extra noise with standard deviation 25 |
 # | `clustering` | calm and stormy spells, as one volatility rises after large shocks and then decays (GARCH); $\theta = 3$ |
 # | `persistent_factors` | each factor keeps 0.8 of its last value; $\theta = 3$ |
-# | `group_factors` | each series loads on just one of 3 or 5 factors; size 100 only |
+# | `group_factors` | each series loads on just one of 3 or 5 factors, which unlike chapter 1's small group reach a fixed share of the series, and count; size 100 only |
 #
 # In these rows the series are demeaned but not scaled. The two scenarios with no factor use `allow_zero=True`.
 
@@ -208,8 +207,8 @@ assert swapped.max() < overall.iloc[:, 0]["MKTCR"]
 
 # %% [markdown]
 # - **The information criteria collapse** under correlated errors. They count the whole shelf of chapter 6 as factors. The paper lost nothing by leaving them out.
-# - **ED** copes much better, and **ABC** a little. Both read the covariance, and heavy tails defeat them.
-# - **Swapping the matrix gains nothing.** Huber's and the sign matrix all but match Kendall's, and the rank matrices trail a little. All of them fail in B2 and C2.
+# - **ED** copes much better, and **ABC** a little. Both are still misled by the shelf, and heavy tails defeat them in Scenario A.
+# - **On these rows, swapping the matrix gains nothing.** Huber's and the sign matrix all but match Kendall's, and the rank matrices trail a little. All of them fail in B2 and C2.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the new scenarios
@@ -326,7 +325,7 @@ assert means[0]["FKTCR"] > 0.92
 assert duel.loc["FKTCR", "other papers"] < duel.loc["MKTCR", "other papers"]
 
 # %% [markdown]
-# Away from home it falls behind the rule that it was meant to improve. **FKTCR is experimental, and no theory stands behind it.** It fails worst on two structures that real panels often have. One is a giant factor above a ladder of smaller ones. The other is a market above sectors, since a factor shared by a small group *is* what it was built to subtract. Here is each, with six factors. The paper's rule struggles with the second as well, when the sectors barely clear the noise as they do here, and ED, which looks for the *last* gap and not the largest, with neither.
+# Away from home it falls behind the rule that it was meant to improve. **FKTCR is experimental, and no theory stands behind it.** It can fail completely on two structures that real panels often have. One is a giant factor above a ladder of smaller ones (which here, unlike FRED-MD's, ends in a clear step). The other is a market above sectors, since a factor shared by a small group *is* what it was built to subtract. Here is a hard case of each, with six factors. In `fn.Trial`, `step` is the last factor's eigenvalue over the errors' largest, `ladder` is the first factor's variance over the last one's, and `giant` multiplies the first again. The paper's rule struggles with the second as well, when the sectors barely clear the noise as they do here, and ED, which looks for the *last* gap and not the largest, with neither.
 
 # %%
 structures = {
@@ -357,9 +356,9 @@ assert hard["MKTCR"].iloc[1] < hard["ED"].iloc[1]
 #
 # **2. Find the last wide gap.** This is ED, made twice as strict. If no gap is wide, take the largest contribution ratio, on this spectrum or on the one with neighbours subtracted, whichever is larger. If there is no step at all, and the first eigenvalue is near the noise, answer 0.
 #
-# **3. Ask whether the rest is noise.** With no factors, the largest eigenvalue would be about $(1 + \sqrt{N/T})^2$ times the mean one ([Marchenko and Pastur, 1967](references.md#Marchenko-1967)). Call that the **noise edge**. The count is **firm** if the gap and the largest ratio agree on it, and the next eigenvalue is under two noise edges. If not, the helper evens the panel again by what the counted factors leave, in case they hid weaker ones, and lists the rival counts as **plausible**.
+# **3. Ask whether the rest is noise.** With no factors, the largest eigenvalue would be about $(1 + \sqrt{N/T})^2$ times the mean one ([Marchenko and Pastur, 1967](references.md#Marchenko-1967)). Call that the **noise edge**. The count is **firm** if the gap and the largest ratio agree on it, and the next eigenvalue is under two noise edges, provided that the panel has at least 30 periods and series and drew no warning. If not, the helper evens the panel again by what the counted factors leave, in case they hid weaker ones, and lists the rival counts as **plausible**.
 #
-# Here is the core of it, on a panel with four factors and everything wrong with it.
+# Here is the core of it, on a panel with four factors, $t_2$ tails, wild cells and wildly unequal units.
 
 
 # %%
@@ -399,7 +398,7 @@ assert np.median([last_gap(np.linalg.svd(even_out(Y), compute_uv=False) ** 2) fo
 assert np.median([fn.recommend(Y).count for Y in trials]) == 4
 
 # %% [markdown]
-# How good is it? We chose its constants on the paper's rows and on some of the other kinds of design, and kept the remaining kinds out of that. Every figure below comes from panels drawn afterwards, with a new seed. The *held out* line is the fair test.
+# How good is it? We chose its constants on the paper's rows and on some of the other kinds of design (*development*), and kept the remaining kinds out of that. Every figure below comes from panels drawn afterwards, with a new seed. The *held out* line is the fair test.
 
 # %%
 own = study.query("estimator == 'recommend'").groupby("part", sort=False).sum(numeric_only=True)
@@ -419,6 +418,24 @@ print("Plausible counts in an average answer:", sizes_of_sets)
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: every kind of design, against the rivals
 rates = outside.assign(hit=outside["right"] / outside["panels"])
+PLAINLY = {
+    "bounded factors": "factors barely above the noise",
+    "toeplitz errors": "errors shared with neighbours",
+    "negative toeplitz errors": "errors opposed to neighbours",
+    "block errors": "errors shared in fives, $t_3$",
+    "signed block errors": "errors shared or opposed in fives",
+    "own persistence": "each error with its own memory",
+    "own volatility": "each error with its own storms",
+    "stable cells": "cellwise tails, no variance",
+    "sparse loadings": "most loadings zero",
+    "lagged loadings": "factors that also act a period late",
+    "mixed units": "mixed units, Cauchy",
+    "real residuals": "FRED-MD's residuals as errors",
+    "ragged start": "series that start late, $t_3$",
+    "wild periods": "mixed units, three wild periods",
+    "ladder with wild cells": "ladder, mixed units, wild cells",
+}
+rates["kind"] = rates["kind"].replace(PLAINLY)
 rates["kind"] += np.where(rates["part"] == "held out", " *", "")
 rates = rates.pivot_table("hit", "kind", "estimator", sort=False)
 rates = rates.rename(
@@ -427,7 +444,7 @@ rates = rates.rename(
 chapter.figure(
     plots.share_grid(rates, "estimator", "kind of design (* held out)"),
     "recommend_by_kind",
-    "Per cent exactly right in the panels that have factors. The rivals are unscaled, except where it says robust, and their gaps are filled. Several kinds add heavy tails or unequal units to what their name says. Stored.",
+    "Per cent exactly right in the panels that have factors. The rivals are unscaled, except where it says robust, and their gaps are filled. Mixed units, not wild periods, are what defeat the unscaled Kendall rules. Stored.",
     alt="The recommended count is right in nearly every panel for every kind. Each rival has kinds on which it does much worse.",
 )
 
@@ -453,6 +470,7 @@ assert rates["MKTCR,_robust"].mean() > rates["MKTCR"].mean() + 0.05
 # This run uses the parameters at the top.
 
 # %%
+running = {"n_jobs": n_jobs, "scheduler": scheduler, "progress": progress, "out": chapter.folder}
 setting = {"demean": "series", **running}
 empty = {design.scenario: design.r == 0 for design in fn.designs(scenarios)}
 live = pd.concat(
@@ -496,7 +514,7 @@ assert min(rescued["mad"], rescued["robust"]) > 0.99 - slack
 # 1. Make the series stationary, and run **`fn.recommend`** or `factornb report`.
 # 2. If the count is firm, use it. If not, report the plausible counts, and let the held-out fit and your purpose choose.
 # 3. Give **MKER and MKTCR** beside it, since they have the theorem. Use `scale="robust"`, or no scaling if the series share a unit.
-# 4. If they say less than `recommend`, suspect sectors or other weaker factors under a dominant one, which ratio rules miss. The loadings will tell.
+# 4. If they say less than `recommend`, suspect sectors or other smaller factors under a dominant one, which ratio rules miss. The loadings will tell.
 #
 # Below about 50 periods and series, treat any count as tentative.
 

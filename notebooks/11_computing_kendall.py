@@ -18,7 +18,7 @@
 #
 # The definition in [chapter 2](02_kendall_matrix.ipynb) adds one $N \times N$ outer product for each pair of periods, about $T^2N^2/2$ multiplications in all. The paper's tables need 119,000 such matrices. This chapter shows how the helper gets each from a few matrix products.
 #
-# You will derive the shortcut, watch it give a wrong answer, mend it, extend it to very wide and very long panels, trade a little accuracy for much more speed, and time it. You need chapter 2, and to know that a floating-point number carries about 16 digits.
+# You will derive the shortcut, watch it give a wrong answer, mend it, extend it to very wide and very long panels, trade a little accuracy for much more speed, and time it. You need chapter 2, and to know that a floating-point number carries about 16 digits. `fn.Design(...).draw` simulates a panel with three factors.
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -289,7 +289,7 @@ assert abs(with_partners(Y, 5) - fn.kendall_matrix(Y, partners=5)).max() < 1e-12
 # %% [markdown]
 # The helper gets the same matrix from tiles along a narrow band of $W$, with all its safeguards. Unlike our other shortcuts, this one changes the answer. By how much?
 #
-# Measure the distance between two matrices by the root of the sum of their squared differences. Each pair's term has size 1 on that scale. Whatever is due to single periods is the same in both means, since both weight all periods equally. What is left is uncorrelated from pair to pair, so for independent periods the typical distance from $\hat K$ is below $1/\sqrt{Tp}$.
+# Measure the distance between two matrices by the root of the sum of their squared differences. Each pair's term has size 1 on that scale. Split the term for periods $s$ and $t$ into $K$, a part that depends on $y_s$ alone, one that depends on $y_t$ alone, and a remainder. The first three average alike in both means, since both weight all periods equally. The remainders of different pairs are uncorrelated, so for independent periods the typical distance from $\hat K$ is below $1/\sqrt{Tp}$.
 #
 # The fair yardstick is the **sampling error**, the distance from $\hat K$ to the population's $K$, which we suffer even with all pairs. Chapter 2 gives $K$ exactly: it has the scatter matrix's eigenvectors, and `fn.population_eigenvalues` finds its eigenvalues.
 
@@ -335,7 +335,7 @@ assert abs(np.polyfit(np.log(partners), np.log(added), 1)[0] + 0.5) < 0.12
 assert added[partners == 20] < sampling / 3
 
 # %% [markdown]
-# Four times the partners halve the distance. With 20 partners, a fiftieth of the pairs here, it is under a third of the sampling error. The two errors are uncorrelated and add as squares, so the total grows by only a few per cent. Both shrink like $1/\sqrt{T}$, so the same 20 serve a longer panel, where the saving is greater.
+# Four times the partners halve the distance. With 20 partners, a fiftieth of the pairs here, it is a small fraction of the sampling error. The two errors are uncorrelated and add as squares, so the total grows by a few per cent at most. Both shrink like $1/\sqrt{T}$, so the same 20 serve a longer panel, where the saving is greater.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the time that partners save
@@ -407,7 +407,7 @@ assert (growth["panel MB"] + growth["extra MB"]).max() < 1000
 # %% [markdown]
 # Time tends to grow like $T^2$ and like $N$. Memory stays within a small multiple of the panel.
 #
-# Last, the unit of the simulation chapters: one replication of Scenario A at $N = T = 200$, with all five estimators. No method could avoid drawing the panel, forming one Gram matrix and finding two spectra, so we call that the *floor*.
+# Last, the unit of the simulation chapters: drawing one panel with three factors at $N = T = 200$ (their Scenario A), and applying the five estimators of chapter 4. No method could avoid drawing the panel, forming one Gram matrix and finding two spectra, so we call that the *floor*.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: one replication against its floor

@@ -79,7 +79,7 @@ CURRENCIES = {
 #
 # The bundled file holds the euro reference rates of the [European Central Bank (2026)](references.md#ECB-2026), for the 21 currencies that it has quoted without a gap since April 2005, leaving out the Danish krone and the Hong Kong dollar, which are tied to other currencies. The ECB says how much of a currency one euro buys. We turn that over, to get the currency's price in euros.
 #
-# The next cell is folded because it is all housekeeping. It leaves the panel `returns`, settles `window` and `kmax`, and sets `yearly`, the multiplier of a volatility.
+# The next piece of code is folded because it is all housekeeping. It leaves the panel `returns`, settles `window` and `kmax`, and sets `yearly`, the multiplier of a volatility. In later code `N` is the number of series, `wild` names the wildest one, `day` is the row of its wildest period, and `ecb` is true for the bundled file (`standard`, if the settings are the default too).
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Set-up: read the prices, take returns, and settle the window and the length of a year
@@ -294,11 +294,11 @@ if standard:
     assert tails.loc["Turkish lira", "in period"] == "2021-12-21"
 
 # %% [markdown]
-# **In the bundled rates** MKER, MKTCR and `recommend` say two, whatever is left out. The covariance rules say one and three, and the reason is a single day: without 21 December 2021, when the Turkish lira leapt, they say two as well. The count is not called firm, because the panel is narrow and weaker factors follow the second. (The year around the franc's day gave one. A short stretch need not show every factor; we shall meet that again.)
+# **In the bundled rates** MKER, MKTCR and `recommend` say two, whatever is left out. The covariance rules say one and three, and the reason is a single day: without 21 December 2021, when the Turkish lira leapt, they say two as well. The count is not called firm, because the panel is narrow and smaller factors follow the second. (The year around the franc's day gave one. A short stretch need not show every factor; we shall meet that again.)
 #
 # ## What are they?
 #
-# A factor is named by looking at who loads on it. `fn.fit_factors` takes the loadings from the eigenvectors of Kendall's matrix. We put the series on a robust common scale first, so that a series does not lead merely by being volatile.
+# A factor is named by looking at who loads on it. `fn.fit_factors` takes the loadings from the eigenvectors of Kendall's matrix. For naming, unlike counting, we put the series on a robust common scale first, so that a series does not lead merely by being volatile.
 
 # %%
 r = int(np.clip(answer.count, 1, kmax))
@@ -428,7 +428,7 @@ print(f"numbers with {r} factor(s): {N * (r + 1) - r * (r - 1) // 2}")
 # %% [markdown]
 # We set each forecast two tasks. Both use its inverse, $Q = \hat\Sigma^{-1}$.
 #
-# **Fill in a cell.** Hide one series' return in a new period, and predict it from the other series of that period. Average returns are tiny, so we take them as zero. The best linear prediction then misses by $(Q y_t)_i / Q_{ii}$. The **held-out fit** is the share of the sum of squares that these predictions explain. Unlike the fit to the window itself, it can fall as $k$ grows, and even be negative.
+# **Fill in a cell.** Hide one series' return in a new period, and predict it from the other series of that period. Average returns are tiny, so we take them as zero. The best linear prediction then misses by $(Q y_t)_i / Q_{ii}$. The **held-out fit** is the share of the sum of squares that these predictions explain. Unlike the fit to the window itself, it can fall as $k$ grows, and even be negative. (`recommend` printed a figure of the same kind, but for an evened panel and longer fits, so the two differ.)
 #
 # **Invest.** A **portfolio** splits your money among the assets in **weights** $w$ that add to 1. A negative weight is allowed: you borrow that asset and sell it. The portfolio's return is close to $w^\top y_t$, and its variance is $w^\top \Sigma w$. Assets that move together can be set against each other, so a good $\hat\Sigma$ lowers the risk. The **minimum-variance portfolio** (exercise 1) is
 #
@@ -722,7 +722,7 @@ if standard:
 # - It beats a single factor, and the sample covariance, by both measures and at both windows.
 # - It cannot be told apart from the count chosen in hindsight.
 # - On an ordinary day it moves far less than equal weights. Yet in volatility even that large gain is within chance. Equal weights held little of the franc, and a history with three such days would have favoured them.
-# - At the same count, the robust fit and PCA differ by about two per cent at most, in either direction.
+# - With two factors, the robust fit and PCA differ by about two per cent at most, in either direction.
 #
 # This is a test of covariance forecasts, and no advice on investing. It ignores interest, the cost of trading, and the fact that the safest course is to stay in the base. The series, too, were chosen in hindsight, as those that lasted.
 #

@@ -93,7 +93,7 @@ if result.settings["kmax"] > 1:
     chapter.figure(
         result.plot(),
         "criteria",
-        "The published rules, which look for the largest ratio between neighbouring eigenvalues. ER and TCR read the covariance matrix, which extreme periods can distort. MKER and MKTCR read Kendall's matrix, which resists them. One tall peak is good evidence; rival peaks, or ratios near 1, are not.",
+        "The published rules, which look for the largest ratio between neighbouring eigenvalues. ER and TCR read the covariance matrix, which extreme periods can distort. MKER and MKTCR read Kendall's matrix, which resists them. One tall peak in Kendall's matrix is good evidence; rival peaks, or ratios near 1, are not.",
         alt="The eigenvalues of the covariance matrix and of Kendall's matrix, each beside the ratios that its two rules maximise.",
     )
 
@@ -103,7 +103,9 @@ if result.settings["kmax"] > 1:
 # The most extreme periods, and the most extreme runs of periods, were left out in turn, and everything was redone.
 
 # %%
-omissions = fn.influence(panel, **options).rename(columns={"recommend": "this report"})
+omissions = fn.influence(panel, periods=3, blocks=2, **options).rename(
+    columns={"recommend": "this report"}
+)
 chapter.notes([note.replace("recommend:", "this report:") for note in omissions.attrs["notes"]])
 if omissions.nunique().max() > 1:
     chapter.table(omissions, "influence", "The counts with each period or run left out.")
@@ -122,7 +124,7 @@ WORDS = {
     "demean=both": "each period's mean removed too",
     "demean=none": "no mean removed",
 }
-changes = fn.sensitivity(panel, **options)
+changes = fn.sensitivity(panel, kmaxes=[4, 20], **options)
 changes = changes.rename(lambda row: WORDS.get(row, row.replace("kmax=", "counts up to ")))
 if changes.nunique().max() > 1:
     chapter.table(changes.rename_axis("choice"), "sensitivity", "The counts under other choices.")
@@ -138,7 +140,7 @@ length = max(len(panel) // 3, 30)
 dated = isinstance(panel.index, pd.DatetimeIndex)
 rows = {}
 if dated and len(panel) >= 1.5 * length:
-    for last in np.unique(np.linspace(length, len(panel), 16).astype(int)):
+    for last in np.unique(np.linspace(length, len(panel), 12).astype(int)):
         try:
             found = fn.recommend(panel.iloc[last - length : last])
         except ValueError:  # too few series vary in this window

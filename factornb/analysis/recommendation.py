@@ -128,7 +128,7 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
     if gaps > GAPPY:
         doubts.append(f"Warning: {gaps:.0%} of the values are missing, and had to be guessed.")
     elif gaps:
-        notes.append(f"Filled the gaps, {gaps:.1%} of the panel, from the factors.")
+        notes.append(f"Filled the missing values, {gaps:.1%} of the panel, from the factors.")
     firm = step.firm and not doubts
     notes = [*doubts, *_reasons(step, ceiling, explained, min(T, N), firm), *notes, CAVEAT]
     notes.sort(key=lambda note: not note.startswith("Warning"))
@@ -222,7 +222,7 @@ def _reasons(step: Step, kmax: int, explained: pd.Series, side: int, firm: bool)
         said.append("The step is clear, but the warning above casts doubt on it.")
     elif count and not step.clean:
         ladder = (
-            " That is a ladder of ever weaker factors, and no clean step: how many to keep depends"
+            " That is a ladder of ever smaller factors, and no clean step: how many to keep depends"
             " on the purpose."
         )
         said.append(
