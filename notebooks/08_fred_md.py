@@ -193,7 +193,7 @@ assert stored["choices"]["MKTCR"].tolist() == [4, 4, 4, 1, 4, 1, 1, 3]
 assert stored["choices"].loc["series demeaned", "ER"] == 1
 
 # %% [markdown]
-# In the paper's vintage MKTCR says 1, 3 or 4, depending on choices that no theory dictates. (Standardised and doubly demeaned it says 4 as well, which units cannot explain. Removing each period's mean takes away much of the leading factor, and leaves the smaller ones to compete.) And ER's steady second factor vanishes as soon as the series are demeaned. It was the vector of their means, not a force in the economy.
+# In the paper's vintage MKTCR says 1, 3 or 4, depending on choices that no theory dictates. (Standardised and doubly demeaned it says 4 as well, which units cannot explain. Removing each period's mean takes away part of the leading factor, and lets the smaller ones compete.) And ER's steady second factor vanishes as soon as the series are demeaned. It was the vector of their means, not a force in the economy.
 #
 # What are the four factors, then? An eigenvector has length 1, so its squared entries say what share of it each series holds. A factor that reached the whole economy would spread over most of the panel.
 
