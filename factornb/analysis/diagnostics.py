@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import real, several, whole
+from ..checks import Array, real, several, whole
 from ..method.kendall import unit_rows
 from ..method.scaling import DEMEANS, SCALES
 from ..reading.gate import as_panel
@@ -14,6 +14,11 @@ from .gaps import complete
 from .result import Estimate
 
 T5_KURTOSIS = 9
+
+
+def square_shares(panel: pd.DataFrame) -> Array:
+    """Return, series by periods, each cell's share of its series' sum of squares. A gap has 0."""
+    return unit_rows((panel - panel.mean()).fillna(0.0).to_numpy().T)[0] ** 2
 
 
 def tail_summary(Y: Any) -> pd.DataFrame:
@@ -26,7 +31,7 @@ def tail_summary(Y: Any) -> pd.DataFrame:
         series' sum of squares that its most extreme period holds. NaN for a constant series.
     """
     panel = as_panel(Y)
-    squares = unit_rows((panel - panel.mean()).fillna(0.0).to_numpy().T)[0] ** 2
+    squares = square_shares(panel)
     kurtosis = panel.count().to_numpy() * (squares**2).sum(axis=1)
     summary = pd.DataFrame(
         {"kurtosis": kurtosis, "largest share": squares.max(axis=1)}, index=panel.columns

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..checks import whole
-from ..method.kendall import unit_rows
 from ..reading.gate import as_panel
+from .diagnostics import square_shares
 from .estimation import estimate
 from .recommendation import evened_step, usable
 
@@ -67,7 +67,7 @@ def influence(
 
 
 def _omissions(panel: pd.DataFrame, periods: int, blocks: int, size: int) -> dict[str, Any]:
-    shares = (unit_rows((panel - panel.mean()).fillna(0.0).to_numpy().T)[0] ** 2).sum(axis=0)
+    shares = square_shares(panel).sum(axis=0)
     labels = period_labels(panel.index)
     worst = np.argsort(-shares, kind="stable")[:periods]
     omissions: dict[str, Any] = {labels[t]: [t] for t in worst}

@@ -167,7 +167,7 @@ def usable(Y: Any) -> tuple[pd.DataFrame, list[str]]:
 def paper_options(panel: pd.DataFrame, kmax: int) -> dict[str, Any]:
     """Return the arguments of ``estimate`` that put the paper's rules beside a recommendation."""
     return {
-        "kmax": min(kmax, len(panel) - 2, panel.shape[1] - 1),
+        "kmax": min(kmax, _largest_kmax(panel)),
         "scale": "robust",
         "missing": "em",
         "partners": PARTNERS if len(panel) > LONG else None,
@@ -176,7 +176,7 @@ def paper_options(panel: pd.DataFrame, kmax: int) -> dict[str, Any]:
 
 def evened_step(panel: pd.DataFrame, kmax: int | None) -> tuple[Array, Step, int]:
     """Return a usable panel evened out, its step, and the ceiling under which that was found."""
-    most = min(len(panel) - 2, panel.shape[1] - 1)
+    most = _largest_kmax(panel)
     ceiling = min(USUAL_KMAX, min(panel.shape) // 2) if kmax is None else whole(kmax, "kmax", 1)
     if ceiling > most:
         raise ValueError(
@@ -189,6 +189,10 @@ def evened_step(panel: pd.DataFrame, kmax: int | None) -> tuple[Array, Step, int
         ceiling = step.beyond + 1
         step = replace(find_step(X, ceiling), beyond=0)
     return X, step, ceiling
+
+
+def _largest_kmax(panel: pd.DataFrame) -> int:
+    return min(len(panel) - 2, panel.shape[1] - 1)
 
 
 def _factors(count: int) -> str:
