@@ -3,6 +3,7 @@
 import itertools
 import tempfile
 import warnings
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..checks import flag, whole
+from ..checks import flag, listing, whole
 from ..escaping import spreadsheet_text
 from ..files import make_folder, write_atomic
 from .course import read_course
@@ -42,7 +43,8 @@ def grade(
     folder : path
         A course folder made by :func:`factornb.coursework.assign`.
     submissions : path
-        One subfolder for each student, or loose notebooks. Nothing in it is changed.
+        One subfolder for each student, loose files, or an unpacked download from Canvas or
+        Moodle. Notebooks, Jupytext scripts and zip archives are read. Nothing in it is changed.
     out : path, optional
         Where ``grades.csv``, ``hand_marks.csv`` and ``feedback`` go. The default is
         ``grades/NAME`` in the course folder, after the submissions folder. Hand marks are kept,
@@ -75,13 +77,10 @@ def grade(
         markers = {name: stack.enter_context(Marker(path)) for name, path in masters.items()}
         blanks = {name: marker.blank for name, marker in markers.items()}
         students, found = find_submissions(inbox, blanks)
-        if not found:
-            raise ValueError(
-                f"{submissions} holds no .ipynb file. If it has archives, unpack them."
-            )
+        due = _due(found, list(markers), inbox)
         _check_writable(make_folder(target))
-        grading = _Grading(inbox, markers, sheet, timeout, show_tests, report)
-        grading.mark_class(students, found)
+        grading = _Grading(markers, sheet, timeout, show_tests, report)
+        grading.mark_class(students, due, found)
 
     table = pd.DataFrame(grading.rows)
     announce = report or warnings.warn
@@ -94,7 +93,6 @@ def grade(
 class _Grading:
     """One pass over a folder of submissions, and the rows and feedback pages that it gathers."""
 
-    inbox: Path
     markers: dict[str, Marker]
     sheet: HandSheet
     timeout: int
@@ -103,31 +101,33 @@ class _Grading:
     rows: list[dict[str, Any]] = field(default_factory=list)
     pages: dict[str, str] = field(default_factory=dict)
 
-    def mark_class(self, students: list[str], found: list[Submission]) -> None:
-        """Mark each student on each set that is due: one that anybody has handed in."""
-        handed_in = {one.problem_set for one in found}
-        due = [name for name in self.markers if name in handed_in]
-        # Files that belong to no set come last, under the name "".
-        for student, name in itertools.product(students, [*due, ""]):
-            files = [one for one in found if (one.student, one.problem_set) == (student, name)]
-            self._mark_set(student, name, files)
+    def mark_class(self, students: list[str], due: list[str], found: list[Submission]) -> None:
+        """Mark each student on each set that is due."""
+        for student, name in itertools.product(students, due):
+            # A file that belongs to none of these sets, such as scan.pdf, may be meant for any.
+            other_sets = set(due) - {name}
+            own = [one for one in found if one.student == student]
+            files = [one for one in own if one.problem_set not in other_sets]
+            self._mark_set(student, self.markers[name], files)
 
-    def _mark_set(self, student: str, name: str, files: list[Submission]) -> None:
-        """Add a row for each of a student's files for one set, or one to say that none came."""
-        if name and not files:
-            absent = Marked("missing", ["No notebook was found for this set."])
-            self.rows.append(_row(student, self.markers[name], absent))
-        for number, one in enumerate(files, start=1):
-            marked = self._mark(one)
-            if name and len(files) > 1:
-                marked.notes.append(f"File {number} of {len(files)} for this set: count one.")
-            self._record(one, number, marked)
+    def _mark_set(self, student: str, marker: Marker, files: list[Submission]) -> None:
+        """Add a row for each of a student's notebooks for one set, or one to say why none came."""
+        notebooks = [one for one in files if not one.problem]
+        ignored = [one for one in files if one.problem]
+        if not files:
+            absent = Marked("missing", ["Nothing was handed in for this set."])
+            self.rows.append(_row(student, marker, absent))
+        elif not notebooks:
+            self._record(ignored[0], marker, 1, Marked("invalid", _ignored(ignored)))
+        for number, one in enumerate(notebooks, start=1):
+            marked = self._mark(one, marker)
+            if len(notebooks) > 1:
+                marked.notes.append(f"File {number} of {len(notebooks)} for this set: count one.")
+            marked.notes += _ignored(ignored)
+            self._record(one, marker, number, marked)
 
-    def _mark(self, one: Submission) -> Marked:
-        """Run one file, and return its marks or the reason why it has none."""
-        marker = self.markers.get(one.problem_set)
-        if marker is None or one.problem:
-            return Marked("invalid", [one.problem])
+    def _mark(self, one: Submission, marker: Marker) -> Marked:
+        """Run one notebook, and return its marks or the reason why it has none."""
         try:
             notebook, notes = rebuild(one.cells, marker.blank)
             hand_mark = partial(self.sheet.look_up, one.student, marker.name)
@@ -137,22 +137,39 @@ class _Grading:
         marked.notes += notes
         return marked
 
-    def _record(self, one: Submission, number: int, marked: Marked) -> None:
+    def _record(self, one: Submission, marker: Marker, number: int, marked: Marked) -> None:
         """Keep and report the result of a student's first, second, ... file for a set."""
-        row = _row(one.student, self.markers.get(one.problem_set), marked)
-        row["file"] = one.path.relative_to(self.inbox).as_posix()
+        row = _row(one.student, marker, marked)
+        row["file"] = str(one.path)
         if marked.page:
-            stem = f"{one.student}/{one.problem_set}"
+            stem = f"{one.student}/{marker.name}"
             if number > 1:
                 stem += f"-{number}"
             row["feedback"] = f"{stem}.html"
             self.pages[row["feedback"]] = marked.page
         self.rows.append(row)
         if self.report:
-            self.report(
-                f"{row['file']}: {marked.status}, "
-                f"{marked.automatic:g} of {row['automatic_max']:g} automatic marks"
-            )
+            score = f"{marked.automatic:g} of {marker.automatic_max:g} automatic marks"
+            self.report(f"{one.path}: {marked.status}, {score}. {row['notes']}".rstrip())
+
+
+def _due(found: list[Submission], sets: list[str], inbox: Path) -> list[str]:
+    """Return the sets that anybody has handed in, in the course's order."""
+    readable = [one for one in found if not one.problem]
+    handed_in = {one.problem_set for one in readable or found}
+    due = [name for name in sets if name in handed_in]
+    if not due:
+        cause = f"{inbox} holds no .ipynb file, script or zip archive with a set of this course."
+        raise ValueError(" ".join([cause, *_ignored(found)]))
+    return due
+
+
+def _ignored(files: list[Submission]) -> list[str]:
+    """Return sentences that name every file that was not graded, and say why."""
+    paths = defaultdict(list)
+    for one in files:
+        paths[one.problem].append(one.path)
+    return [f"Ignored {listing(names, len(names))}: {why}." for why, names in paths.items()]
 
 
 def _save(target: Path, table: pd.DataFrame, pages: dict[str, str], sheet: HandSheet) -> list[str]:
@@ -200,24 +217,19 @@ def _check_folders(course: Path, inbox: Path, target: Path) -> None:
         )
 
 
-def _row(student: str, marker: Marker | None, marked: Marked) -> dict[str, Any]:
-    """Return a row of ``grades.csv``. A file that belongs to no set has no marker."""
-    row = {
+def _row(student: str, marker: Marker, marked: Marked) -> dict[str, Any]:
+    """Return a row of ``grades.csv``."""
+    return {
         "student": student,
-        "set": "",
+        "set": marker.name,
         "status": marked.status,
         "automatic": marked.automatic,
-        "automatic_max": 0.0,
+        "automatic_max": marker.automatic_max,
         "hand": marked.hand,
         "awaiting": marked.awaiting,
         "total": marked.automatic + marked.hand,
-        "maximum": 0.0,
+        "maximum": marker.automatic_max + marker.hand_max,
         "notes": " ".join(marked.notes),
         "file": "",
         "feedback": "",
     }
-    if marker:
-        row["set"] = marker.name
-        row["automatic_max"] = marker.automatic_max
-        row["maximum"] = marker.automatic_max + marker.hand_max
-    return row

@@ -4,68 +4,98 @@ import copy
 import json
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
 from typing import Any
 
+import jupytext
 import nbformat
 from nbformat import NotebookNode
 
 from ..checks import listing
+from .inbox import File, files_in, is_hidden, sender
 from .marker import cell_name
+
+REPEATED = "all its work is also in a file that was graded"
 
 
 @dataclass(frozen=True)
 class Submission:
-    """A file that a student handed in. If it cannot be graded, ``problem`` says why."""
+    """A file that a student handed in. If it is not to be graded, ``problem`` says why."""
 
     student: str
     problem_set: str  # "" if neither its cells nor its name tell
-    path: Path
+    path: PurePosixPath  # from the submissions folder
     cells: list[NotebookNode]
     problem: str
+    entry_name: str  # the student's name if no number is read, which version 1 of the sheet used
 
 
 def find_submissions(
     folder: Path, blanks: dict[str, NotebookNode]
 ) -> tuple[list[str], list[Submission]]:
-    """Return the students, and the notebooks that they handed in.
+    """Return the students, and every file that they handed in.
 
-    A subfolder is a student. A loose file belongs to the student named by what is left of its
-    name without the set's. A notebook's set is told from its cells, or else from its name.
+    A download from Canvas or Moodle names its student. Otherwise a subfolder is a student, and a
+    loose file belongs to the student named by what is left of its name without the set's.
+    A notebook's set is told from its cells, or else from its name.
     """
-    students = []
-    found = []
+    found: dict[str, list[Submission]] = {}
     for entry in sorted(folder.iterdir()):
-        if _hidden(entry.relative_to(folder)):
+        if is_hidden(PurePosixPath(entry.name)):
             continue
-        if entry.is_dir():
-            student = entry.name
-            paths = _notebooks_in(entry)
-        elif _is_notebook(entry):
-            student = _student_in(entry, blanks)
-            paths = [entry]
-        elif _set_in(entry.name, blanks):  # ada_ps1_kendall.pdf: a student, but no notebook
-            student = _student_in(entry, blanks)
-            paths = []
-        else:
-            continue
-        students.append(student)
-        found += [_submission(student, path, blanks) for path in paths]
-    return list(dict.fromkeys(students)), found
+        entry_name = entry.name
+        if not entry.is_dir():
+            entry_name = _student_in(entry, blanks)
+        download = sender(entry.name)
+        student = download.student if download else entry_name
+        files = found.setdefault(student, [])
+        for file in files_in(entry):
+            problem_set, cells, problem = _identify(file, blanks)
+            files.append(Submission(student, problem_set, file.path, cells, problem, entry_name))
+    submissions = [one for files in found.values() for one in _flag_repeats(files, blanks)]
+    return list(found), submissions
 
 
-def _submission(student: str, path: Path, blanks: dict[str, NotebookNode]) -> Submission:
-    """Read one file, and work out which set it answers."""
-    cells, problem = _read(path)
-    labels = [_label(cell) for cell in cells]
-    problem_set = _set_by_cells(labels, blanks) or _set_in(path.name, blanks)
+def _identify(file: File, blanks: dict[str, NotebookNode]) -> tuple[str, list[NotebookNode], str]:
+    """Return the set that a file answers, its cells, and any reason why it cannot be graded."""
+    cells, problem = _read(file)
+    labels = [cell_label(cell) for cell in cells]
+    named = _set_in(file.path.name, blanks) or _set_in(str(file.path), blanks)
+    problem_set = _set_by_cells(labels, blanks) or named
     expected = []
     if problem_set:
         expected = _cell_names(blanks[problem_set])
     if not problem and set(labels).isdisjoint(expected):
-        problem = "It has no cell of any problem set. Answers belong in the student copy."
-    return Submission(student, problem_set, path, cells, problem)
+        problem = "it has no cell of any problem set"
+    return problem_set, cells, problem
+
+
+def _flag_repeats(files: list[Submission], blanks: dict[str, NotebookNode]) -> list[Submission]:
+    """Set aside each of a student's files that adds nothing to another.
+
+    Examples are the script of a Jupytext pair, and an unanswered copy beside the answered one.
+    """
+    work = {
+        number: _work(one.cells) - _work(blanks[one.problem_set].cells)
+        for number, one in enumerate(files)
+        if not one.problem
+    }
+    flagged = list(files)
+    for number in reversed(list(work)):  # of equal files, the first is graded
+        own = work.pop(number)
+        same_set = [n for n in work if files[n].problem_set == files[number].problem_set]
+        if any(own <= work[other] for other in same_set):
+            flagged[number] = replace(files[number], problem=REPEATED)
+        else:
+            work[number] = own
+    return flagged
+
+
+def _work(cells: list[NotebookNode]) -> set[str]:
+    """Return the text and the pictures of some cells."""
+    texts = {cell.source.strip() for cell in cells if cell.source.strip()}
+    return texts | {json.dumps(cell.attachments) for cell in cells if "attachments" in cell}
 
 
 def _set_by_cells(labels: list[str], blanks: dict[str, NotebookNode]) -> str:
@@ -84,22 +114,6 @@ def _cell_names(blank: NotebookNode) -> list[str]:
     return [cell_name(cell) for cell in blank.cells if cell_name(cell)]
 
 
-def _notebooks_in(folder: Path) -> list[Path]:
-    """Return the notebooks in a student's folder, however deep they lie."""
-    notebooks = filter(_is_notebook, sorted(folder.rglob("*")))
-    return [path for path in notebooks if not _hidden(path.relative_to(folder))]
-
-
-def _is_notebook(path: Path) -> bool:
-    """Tell whether a file is named as a notebook is."""
-    return path.suffix.lower() == ".ipynb"
-
-
-def _hidden(relative: Path) -> bool:
-    """Tell whether a path is a program's leftover, such as ``.ipynb_checkpoints/ps1.ipynb``."""
-    return any(part.startswith(".") or part == "__MACOSX" for part in relative.parts)
-
-
 def _set_in(text: str, blanks: dict[str, NotebookNode]) -> str:
     """Return the longest name of a set that occurs in some text, or "" if none does."""
     return max((name for name in blanks if name.lower() in text.lower()), key=len, default="")
@@ -116,18 +130,24 @@ def _student_in(file: Path, blanks: dict[str, NotebookNode]) -> str:
     return rest.strip(" _-.") or file.stem
 
 
-def _label(cell: NotebookNode) -> str:
+def cell_label(cell: NotebookNode) -> str:
     """Return a cell's nbgrader id or, where an editor dropped the metadata, its own id."""
     return cell_name(cell) or str(cell.get("id", ""))
 
 
-def _read(path: Path) -> tuple[list[NotebookNode], str]:
+def _read(file: File) -> tuple[list[NotebookNode], str]:
     """Return a notebook's cells, or why they cannot be had. Outputs are not looked at."""
+    if file.problem:
+        return [], file.problem
     try:
-        cells = [_cell(stored) for stored in json.loads(path.read_bytes())["cells"]]
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        return [], "It cannot be read as a Jupyter notebook. Ask for the .ipynb file again."
-    return cells, ""
+        if file.path.suffix.lower() == ".py":
+            script = file.content.decode("utf-8-sig").replace("\r\n", "\n")
+            notebook = jupytext.reads(script, fmt="py")
+        else:
+            notebook = json.loads(file.content)
+        return [_cell(stored) for stored in notebook["cells"]], ""
+    except Exception:  # a student's file may hold anything, and Jupytext fails in many ways
+        return [], "it cannot be read as a notebook, so ask for it again"
 
 
 def _cell(stored: dict[str, Any]) -> NotebookNode:
@@ -171,7 +191,7 @@ def _sort_cells(
     own: dict[str, list[NotebookNode]] = defaultdict(list)
     above = ""
     for cell in cells:
-        name = _label(cell)
+        name = cell_label(cell)
         if name not in given:
             own[above].append(_plain(cell))
             continue
@@ -207,19 +227,21 @@ def _restorations(given: dict[str, NotebookNode], answers: dict[str, NotebookNod
     for name, original in given.items():
         if name not in answers:
             changes["deleted"].append(name)
-        elif not original.metadata.nbgrader.solution and _words(answers[name]) != _words(original):
+        elif not original.metadata.nbgrader.solution and cell_words(answers[name]) != cell_words(
+            original
+        ):
             changes["edited"].append(name)
     return [f"Restored {how} cell(s) {listing(names)}." for how, names in changes.items() if names]
 
 
-def _words(cell: NotebookNode) -> list[str]:
+def cell_words(cell: NotebookNode) -> tuple[str, ...]:
     """Return a cell's text without its spacing, which editors change unasked."""
-    return cell.source.split()
+    return tuple(cell.source.split())
 
 
 def _untouched(answer: NotebookNode, original: NotebookNode) -> bool:
     """Tell whether an answer is empty, or is still as it was handed out."""
-    return _words(answer) in ([], _words(original))
+    return cell_words(answer) in ((), cell_words(original))
 
 
 def _plain(cell: NotebookNode) -> NotebookNode:

@@ -3,6 +3,7 @@ import json
 import re
 import shutil
 import sys
+import zipfile
 from pathlib import Path
 
 import jupytext
@@ -205,6 +206,11 @@ def awkward(quiz, tmp_path_factory):
     inbox = tmp_path_factory.mktemp("awkward")
     for student, source in DOUBLES.items():
         hand_in(inbox / student / "quiz.ipynb", answered(quiz, "quiz", double=source))
+    notebook = nbformat.read(inbox / "warns" / "quiz.ipynb", 4)
+    shutil.rmtree(inbox / "warns")
+    with zipfile.ZipFile(inbox / "warns.zip", "w") as archive:
+        archive.writestr("work/quiz.py", jupytext.writes(notebook, fmt="py:percent"))
+        archive.writestr("work/plot.png", "")
 
     edited = answered(quiz, "quiz", double="def double(x):\n    return x * x", last="three = 0")
     cell(edited, "double_test").source = "pass"
@@ -240,14 +246,16 @@ def test_awkward_submissions_earn_only_what_they_pass(awkward):
         ["edited", "quiz", "graded", 1, 5],
         ["empty", "quiz", "missing", 0, 0],
         ["endless", "quiz", "timeout", 5, 5],
-        ["printed", "quiz", "missing", 0, 0],
+        ["printed", "quiz", "invalid", 0, 0],
         ["truncated", "quiz", "invalid", 0, 0],
-        ["unrelated", "quiz", "missing", 0, 0],
-        ["unrelated", "", "invalid", 0, 0],
+        ["unrelated", "quiz", "invalid", 0, 0],
         ["warns", "quiz", "graded", 7, 5],
     ]
-    notes = table.set_index("student")["notes"]["edited"]
-    assert notes == "Restored deleted cell(s) 'last_test'. Restored edited cell(s) 'double_test'."
+    notes = table.set_index("student")["notes"]
+    restored = "Restored deleted cell(s) 'last_test'. Restored edited cell(s) 'double_test'."
+    assert notes["edited"] == restored
+    assert notes["printed"] == "Ignored 'printed_quiz.pdf': it is not a notebook."
+    assert notes["warns"] == "Ignored 'warns.zip/work/plot.png': it is not a notebook."
     assert "\n'=reworked,quiz," in (out / "grades.csv").read_text()
     assert "8642" not in (out / "feedback" / "edited" / "quiz.html").read_text("utf-8")
 

@@ -1,0 +1,144 @@
+"""Finding each student's work in a submissions folder. No notebook is run."""
+
+import copy
+import io
+import json
+import zipfile
+
+import jupytext
+import nbformat
+import pytest
+
+from factornb.coursework import inbox
+from factornb.coursework.inbox import Sender, sender
+from factornb.coursework.submissions import REPEATED, find_submissions
+
+text, code = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
+STUB = "YOUR ANSWER HERE"
+
+
+def described(make, source, name, grade):
+    flags = {"grade_id": name, "grade": grade, "solution": True}
+    return make(source, metadata={"nbgrader": flags})
+
+
+BLANK = nbformat.v4.new_notebook(
+    cells=[
+        text("# Quiz"),
+        described(code, "raise NotImplementedError()", "function", grade=False),
+        text("Explain."),
+        described(text, STUB, "first", grade=True),
+        text("Explain."),
+        described(text, STUB, "second", grade=True),
+        text("The end."),
+    ]
+)
+
+
+def answered(answer):
+    notebook = copy.deepcopy(BLANK)
+    notebook.cells[3].source = answer
+    return notebook
+
+
+def zipped(files):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+WORK = json.dumps(answered("Because.")).encode()
+SCRIPT = jupytext.writes(answered("Because."), fmt="py:percent").encode()
+
+
+def collect(folder, files):
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    return find_submissions(folder, {"quiz": BLANK})[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("ada_quiz.py", SCRIPT),
+        ("ada/work.py", b"\xef\xbb\xbf" + SCRIPT.replace(b"\n", b"\r\n")),
+        ("ada.py", jupytext.writes(answered("Because."), fmt="py:light").encode()),
+        ("ada.ZIP", zipped({"a/": "", "a/work.ipynb": WORK, "__MACOSX/a/._work.ipynb": "x"})),
+        ("ada/a.zip", zipped({"a\\work.py": SCRIPT, "a\\.ipynb_checkpoints\\old.ipynb": "x"})),
+        ("ada.zip", zipped({"../work.ipynb": WORK, ".DS_Store": "x"})),
+        ("ada.zip", zipped({"/work.ipynb": WORK})),
+        ("ada/.ipynb_checkpoints/quiz-checkpoint.ipynb", WORK),
+    ],
+    ids=range(8),
+)
+def test_work_is_found_in_scripts_and_archives(tmp_path, name, content):
+    (one,) = collect(tmp_path / "inbox", {name: content})
+    assert (one.student, one.problem_set, one.problem) == ("ada", "quiz", "")
+    assert one.cells[3].source == "Because." and one.path.is_relative_to(name)
+    assert [path for path in tmp_path.rglob("*") if path.is_file()] == [tmp_path / "inbox" / name]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "reason"),
+    [
+        ("ada.pdf", b"%PDF", "not a notebook"),
+        ("ada/helper.py", b"x = 1", "no cell of any problem set"),
+        ("ada.py", b"\xff\xfe", "cannot be read"),
+        ("ada.zip", zipped({"work.ipynb": WORK})[:-30], "damaged"),
+        ("ada.zip", zipped({}), "empty"),
+        ("ada.zip", zipped({"inner.zip": zipped({"work.ipynb": WORK})}), "archive in an archive"),
+        ("ada.zip", zipped({f"{n}.ipynb": "" for n in range(1001)}), "more than 1000 files"),
+        ("ada.zip", zipped({"work.ipynb": WORK, "data": bytes(10**6)}), "or 1 MB"),
+        ("ada.zip", zipped({"ada_1_2_a.ipynb": WORK, "bo_3_4_a.ipynb": WORK}), "from Canvas"),
+    ],
+    ids=range(9),
+)
+def test_a_file_that_cannot_be_graded_has_a_reason(tmp_path, monkeypatch, name, content, reason):
+    monkeypatch.setattr(inbox, "MOST_MEGABYTES", 1)
+    (one,) = collect(tmp_path, {name: content})
+    assert one.student == "ada" and reason in one.problem
+
+
+def test_only_files_that_add_nothing_are_set_aside(tmp_path):
+    pictured = answered("Because.")
+    pictured.cells[3].attachments = {"a.png": {"image/png": "AAAA"}}
+    files = {
+        "ada/a blank.ipynb": json.dumps(BLANK).encode(),
+        "ada/quiz.ipynb": WORK,
+        "ada/quiz.py": SCRIPT,
+        "bo/draft.ipynb": json.dumps(answered("Perhaps.")).encode(),
+        "bo/first.py": SCRIPT,
+        "bo/pictured.ipynb": json.dumps(pictured).encode(),
+    }
+    problems = [one.problem for one in collect(tmp_path, files)]
+    assert problems == [REPEATED, "", REPEATED, "", REPEATED, ""]
+
+
+MOODLE = "Ada Li_771_assignsubmission_file"
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [
+        ("liada_41_900_quiz-1.ipynb", Sender("Canvas", 41, "liada_41")),
+        ("liada_LATE_41_901_bo_52_1_quiz.zip/a.py", Sender("Canvas", 41, "liada_41")),
+        ("liada_41_9_Bo_52_assignsubmission_file.py", Sender("Canvas", 41, "liada_41")),
+        ("李_41_text.html", Sender("Canvas", 41, "李_41")),
+        (f"{MOODLE}_/bo_52_1_quiz.ipynb", Sender("Moodle", 771, MOODLE)),
+        (f"{MOODLE}_52_1_quiz.ipynb", Sender("Moodle", 771, MOODLE)),
+        ("Ada Li_771_assignsubmission_onlinetext/a.html", Sender("Moodle", 771, MOODLE)),
+        ("LATE_anon_x7Kp2_900_41_quiz.ipynb", None),
+        ("ada/bo_52_1_quiz.ipynb", None),
+        ("ada_41_quiz.ipynb", None),
+    ],
+)
+def test_the_number_is_the_systems_and_not_one_that_the_student_typed(path, expected):
+    assert sender(path) == expected
+
+
+def test_the_files_of_one_download_belong_to_one_student(tmp_path):
+    found = collect(tmp_path, {"liada_41_900_quiz.ipynb": WORK, "liada_41_901_scan.pdf": b""})
+    assert [one.student for one in found] == ["liada_41", "liada_41"]
