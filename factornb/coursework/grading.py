@@ -7,20 +7,21 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from nbformat import NotebookNode
 
 from ..checks import flag, listing, whole
 from ..escaping import spreadsheet_text
 from ..files import make_folder, write_atomic
+from .additions import find_additions
 from .course import read_course
 from .marker import Marked, Marker, require_nbgrader
-from .sheet import HandSheet
+from .sheet import HandSheet, MarkingNotes
 from .shelving import make_room
-from .submissions import Submission, find_submissions, rebuild
+from .submissions import REPEATED, Submission, find_submissions, rebuild
 
 GRADES = "grades.csv"
 SHEET = "hand_marks.csv"
@@ -84,7 +85,12 @@ def grade(
 
     table = pd.DataFrame(grading.rows)
     announce = report or warnings.warn
-    for line in _save(target, table, grading.pages, sheet):
+    notes = {
+        (name, question): note
+        for name, marker in markers.items()
+        for question, note in marker.marking_notes.items()
+    }
+    for line in _save(target, table, grading.pages, sheet, notes):
         announce(line)
     return table, target
 
@@ -114,24 +120,35 @@ class _Grading:
         """Add a row for each of a student's notebooks for one set, or one to say why none came."""
         notebooks = [one for one in files if not one.problem]
         ignored = [one for one in files if one.problem]
+        unread = [str(one.path) for one in ignored if one.problem != REPEATED]
         if not files:
             absent = Marked("missing", ["Nothing was handed in for this set."])
             self.rows.append(_row(student, marker, absent))
         elif not notebooks:
             self._record(ignored[0], marker, 1, Marked("invalid", _ignored(ignored)))
         for number, one in enumerate(notebooks, start=1):
-            marked = self._mark(one, marker)
+            marked = self._mark(one, marker, unread)
             if len(notebooks) > 1:
                 marked.notes.append(f"File {number} of {len(notebooks)} for this set: count one.")
             marked.notes += _ignored(ignored)
             self._record(one, marker, number, marked)
 
-    def _mark(self, one: Submission, marker: Marker) -> Marked:
+    def _mark(self, one: Submission, marker: Marker, unread: list[str]) -> Marked:
         """Run one notebook, and return its marks or the reason why it has none."""
+
+        def hand_mark(
+            question: str, answer: NotebookNode, points: float
+        ) -> tuple[float | None, str]:
+            """Look up an answer together with the cells that the student added to it."""
+            added = additions.get(question, [])
+            return self.sheet.look_up(
+                one.student, marker.name, question, answer, points, added, one.entry_name
+            )
+
         try:
             notebook, notes = rebuild(one.cells, marker.blank)
-            hand_mark = partial(self.sheet.look_up, one.student, marker.name)
-            marked = marker.mark(notebook, hand_mark, self.timeout, self.show_tests)
+            additions = find_additions(one.cells, notebook, marker.blank, unread)
+            marked = marker.mark(notebook, hand_mark, self.timeout, self.show_tests, additions)
         except Exception as error:  # whatever one submission does, the others are still graded
             return Marked("failed", [f"It could not be graded, so look at it yourself. {error}"])
         marked.notes += notes
@@ -172,7 +189,9 @@ def _ignored(files: list[Submission]) -> list[str]:
     return [f"Ignored {listing(names, len(names))}: {why}." for why, names in paths.items()]
 
 
-def _save(target: Path, table: pd.DataFrame, pages: dict[str, str], sheet: HandSheet) -> list[str]:
+def _save(
+    target: Path, table: pd.DataFrame, pages: dict[str, str], sheet: HandSheet, notes: MarkingNotes
+) -> list[str]:
     """Write a run's results. Return a line for each that had to go under another name."""
     grades, feedback = make_room(target, GRADES, FEEDBACK)
     has_page = table["feedback"] != ""
@@ -186,7 +205,7 @@ def _save(target: Path, table: pd.DataFrame, pages: dict[str, str], sheet: HandS
         for name, path in [(GRADES, grades), (FEEDBACK, feedback)]
         if path.name != name
     ]
-    added = sheet.save()
+    added = sheet.save(notes)
     if added != sheet.path:
         lines.append(
             f"{SHEET} seems to be open in another program, so the new answers are listed in "

@@ -7,7 +7,7 @@ import os
 import shutil
 import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -18,7 +18,7 @@ from nbformat import NotebookNode
 from traitlets.config import Config
 
 from ..jupyter.runner import ThisPython
-from .questions import name_questions
+from .questions import marking_note, name_questions, show_unmarked
 
 # nbgrader puts these into patterns and globs, so real names are kept away from it.
 ASSIGNMENT = "set"
@@ -48,6 +48,11 @@ def cell_name(cell: NotebookNode) -> str:
     return str(described.get("grade_id", ""))
 
 
+def is_written(cell: NotebookNode) -> bool:
+    """Tell whether a cell of a set is an answer, in text or code, for a person to mark."""
+    return _is(cell, "grade") and _is(cell, "solution")
+
+
 @dataclass
 class Marked:
     """The marks of one submission, with its feedback page."""
@@ -69,6 +74,8 @@ class Marker:
         The student copy.
     automatic_max, hand_max : float
         The points in test cells, and in answers that a person marks.
+    marking_notes : dict
+        The teacher's note on each of those answers, in the order of the questions.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -81,9 +88,12 @@ class Marker:
         except BaseException:
             self._scratch.cleanup()
             raise
-        graded = [cell.metadata.nbgrader for cell in self.blank.cells if _has_points(cell)]
-        self.hand_max = float(sum(g.points for g in graded if g.solution or g.get("task")))
-        self.automatic_max = sum(g.points for g in graded) - self.hand_max
+        master = nbformat.read(folder / self._file, 4)
+        by_hand = [cell for cell in master.cells if _has_points(cell) and not _is_test(cell)]
+        tests = filter(_is_test, master.cells)
+        self.hand_max = float(sum(cell.metadata.nbgrader.points for cell in by_hand))
+        self.automatic_max = float(sum(cell.metadata.nbgrader.points for cell in tests))
+        self.marking_notes = {cell_name(cell): marking_note(cell) for cell in by_hand}
 
     def __enter__(self) -> Self:
         return self
@@ -117,9 +127,17 @@ class Marker:
         return blank
 
     def mark(
-        self, notebook: NotebookNode, hand_mark: HandMark, timeout: int, show_tests: bool
+        self,
+        notebook: NotebookNode,
+        hand_mark: HandMark,
+        timeout: int,
+        show_tests: bool,
+        answered_elsewhere: Container[str] = (),
     ) -> Marked:
-        """Run a submission that has all the cells of ``blank``, and make its feedback page."""
+        """Run a submission that has all the cells of ``blank``, and make its feedback page.
+
+        A written answer whose cell is empty scores zero, unless it is in ``answered_elsewhere``.
+        """
         from nbgrader.converters import Autograde, GenerateFeedback
         from nbgrader.preprocessors import Execute
 
@@ -139,36 +157,50 @@ class Marker:
             submitted.parent.mkdir(parents=True)
             nbformat.write(notebook, submitted)
             _convert(Autograde, course, config)
-            self._total(course, notebook, hand_mark, marked)
+            unmarked = self._total(course, notebook, hand_mark, answered_elsewhere, marked)
             if not show_tests:
                 nbformat.write(self._conceal(nbformat.read(graded, 4)), graded)
             _convert(GenerateFeedback, course, Config())
             page = feedback.with_suffix(".html").read_text(encoding="utf-8")
-        marked.page = name_questions(page, self.blank)
+        marked.page = name_questions(show_unmarked(page, unmarked), self.blank)
         return marked
 
     def _total(
-        self, course: Path, notebook: NotebookNode, hand_mark: HandMark, marked: Marked
-    ) -> None:
-        """Add up the gradebook, entering the teacher's marks so that the feedback shows them."""
+        self,
+        course: Path,
+        notebook: NotebookNode,
+        hand_mark: HandMark,
+        answered_elsewhere: Container[str],
+        marked: Marked,
+    ) -> dict[str, float]:
+        """Add up the marks, and return the points of each answer that has no mark yet.
+
+        The teacher's marks are entered in nbgrader's database, so that the feedback shows them.
+        """
         from nbgrader.api import Gradebook
 
+        unmarked = {}
         with Gradebook(_gradebook(course)) as book:
             for cell in filter(_has_points, notebook.cells):
-                where = (cell_name(cell), self.name, ASSIGNMENT, STUDENT)
+                name = cell_name(cell)
+                where = (name, self.name, ASSIGNMENT, STUDENT)
                 grade = book.find_grade(*where)
-                if grade.auto_score is not None:  # a test, or an answer left blank
+                # nbgrader scores the tests, and the answer cells that were left blank.
+                if grade.auto_score is not None and name not in answered_elsewhere:
                     marked.automatic += grade.auto_score
                     continue
-                mark, comment = hand_mark(cell_name(cell), _answer(cell, notebook), grade.max_score)
+                mark, comment = hand_mark(name, _answer(cell, notebook), grade.max_score)
                 if mark is None:
-                    marked.awaiting += grade.max_score
-                    comment = f"Not marked yet. {comment}"
+                    unmarked[name] = grade.max_score
                 else:
                     marked.hand += mark
                     grade.manual_score = mark
-                book.find_comment(*where).manual_comment = comment or None
+                remark = book.find_comment(*where)
+                remark.auto_comment = None  # nbgrader's "No response."
+                remark.manual_comment = comment or None
             book.db.commit()
+        marked.awaiting += sum(unmarked.values())
+        return unmarked
 
     def _conceal(self, notebook: NotebookNode) -> NotebookNode:
         """Take out the hidden tests, and the tracebacks that would quote them."""

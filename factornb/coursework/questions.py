@@ -1,4 +1,4 @@
-"""Naming the question that each marked cell belongs to, in nbgrader's feedback page."""
+"""What is shown of each question: its marking note, and its title and score in the feedback."""
 
 import html
 import re
@@ -9,6 +9,29 @@ from nbformat import NotebookNode
 FENCED = re.compile(r"^(```|~~~).*?^\1", re.MULTILINE | re.DOTALL)
 # "## 2. The matrix (10 points)", of which the title is "2. The matrix".
 HEADING = re.compile(r"^#{1,6} +(.+?)(?: *\([^()]*\b(?:point|mark)s?\b[^()]*\))? *$", re.MULTILINE)
+# "*Marks: 2 for the limit.*" up to the end of its paragraph, or a comment "# Marks: 3 and 1."
+TEXT_NOTE = re.compile(r"^[*_]*Marks:.*(?:\n.+)*", re.MULTILINE)
+CODE_NOTE = re.compile(r"# Marks:.*")
+
+
+def marking_note(model: NotebookNode) -> str:
+    """Return the part of a model answer that starts with "Marks:", or else the whole answer."""
+    pattern = CODE_NOTE if model.cell_type == "code" else TEXT_NOTE
+    notes = [note.strip("#*_ ") for note in pattern.findall(model.source)]
+    return "\n".join(notes) or model.source
+
+
+def show_unmarked(page: str, unmarked: dict[str, float]) -> str:
+    """Replace the 0.0 that nbgrader shows for each answer that has no mark yet."""
+    for name in unmarked:
+        # A score follows the answer's link in the list of marks, and its anchor in the notebook.
+        for start in (f'<li><a href="#{name}">', f'<a name="comment-{name}">'):
+            before, found, after = page.partition(start)
+            page = before + found + after.replace("Score: 0.0 /", "Not marked yet, out of", 1)
+    if unmarked:
+        remainder = f" so far, with {sum(unmarked.values()):g} not marked yet"
+        page = page.replace(")</h4>", f"{remainder})</h4>", 1)
+    return page
 
 
 def name_questions(page: str, blank: NotebookNode) -> str:

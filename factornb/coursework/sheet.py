@@ -5,22 +5,47 @@ import hashlib
 import io
 import json
 import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from nbformat import NotebookNode
 
-from ..escaping import csv_text, spreadsheet_text
+from ..escaping import csv_text, map_text
 from ..files import write_atomic
 from .shelving import new_stand_in, stand_ins
 
 SHEET_COLUMNS = ["student", "set", "question", "maximum", "mark", "comment", "answer_id"]
-ID_FORMAT = "v1-"  # the letter also stops a spreadsheet from reading an id as a number
+READING_COLUMNS = ["answer", "marking_note"]  # for the marker only; version 1 lacks them
+# The letter also stops a spreadsheet from reading an id as a number.
+ID_FORMAT = "v2-"
+OLD_ID_FORMAT = "v1-"
+MOST_TEXT = 10_000  # characters; Excel spills a cell of more than 32,767 into the next row
+# Where a formula could start if a spreadsheet took the wrong separator, as in "a;=B1".
+INNER_FORMULA = re.compile(r'(?<=[\n\t,;])(?=[=+\-@"])')
+
+# The marking note of each set and question, in the order of the course.
+MarkingNotes = dict[tuple[str, str], str]
+
+
+@dataclass
+class _Table:
+    """A sheet as it was saved. Rows are lists, since a teacher's columns may have no names."""
+
+    separator: str
+    header: list[str]
+    rows: list[list[str]]
+
+    def named(self, row: list[str]) -> dict[str, str]:
+        """Return a row's cells by the names of their columns."""
+        return dict(zip(self.header, row, strict=False))
 
 
 class HandSheet:
-    """The teacher's marks for written answers. Rows are added, and never changed or removed.
+    """The teacher's marks for written answers. No row is removed, and no mark is changed.
 
     A row is found by a digest of the answer that it marks. So a changed answer waits for a new
     mark, and it does no harm if a spreadsheet sorts the rows or respells a name. While the
@@ -29,76 +54,165 @@ class HandSheet:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._wanted: dict[str, list[Any]] = {}
+        self._wanted: dict[str, dict[str, str]] = {}
         self._marks: dict[str, tuple[float | None, str]] = {}
         for sheet in [*stand_ins(path), path]:
-            _, _, rows = _read(sheet)
-            for row in rows:
+            table = _read(sheet)
+            for row in map(table.named, table.rows):
                 mark = _number(sheet, row)
                 if mark is not None or row["answer_id"] not in self._marks:
                     self._marks[row["answer_id"]] = mark, row["comment"]
 
     def look_up(
-        self, student: str, problem_set: str, question: str, answer: NotebookNode, points: float
+        self,
+        student: str,
+        problem_set: str,
+        question: str,
+        answer: NotebookNode,
+        points: float,
+        additions: Sequence[NotebookNode] = (),
+        entry_name: str = "",
     ) -> tuple[float | None, str]:
-        """Return the mark and comment for an answer, and see that it has a row."""
-        content = [student, problem_set, question, points, answer.source, answer.get("attachments")]
-        key = ID_FORMAT + hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
-        self._wanted[key] = [student, problem_set, question, f"{points:g}", "", "", key]
+        """Return the mark and comment for an answer, and see that it has a row.
+
+        Version 1 of the sheet knew the student as ``entry_name``, and left out the ``additions``.
+        """
+        cells = [answer, *additions]
+        content = [(cell.source, cell.get("attachments")) for cell in cells]
+        key = ID_FORMAT + _digest(student, problem_set, question, points, content)
+        old_key = OLD_ID_FORMAT + _digest(
+            entry_name or student, problem_set, question, points, *content[0]
+        )
+        if old_key in self._marks and key not in self._marks:
+            key = old_key
+        self._wanted[key] = {
+            "student": student,
+            "set": problem_set,
+            "question": question,
+            "maximum": f"{points:g}",
+            "answer": "\n\n".join(cell.source for cell in cells),
+            "answer_id": key,
+        }
         return self._marks.get(key, (None, ""))
 
-    def save(self) -> Path:
-        """Add the rows that no sheet has, and return the file that took them."""
+    def save(self, notes: MarkingNotes | None = None) -> Path:
+        """Add the rows that no sheet has, order them as ``notes``, and return the file written."""
+        current = self._current_rows(notes or {})
         try:
-            self._add(self.path)
+            self._update(self.path, current)
         except (OSError, ValueError):  # held open, or saved in a bad state while grading ran
             if self._wanted.keys() - self._marks.keys():
                 stand_in = new_stand_in(self.path)
-                self._add(stand_in)
+                self._update(stand_in, current)
                 return stand_in
         return self.path
 
-    def _add(self, path: Path) -> None:
-        """Read the file again, in case it was edited meanwhile, and add to it."""
-        text, separator, rows = _read(path)
-        present = {row["answer_id"] for row in rows} | self._marks.keys()
-        fresh = [row for key, row in self._wanted.items() if key not in present]
-        table = pd.DataFrame(fresh, columns=SHEET_COLUMNS)
-        if not text:
-            write_atomic(path, spreadsheet_text(table, index=False))
-        elif fresh:
-            # The teacher's text stays as it is, and new rows take its separator and columns.
-            columns = next(csv.reader(io.StringIO(text), delimiter=separator))
-            lines = csv.reader(io.StringIO(csv_text(table.reindex(columns=columns), index=False)))
-            added = io.StringIO()
-            csv.writer(added, delimiter=separator, lineterminator="\n").writerows(list(lines)[1:])
-            write_atomic(path, "\ufeff" + text.rstrip("\n") + "\n" + added.getvalue())
+    def _current_rows(self, notes: MarkingNotes) -> dict[str, dict[str, str]]:
+        """Return this run's rows by their ids, in the order of the questions and safe to write."""
+        places = {question: place for place, question in enumerate(notes)}
+        rows = [
+            row | {"marking_note": notes.get((row["set"], row["question"]), "")}
+            for row in self._wanted.values()
+        ]
+        rows.sort(key=lambda row: places.get((row["set"], row["question"]), len(places)))
+        table = map_text(pd.DataFrame(rows), _cell_text)
+        escaped = csv.DictReader(io.StringIO(csv_text(table, index=False)))
+        return {row["answer_id"]: row for row in escaped}
+
+    def _update(self, path: Path, current: dict[str, dict[str, str]]) -> None:
+        """Read the file again, in case it was edited meanwhile, and bring it up to date."""
+        table = _read(path)
+        before = _text(table)
+        for column in READING_COLUMNS:
+            if column not in table.header:
+                _insert_column(table, column)
+        answers, notes = map(table.header.index, READING_COLUMNS)
+        ids = table.header.index("answer_id")
+        present = {row[ids] for row in table.rows} | self._marks.keys()
+        for key, fresh in current.items():
+            if key not in present:
+                table.rows.append([fresh.get(column, "") for column in table.header])
+        for row in table.rows:
+            if row[ids] in current:
+                row[answers] = current[row[ids]]["answer"]
+                # The teacher may have added to the note.
+                row[notes] = row[notes] or current[row[ids]]["marking_note"]
+        # Rows whose answers were changed or withdrawn go to the end.
+        places = {key: place for place, key in enumerate(current)}
+        table.rows.sort(key=lambda row: places.get(row[ids], len(places)))
+        if _text(table) != before:
+            write_atomic(path, _text(table))
 
 
-def _read(path: Path) -> tuple[str, str, list[dict[str, str]]]:
-    """Return the file's text, its separator and its rows."""
+def _digest(*content: Any) -> str:
+    """Return a short digest of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
+
+
+def _cell_text(text: str) -> str:
+    """Return text that fits one cell, and in which no later part can pass for a formula."""
+    text = "\n".join(text.splitlines())
+    if len(text) > MOST_TEXT:
+        text = text[:MOST_TEXT] + " [The rest is on the feedback page.]"
+    return INNER_FORMULA.sub(" ", text)
+
+
+def _insert_column(table: _Table, name: str) -> None:
+    """Put an empty column before the marks."""
+    place = table.header.index("mark")
+    table.header.insert(place, name)
+    for row in table.rows:
+        row.insert(place, "")
+
+
+def _text(table: _Table) -> str:
+    """Return CSV with the byte-order mark that Excel needs. Quotes keep an answer in one cell."""
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=table.separator, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    writer.writerows([table.header, *table.rows])
+    if text.getvalue().isascii():
+        return text.getvalue()
+    return "\ufeff" + text.getvalue()
+
+
+def _read(path: Path) -> _Table:
+    """Return a sheet with every row at least as long as its header, or else an empty one."""
     try:
         text = path.read_text(encoding="utf-8-sig")
     except FileNotFoundError:
-        return "", ",", []
+        return _Table(",", list(SHEET_COLUMNS), [])
     except PermissionError as error:
         raise ValueError(f"{path} cannot be read. Close it in any other program.") from error
     except UnicodeDecodeError as error:
         raise ValueError(f'{path} is not UTF-8. Save it as "CSV UTF-8".') from error
     # Where the decimal mark is a comma, Excel saves "student;set;question".
-    header = text.partition("\n")[0]
-    separator = max(",;\t", key=header.count)
-    reader = csv.DictReader(io.StringIO(text), delimiter=separator, restval="")
-    if not set(SHEET_COLUMNS) <= set(reader.fieldnames or []):
+    separator = max(",;\t", key=text.partition("\n")[0].count)
+    # Without strict, one stray quotation mark would swallow the rows below it.
+    reader = csv.reader(io.StringIO(text), delimiter=separator, strict=True)
+    try:
+        table = _Table(separator, next(reader, []), [row for row in reader if any(row)])
+    except csv.Error as error:
+        raise ValueError(
+            f"{path} has a stray quotation mark on or before line {reader.line_num}. Remove it."
+        ) from error
+    if not set(SHEET_COLUMNS) <= set(table.header):
         raise ValueError(f"{path} must keep the columns {', '.join(SHEET_COLUMNS)}.")
-    rows = [row for row in reader if row["answer_id"] or row["mark"].strip()]
-    for row in rows:
-        if not row["answer_id"].startswith(ID_FORMAT):
-            raise ValueError(
-                f"{path}: the answer_id for {row['student']}, {row['question']} should "
-                f"start with {ID_FORMAT}. Restore it, and quote any comment that has a comma."
-            )
-    return text, separator, rows
+    for row in table.rows:
+        row += [""] * (len(table.header) - len(row))
+        _check_id(path, table.named(row))
+    return table
+
+
+def _check_id(path: Path, row: dict[str, str]) -> None:
+    """Refuse an id of an unknown version, and a mark that has lost its id."""
+    if not (row["answer_id"] or row["mark"].strip()):
+        return
+    if not row["answer_id"].startswith((OLD_ID_FORMAT, ID_FORMAT)):
+        raise ValueError(
+            f"{path}: the answer_id for {row['student']}, {row['question']} should start with "
+            f"{OLD_ID_FORMAT} or {ID_FORMAT}. Restore it, and quote any comment that has a comma. "
+            "If a newer factornb wrote the sheet, grade with that version."
+        )
 
 
 def _number(path: Path, row: dict[str, str]) -> float | None:

@@ -107,7 +107,11 @@ def test_round_trip(course, tmp_path):
         "def two_eigenvalues(a, r, N):\n"
         "    return fn.population_eigenvalues([a] * r + [1] * (N - r))[[0, r]]"
     )
-    hand_in(inbox / "wrong" / "renamed.ipynb", wrong)
+    moments = cell(wrong, "ps1_moments")
+    moments.source = "YOUR ANSWER HERE"
+    wrong.cells.insert(wrong.cells.index(moments) + 1, nbformat.v4.new_markdown_cell("It is 42."))
+    cell(wrong, "ps1_reading").source = ""
+    hand_in(inbox / "wrong" / "renamed.py", jupytext.writes(wrong, fmt="py:percent"))
 
     assert main(["grade", str(course), str(inbox)]) == 0
     out = course / "grades" / "inbox"
@@ -121,7 +125,14 @@ def test_round_trip(course, tmp_path):
     page = (out / rows.loc[("wrong", "ps1_kendall"), "feedback"]).read_text("utf-8")
     assert "Wrong value for a tie" in page and "two_eigenvalues calls factornb" in page
     assert "2a. Over any set of pairs – Test 2 of 2</a> (Score: 0.0 / 6.0)" in page
-    assert "1c. Its moments – Written response</a>" in page
+    assert "1c. Its moments – Written response</a> (Not marked yet, out of 8.0)" in page
+    assert page.count("Not marked yet, out of 8.0") == 2 * 3 and page.count("No response") == 1
+    assert "(Score: 42.0 / 100.0 so far, with 24 not marked yet)" in page
+    sheet = pd.read_csv(out / "hand_marks.csv")
+    questions = ["ps1_moments", "ps1_influence", "ps1_limits"]
+    assert sheet["question"][:7].tolist() == [*np.repeat(questions, 2), "ps1_reading"]
+    assert sheet["answer"][1] == "YOUR ANSWER HERE\n\nIt is 42."
+    assert sheet["marking_note"].str.startswith("Marks: ").all()
     assert "Test cell" not in page and "Grade cell" not in page
     for path in (out / "feedback" / "blank").iterdir():
         assert not re.search(f"HIDDEN TESTS|mystery_key|{SEED}", path.read_text("utf-8"))
@@ -207,6 +218,7 @@ def awkward(quiz, tmp_path_factory):
     for student, source in DOUBLES.items():
         hand_in(inbox / student / "quiz.ipynb", answered(quiz, "quiz", double=source))
     notebook = nbformat.read(inbox / "warns" / "quiz.ipynb", 4)
+    cell(notebook, "why").source = ""  # the picture may be the answer, so it awaits marking
     shutil.rmtree(inbox / "warns")
     with zipfile.ZipFile(inbox / "warns.zip", "w") as archive:
         archive.writestr("work/quiz.py", jupytext.writes(notebook, fmt="py:percent"))
@@ -269,7 +281,7 @@ def test_regrading_keeps_the_teachers_work_and_nothing_stale(quiz, tmp_path):
     sheet = pd.read_csv(out / "hand_marks.csv", dtype=str)
     sheet = sheet.assign(mark="3,5", comment="Très bien", marker="first").replace("007", "7")
     sheet.to_csv(out / "hand_marks.csv", sep=";", index=False)
-    filled = (out / "hand_marks.csv").read_text("utf-8")
+    filled = pd.read_csv(out / "hand_marks.csv", sep=";", dtype=str).values.tolist()
     (out / "grades.csv").write_text("annotated")
 
     changed = answered(quiz, "quiz", why="Another reason.", last="three = 0")
@@ -282,8 +294,17 @@ def test_regrading_keeps_the_teachers_work_and_nothing_stale(quiz, tmp_path):
     ]
     page = (out / "feedback" / "007" / "quiz.html").read_text("utf-8")
     assert "Score: 10.5 / 12.0" in page and "Très bien" in page and "8642" in page
-    added = (out / "hand_marks.csv").read_text("utf-8-sig").removeprefix(filled)
-    assert re.fullmatch(r"resubmits;quiz;why;5;;;v1-\w+;\n", added)
+    assert "not marked" not in page.lower()
+    kept, added, *old = pd.read_csv(out / "hand_marks.csv", sep=";", dtype=str).values.tolist()
+    assert [kept, *old] == filled
+    assert added[:6] == [
+        "resubmits",
+        "quiz",
+        "why",
+        "5",
+        "Another reason.",
+        "Because it is linear.",
+    ]
     assert (out / "earlier" / "1" / "grades.csv").read_text() == "annotated"
     assert not (out / "feedback" / "withdraws").exists()
 
@@ -331,14 +352,6 @@ def test_results_held_open_cost_nothing(quiz, tmp_path, capsys):
     assert set(out.glob("hand_marks*")) == {out / "hand_marks.csv", added}
 
 
-def test_a_sheet_spoilt_during_a_run_is_left_alone(tmp_path):
-    sheet = HandSheet(tmp_path / "hand_marks.csv")
-    sheet.look_up("solution", "quiz", "why", nbformat.v4.new_markdown_cell("Because."), 5)
-    sheet.path.write_bytes(spoilt := "très".encode("cp1252"))
-    assert pd.read_csv(sheet.save())["question"].tolist() == ["why"]
-    assert sheet.path.read_bytes() == spoilt
-
-
 def test_feedback_names_a_test_by_the_heading_above_it_or_its_id(quiz):
     blank = read(quiz, "students", "quiz")
     heading = "2. Is <b>x</b> & y (twice)"
@@ -349,21 +362,6 @@ def test_feedback_names_a_test_by_the_heading_above_it_or_its_id(quiz):
         "first_test – Test",
         *(f"{html.escape(heading)} – Test {number} of 2" for number in (1, 2)),
     ]
-
-
-@pytest.mark.parametrize(
-    ("row", "message"),
-    [
-        ("solution,quiz,why,5,6,,v1-a", "from 0 to 5"),
-        ("solution,quiz,why,5,good,,v1-a", "from 0 to 5"),
-        ("solution,quiz,why,5,4,,v2-a", "should start with v1-"),
-    ],
-)
-def test_bad_hand_marks_are_refused(tmp_path, row, message):
-    path = tmp_path / "hand_marks.csv"
-    path.write_text(f"student,set,question,maximum,mark,comment,answer_id\n{row}\n")
-    with pytest.raises(ValueError, match=message):
-        HandSheet(path)
 
 
 def test_assign_never_overwrites(quiz):
@@ -415,3 +413,14 @@ def test_a_course_and_hand_marks_of_format_1_still_grade(tmp_path):
     table, out = grade(tmp_path / "course", tmp_path / "inbox")
     assert table[["automatic", "awaiting", "total"]].values.tolist() == [[3, 0, 6.5]]
     assert pd.read_csv(out / "hand_marks.csv")["comment"].tolist() == ["Say why."]
+
+
+def test_hand_marks_of_format_1_survive_new_names_and_added_cells(tmp_path):
+    # Version 0.1 wrote this sheet. It had another name for the student, and read one cell of two.
+    for name in ("course.zip", "course_from_canvas.zip"):
+        shutil.unpack_archive(Path(__file__).parents[1] / "format_1" / name, tmp_path)
+    table, out = grade(tmp_path / "course", tmp_path / "canvas")
+    assert table[["student", "awaiting", "total"]].values.tolist() == [["liada_41", 0, 5.5]]
+    (row,) = pd.read_csv(out / "hand_marks.csv").itertuples()
+    assert (row.mark, row.comment) == (2.5, "Good, but short.")
+    assert row.answer.endswith("and below.\n\nIt is linear.")

@@ -10,8 +10,9 @@ import nbformat
 import pytest
 
 from factornb.coursework import inbox
+from factornb.coursework.additions import ELSEWHERE, OTHER_FILES, find_additions
 from factornb.coursework.inbox import Sender, sender
-from factornb.coursework.submissions import REPEATED, find_submissions
+from factornb.coursework.submissions import REPEATED, find_submissions, rebuild
 
 text, code = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
 STUB = "YOUR ANSWER HERE"
@@ -142,3 +143,39 @@ def test_the_number_is_the_systems_and_not_one_that_the_student_typed(path, expe
 def test_the_files_of_one_download_belong_to_one_student(tmp_path):
     found = collect(tmp_path, {"liada_41_900_quiz.ipynb": WORK, "liada_41_901_scan.pdf": b""})
     assert [one.student for one in found] == ["liada_41", "liada_41"]
+
+
+def additions(cells, other_files=()):
+    rebuilt, _ = rebuild(cells, BLANK)
+    found = find_additions(cells, rebuilt, BLANK, list(other_files))
+    return {name: [cell.source for cell in added] for name, added in found.items()}
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "new", "expected"),
+    [
+        (4, 4, [text("A")], {"first": ["A"]}),
+        (4, 4, [code("A"), text(" "), text(STUB), text("B")], {"first": ["A", "B"]}),
+        (5, 5, [text("A")], {"second": ["A"]}),  # above the answer cell
+        (5, 6, [text("A")], {"second": ["A"]}),  # in its place
+        (4, 5, [text("Explain. A")], {"first": ["Explain. A"], "second": ["Explain. A"]}),
+        (3, 4, [described(text, part, "first", True) for part in "AB"], {"first": ["B"]}),
+        (3, 6, [answered("A").cells[3], text("Explain."), text("A")], {"second": ["A"]}),
+        (3, 4, [answered("A").cells[3]], {}),
+        (2, 2, [code("x = 1")], {}),
+    ],
+)
+def test_new_cells_beside_an_answer_belong_to_it(start, end, new, expected):
+    assert additions([*BLANK.cells[:start], *new, *BLANK.cells[end:]]) == expected
+
+
+def test_an_unanswered_question_gets_whatever_might_answer_it():
+    cells = [text("A"), *answered("Because.").cells]
+    scan = OTHER_FILES.format("'scan.pdf'")
+    assert additions(cells, ["scan.pdf"]) == {"second": [ELSEWHERE, "A", scan]}
+
+
+def test_text_after_the_last_answer_may_answer_any_question():
+    blank = nbformat.v4.new_notebook(cells=BLANK.cells[:-1])
+    cells = [*blank.cells, text("A")]
+    assert list(find_additions(cells, rebuild(cells, blank)[0], blank, [])) == ["first", "second"]

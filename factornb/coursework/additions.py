@@ -1,0 +1,73 @@
+"""Finding the written answers that a student put somewhere other than in their answer cells."""
+
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+
+import nbformat
+from nbformat import NotebookNode
+
+from ..checks import listing
+from .marker import cell_name, is_written
+from .submissions import cell_label, cell_words
+
+# These sentences enter the ids in the hand-mark sheet, so rewording one would lose marks.
+ELSEWHERE = "[The answer cell is empty. The student added this text elsewhere.]"
+OTHER_FILES = "[The answer cell is empty. The student also handed in {}.]"
+
+
+def find_additions(
+    cells: list[NotebookNode], rebuilt: NotebookNode, blank: NotebookNode, other_files: list[str]
+) -> dict[str, list[NotebookNode]]:
+    """Return, for each written question, what the marker must read besides its answer cell.
+
+    New cells directly above or below an answer cell, or in its place, are part of that answer.
+    A question that is still unanswered gets whatever else might hold its answer: text that was
+    added elsewhere, and the names of the student's other files.
+    """
+    filled = {cell_name(cell): cell for cell in rebuilt.cells if cell_name(cell)}
+    questions = [cell for cell in blank.cells if is_written(cell)]
+    additions: dict[str, list[NotebookNode]] = {cell_name(cell): [] for cell in questions}
+    stray = []
+    for start, end, new in _new_cells(cells, filled, blank):
+        beside = [cell for cell in blank.cells[max(start - 1, 0) : end + 1] if is_written(cell)]
+        for question in beside:
+            additions[cell_name(question)] += new
+        # Text at the very end of the notebook may answer any question.
+        if not beside or end == len(blank.cells):
+            stray += [cell for cell in new if cell.cell_type != "code"]
+
+    for question in questions:
+        name = cell_name(question)
+        if additions[name] or filled[name].source != question.source:
+            continue
+        if stray:
+            additions[name] += [nbformat.v4.new_raw_cell(ELSEWHERE), *stray]
+        if other_files:
+            names = listing(other_files, len(other_files))
+            additions[name].append(nbformat.v4.new_raw_cell(OTHER_FILES.format(names)))
+    return {name: added for name, added in additions.items() if added}
+
+
+def _new_cells(
+    cells: list[NotebookNode], filled: dict[str, NotebookNode], blank: NotebookNode
+) -> Iterator[tuple[int, int, list[NotebookNode]]]:
+    """Yield each run of cells that the student added or rewrote, after the place that it takes.
+
+    The place is a slice of the student copy, which is empty where no cell was removed.
+    """
+
+    def key(cell: NotebookNode) -> tuple[str, tuple[str, ...]]:
+        """Identify a cell by its text, and by its id if it is one of nbgrader's."""
+        label = cell_label(cell)
+        if label not in filled:
+            label = ""
+        return label, cell_words(cell)
+
+    expected = [key(filled.get(cell_name(cell), cell)) for cell in blank.cells]
+    nothing_new = {(), *map(cell_words, blank.cells)}  # no text, or text that was handed out
+    matcher = SequenceMatcher(None, expected, [key(cell) for cell in cells], autojunk=False)
+    for _, start, end, first, last in matcher.get_opcodes():
+        unexpected = [cell for cell in cells[first:last] if key(cell) not in expected]
+        new = [cell for cell in unexpected if cell_words(cell) not in nothing_new]
+        if new:
+            yield start, end, new

@@ -1,0 +1,113 @@
+"""The sheet of hand marks, and the marking notes in it. No notebook is run."""
+
+import csv
+import io
+
+import nbformat
+import pandas as pd
+import pytest
+
+from factornb.coursework.questions import marking_note
+from factornb.coursework.sheet import HandSheet
+
+text, code = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
+HEADER = "student,set,question,maximum,mark,comment,answer_id"
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "hand_marks.csv"
+
+
+def test_rows_follow_the_questions_and_keep_what_the_teacher_wrote(path):
+    notes = {("quiz", "why"): "Marks: 5.", ("quiz", "how"): "Marks: 2 and 3."}
+
+    def run(**students):
+        sheet = HandSheet(path)
+        for student, why in students.items():
+            sheet.look_up(student, "quiz", "how", text("So."), 5)
+            sheet.look_up(student, "quiz", "why", text(why), 5, [code("x = 1")])
+        sheet.save(notes)
+        return pd.read_csv(path, dtype=str, keep_default_na=False)
+
+    run(bo="Old.").assign(mark="4", comment="-a\nb", marking_note="Mine.", by="me").to_csv(path)
+    columns = ["student", "answer", "marking_note", "mark", "comment", "by"]
+    assert run(ada="Yes.", bo="New.")[columns].values.tolist() == [
+        ["ada", "Yes.\n\nx = 1", "Marks: 5.", "", "", ""],
+        ["bo", "New.\n\nx = 1", "Marks: 5.", "", "", ""],
+        ["ada", "So.", "Marks: 2 and 3.", "", "", ""],
+        ["bo", "So.", "Mine.", "4", "-a\nb", "me"],
+        ["bo", "Old.\n\nx = 1", "Mine.", "4", "-a\nb", "me"],
+    ]
+
+
+@pytest.mark.parametrize("place", [0, 1], ids=["answer cell", "new cell"])
+def test_a_replaced_picture_waits_for_a_new_mark(path, place):
+    def look_up(sheet, picture):
+        cells = [text("![](attachment:a.png)"), text("![](attachment:a.png)")]
+        cells[place].attachments = {"a.png": {"image/png": picture}}
+        return sheet.look_up("ada", "quiz", "why", cells[0], 5, cells[1:])[0]
+
+    sheet = HandSheet(path)
+    look_up(sheet, "AAAA")
+    pd.read_csv(sheet.save()).assign(mark=4).to_csv(path, index=False)
+    assert look_up(HandSheet(path), "AAAA") == 4
+    assert look_up(HandSheet(path), "BBBB") is None
+
+
+def test_a_sheet_of_version_2_keeps_its_marks(path):
+    path.write_text(f"{HEADER}\nada,quiz,why,5,4,Good.,v2-fd2ef23308dce9c5\n")
+    assert HandSheet(path).look_up("ada", "quiz", "why", text("A"), 5.0, [text("B")]) == (
+        4,
+        "Good.",
+    )
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_no_part_of_an_answer_runs_whichever_separator_a_spreadsheet_takes(path, separator):
+    sheet = HandSheet(path)
+    answer = '=1+1;=2+2,@A1\t+3\r-4;"=5' + "x" * 200_000
+    sheet.look_up("=ada", "quiz", "why", text(answer), 5)
+    sheet.save({("quiz", "why"): "- one mark"})
+    rows = list(csv.reader(io.StringIO(path.read_text()), delimiter=separator))
+    cells = [cell for row in rows for cell in row]
+    assert any("2+2" in cell for cell in cells) and max(map(len, cells)) < 32_767
+    assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+
+
+@pytest.mark.parametrize(
+    ("model", "note"),
+    [
+        (
+            text("Because.\n\n*Marks: 2 for this,\n3 for that.*\n\nMore."),
+            "Marks: 2 for this,\n3 for that.",
+        ),
+        (code("# BEGIN SOLUTION\n# Marks: 3 and 1.\nplot()"), "Marks: 3 and 1."),
+        (text("Because."), "Because."),
+    ],
+)
+def test_the_marking_note_comes_from_the_model_answer(model, note):
+    assert marking_note(model) == note
+
+
+def test_a_sheet_spoilt_during_a_run_is_left_alone(path):
+    sheet = HandSheet(path)
+    sheet.look_up("solution", "quiz", "why", text("Because."), 5)
+    path.write_bytes(spoilt := "très".encode("cp1252"))
+    assert pd.read_csv(sheet.save())["question"].tolist() == ["why"]
+    assert path.read_bytes() == spoilt
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("solution,quiz,why,5,6,,v1-a", "from 0 to 5"),
+        ("solution,quiz,why,5,good,,v1-a", "from 0 to 5"),
+        ("solution,quiz,why,5,4,,v3-a", "should start with v1- or v2-"),
+        ('ada,quiz,why,5,,"Good,v1-a\nbo,quiz,why,5,4,,v1-b', "stray quotation mark"),
+    ],
+)
+def test_bad_hand_marks_are_refused(path, row, message):
+    path.write_text(f"{HEADER}\n{row}\n")
+    with pytest.raises(ValueError, match=message):
+        HandSheet(path)
