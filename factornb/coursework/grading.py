@@ -19,13 +19,15 @@ from ..files import make_folder, write_atomic
 from .additions import find_additions
 from .course import read_course
 from .marker import Marked, Marker, require_nbgrader
-from .sheet import HandSheet, MarkingNotes
-from .shelving import make_room
+from .sheet import HandSheet
+from .shelving import make_room, stand_ins
 from .submissions import REPEATED, Submission, find_submissions, rebuild
+from .transfer import Transfer
 
 GRADES = "grades.csv"
 SHEET = "hand_marks.csv"
 FEEDBACK = "feedback"
+GRADEBOOK = "gradebook.csv"
 
 
 def grade(
@@ -36,6 +38,9 @@ def grade(
     timeout: int = 30,
     show_tests: bool = False,
     report: Callable[[str], Any] | None = None,
+    gradebook: str | Path | None = None,
+    column: str | int | None = None,
+    problem_set: str | None = None,
 ) -> tuple[pd.DataFrame, Path]:
     """Grade every submission afresh. This runs the students' code, with your permissions.
 
@@ -49,20 +54,29 @@ def grade(
     out : path, optional
         Where ``grades.csv``, ``hand_marks.csv`` and ``feedback`` go. The default is
         ``grades/NAME`` in the course folder, after the submissions folder. Hand marks are kept,
-        and the rest of an earlier run is moved to ``earlier``. If one of the three is open in
+        and the rest of an earlier run is moved to ``earlier``. If a result is open in
         another program, a stand-in such as ``grades.new-1.csv`` is written beside it.
     timeout : int
         Seconds allowed for each cell.
     show_tests : bool
         Leave the hidden tests and their tracebacks in the feedback.
     report : callable, optional
-        Receives a line as each submission is finished, and one for each stand-in.
-        Without it, a stand-in is announced by a warning.
+        Receives a line as each submission is finished, one for each stand-in, and the names of
+        the students whose marks did not reach the gradebook. Without it, the last two are warnings.
+    gradebook : path, optional
+        A Canvas gradebook or a Moodle grading worksheet, as downloaded. It is not changed: a copy
+        with the finished marks in its empty cells is written to ``gradebook.csv``.
+    column : str or int, optional
+        The title or the number of the Canvas assignment, if the set's name does not settle it.
+    problem_set : str, optional
+        The set whose marks go into the gradebook, if several were handed in.
 
     Returns
     -------
     DataFrame, Path
         The rows of ``grades.csv``, with their file in ``attrs["file"]``, and the output folder.
+        With a gradebook, ``attrs`` also has the filled copy's path (``"gradebook"``), the
+        heading of its column (``"column"``) and the number of marks entered (``"entered"``).
     """
     require_nbgrader()
     timeout = whole(timeout, "timeout", 1)
@@ -72,6 +86,8 @@ def grade(
     masters = read_course(course)
     target = Path(out or course / "grades" / inbox.name).expanduser().resolve()
     _check_folders(course, inbox, target)
+    if gradebook is None and (column, problem_set) != (None, None):
+        raise ValueError("--column and --set choose what goes into a gradebook. Add --gradebook.")
     sheet = HandSheet(target / SHEET)
 
     with ExitStack() as stack:
@@ -79,18 +95,16 @@ def grade(
         blanks = {name: marker.blank for name, marker in markers.items()}
         students, found = find_submissions(inbox, blanks)
         due = _due(found, list(markers), inbox)
+        transfer = None
+        if gradebook is not None:
+            transfer = Transfer(_download(gradebook, target), found, due, problem_set, column)
         _check_writable(make_folder(target))
         grading = _Grading(markers, sheet, timeout, show_tests, report)
         grading.mark_class(students, due, found)
 
     table = pd.DataFrame(grading.rows)
     announce = report or warnings.warn
-    notes = {
-        (name, question): note
-        for name, marker in markers.items()
-        for question, note in marker.marking_notes.items()
-    }
-    for line in _save(target, table, grading.pages, sheet, notes):
+    for line in _save(target, table, grading.pages, transfer) + grading.save_sheet():
         announce(line)
     return table, target
 
@@ -169,6 +183,21 @@ class _Grading:
             score = f"{marked.automatic:g} of {marker.automatic_max:g} automatic marks"
             self.report(f"{one.path}: {marked.status}, {score}. {row['notes']}".rstrip())
 
+    def save_sheet(self) -> list[str]:
+        """Write the sheet of hand marks. Return a line if it had to go under another name."""
+        notes = {
+            (name, question): note
+            for name, marker in self.markers.items()
+            for question, note in marker.marking_notes.items()
+        }
+        added = self.sheet.save(notes)
+        if added == self.sheet.path:
+            return []
+        return [
+            f"{SHEET} seems to be open in another program, so the new answers are listed in "
+            f"{added.name}. Mark them there and keep both files: grading reads both."
+        ]
+
 
 def _due(found: list[Submission], sets: list[str], inbox: Path) -> list[str]:
     """Return the sets that anybody has handed in, in the course's order."""
@@ -190,28 +219,47 @@ def _ignored(files: list[Submission]) -> list[str]:
 
 
 def _save(
-    target: Path, table: pd.DataFrame, pages: dict[str, str], sheet: HandSheet, notes: MarkingNotes
+    target: Path, table: pd.DataFrame, pages: dict[str, str], transfer: Transfer | None
 ) -> list[str]:
-    """Write a run's results. Return a line for each that had to go under another name."""
-    grades, feedback = make_room(target, GRADES, FEEDBACK)
+    """Write a run's results, and return a line for each thing that needs attention."""
+    # An earlier gradebook.csv is moved away in any case, so that no old marks are uploaded.
+    grades, feedback, gradebook = make_room(target, GRADES, FEEDBACK, GRADEBOOK)
     has_page = table["feedback"] != ""
     table.loc[has_page, "feedback"] = f"{feedback.name}/" + table["feedback"]
     table.attrs["file"] = str(grades)
     write_atomic(grades, spreadsheet_text(table, index=False))
     for page, text in pages.items():
         write_atomic(feedback / page, text)
-    lines = [
-        f"{name} seems to be open in another program, and is out of date. Use {path.name}."
-        for name, path in [(GRADES, grades), (FEEDBACK, feedback)]
-        if path.name != name
-    ]
-    added = sheet.save(notes)
-    if added != sheet.path:
-        lines.append(
-            f"{SHEET} seems to be open in another program, so the new answers are listed in "
-            f"{added.name}. Mark them there and keep both files: grading reads both."
-        )
+    written = {GRADES: grades, FEEDBACK: feedback}
+    lines: list[str] = []
+    if transfer:
+        content, entered, lines = transfer.fill(table)
+        write_atomic(gradebook, content)
+        written[GRADEBOOK] = gradebook
+        table.attrs |= {
+            "gradebook": str(gradebook),
+            "column": transfer.book.title,
+            "entered": entered,
+        }
+    for name, path in written.items():
+        if path.name != name:
+            lines.append(
+                f"{name} seems to be open in another program, and is out of date. Use {path.name}."
+            )
     return lines
+
+
+def _download(gradebook: str | Path, target: Path) -> Path:
+    """Return the path of the downloaded gradebook, unless a result would take its place."""
+    path = Path(gradebook).expanduser().resolve()
+    results = [target / name for name in (GRADES, GRADEBOOK, FEEDBACK)]
+    results += stand_ins(target / GRADEBOOK)
+    if any(map(path.is_relative_to, results)):
+        raise ValueError(
+            f"Grading writes its own results to {path}. Keep the downloaded gradebook outside "
+            f"{target}, and give that file."
+        )
+    return path
 
 
 def _check_writable(target: Path) -> None:

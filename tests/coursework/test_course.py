@@ -27,6 +27,11 @@ pytest.importorskip("nbgrader")
 SETS = ["ps1_kendall", "ps2_estimators", "ps3_empirical"]
 SOURCE = bundled("notebooks") / "coursework"
 SEED = 918273645
+CANVAS = """Student,ID,Section,Week 1 (7),Week 2 (8)
+    Points Possible,,,10.00,24.00
+Ada,41,A,,
+Bo,52,A,,
+"""
 
 
 def read(course, side, name):
@@ -283,6 +288,7 @@ def test_regrading_keeps_the_teachers_work_and_nothing_stale(quiz, tmp_path):
     sheet.to_csv(out / "hand_marks.csv", sep=";", index=False)
     filled = pd.read_csv(out / "hand_marks.csv", sep=";", dtype=str).values.tolist()
     (out / "grades.csv").write_text("annotated")
+    (out / "gradebook.csv").write_text("marks that are out of date")
 
     changed = answered(quiz, "quiz", why="Another reason.", last="three = 0")
     hand_in(inbox / "resubmits" / "quiz.ipynb", changed)
@@ -306,7 +312,7 @@ def test_regrading_keeps_the_teachers_work_and_nothing_stale(quiz, tmp_path):
         "Because it is linear.",
     ]
     assert (out / "earlier" / "1" / "grades.csv").read_text() == "annotated"
-    assert not (out / "feedback" / "withdraws").exists()
+    assert not (out / "feedback" / "withdraws").exists() and not (out / "gradebook.csv").exists()
 
 
 def hold_open(patch, *held):
@@ -397,9 +403,19 @@ def test_bad_arguments(quiz, tmp_path):
         (lambda: grade(quiz, tmp_path, timeout=0), "timeout must be"),
         (lambda: grade(quiz, tmp_path, tmp_path / "out"), "would mix"),
         (lambda: grade(quiz, tmp_path, quiz / "students"), "would mix"),
+        (lambda: grade(quiz, tmp_path, column="8"), "Add --gradebook"),
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_the_downloaded_gradebook_is_never_replaced(quiz, tmp_path):
+    hand_in(tmp_path / "inbox" / "ada_41_900_quiz.ipynb", answered(quiz, "quiz"))
+    hand_in(tmp_path / "gradebook.csv", CANVAS)
+    before = contents(tmp_path)
+    with pytest.raises(ValueError, match="Keep the downloaded gradebook outside"):
+        grade(quiz, tmp_path / "inbox", tmp_path, gradebook=tmp_path / "gradebook.csv", column=8)
+    assert contents(tmp_path) == before
 
 
 def test_missing_extra_names_the_remedy(tmp_path, monkeypatch, capsys):
@@ -415,12 +431,19 @@ def test_a_course_and_hand_marks_of_format_1_still_grade(tmp_path):
     assert pd.read_csv(out / "hand_marks.csv")["comment"].tolist() == ["Say why."]
 
 
-def test_hand_marks_of_format_1_survive_new_names_and_added_cells(tmp_path):
+def test_hand_marks_of_format_1_reach_the_gradebook(tmp_path, capsys):
     # Version 0.1 wrote this sheet. It had another name for the student, and read one cell of two.
     for name in ("course.zip", "course_from_canvas.zip"):
         shutil.unpack_archive(Path(__file__).parents[1] / "format_1" / name, tmp_path)
-    table, out = grade(tmp_path / "course", tmp_path / "canvas")
-    assert table[["student", "awaiting", "total"]].values.tolist() == [["liada_41", 0, 5.5]]
+    download, out = tmp_path / "download.csv", tmp_path / "course" / "grades" / "canvas"
+    download.write_text(CANVAS)
+    folders = [str(tmp_path / name) for name in ("course", "canvas")]
+    options = ["--gradebook", str(download), "--column", "8", "--set", "quiz"]
+    assert main(["grade", *folders, *options]) == 0
+    said = capsys.readouterr().out
+    assert "Entered 1 mark(s) under 'Week 2 (8)'" in said and "was found: 'Bo (52)'" in said
+    assert (out / "gradebook.csv").read_text() == CANVAS.replace("41,A,,", "41,A,,11.00")
+    assert download.read_text() == CANVAS
     (row,) = pd.read_csv(out / "hand_marks.csv").itertuples()
     assert (row.mark, row.comment) == (2.5, "Good, but short.")
     assert row.answer.endswith("and below.\n\nIt is linear.")

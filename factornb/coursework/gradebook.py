@@ -1,0 +1,216 @@
+"""Reading a Canvas gradebook or a Moodle grading worksheet, and writing marks into a copy."""
+
+import csv
+import io
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..checks import listing
+
+BYTE_ORDER_MARK = "\ufeff"
+ASSIGNMENT = re.compile(r"(?P<title>.*) \((?P<number>\d+)\)")  # Canvas: "Problem set 1 (5501)"
+PARTICIPANT = re.compile(r"Participant (\d+)")  # Moodle: "Participant 771203"
+POINTS = re.compile(r"\d+([.,]\d+)*")  # "20.00", "20,00" or "1,000.00"
+
+
+@dataclass(frozen=True)
+class Record:
+    """One row of a CSV file, with the exact text from which it was read."""
+
+    cells: list[str]
+    text: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A student's cell in the assignment's column."""
+
+    row: int
+    number: int
+    name: str
+    mark: str  # as downloaded: "", "17.50", or Canvas's "EX" and "N/A"
+    maximum: str  # as downloaded
+    locked: bool = False
+
+    def scaled(self, fraction: float) -> str:
+        """Return a fraction of the assignment's points, with the file's own decimal mark."""
+        text = f"{fraction * parse_points(self.maximum):.2f}"
+        if re.search(r",\d+$", self.maximum):
+            return text.replace(".", ",")
+        return text
+
+
+class Gradebook:
+    """A downloaded gradebook, and the column in it that takes the marks of one problem set.
+
+    Attributes
+    ----------
+    system : str
+        "Canvas" or "Moodle".
+    title : str
+        The heading of the column.
+    entries : list of Entry
+        One for each student.
+    """
+
+    def __init__(self, path: Path, problem_set: str, column: str | int | None = None) -> None:
+        self.path = path
+        text = _read_text(path)
+        self._start = BYTE_ORDER_MARK if text.startswith(BYTE_ORDER_MARK) else ""
+        text = text.removeprefix(BYTE_ORDER_MARK)
+        # The first heading is one word, so the first separator in the file is the right one.
+        first_separator = re.search("[,;\t]", text)
+        self._separator = first_separator[0] if first_separator else ","
+        self._records = _records(path, text, self._separator)
+        header = self._records[0].cells
+        if header[:2] == ["Student", "ID"] or header[:3] == ["LastName", "FirstName", "ID"]:
+            self.system = "Canvas"
+            self._column = _canvas_column(path, header, problem_set, column)
+            self.entries = _canvas_entries(path, self._records, self._column)
+        elif header[:1] == ["Identifier"] and "Grade" in header:
+            if column not in (None, "Grade"):
+                raise ValueError("A Moodle worksheet has one column of marks. Leave out --column.")
+            self.system = "Moodle"
+            self._column = header.index("Grade")
+            self.entries = _moodle_entries(path, self._records)
+        else:
+            raise ValueError(
+                f"{path} is neither a Canvas gradebook nor a Moodle grading worksheet in English. "
+                "Give the CSV file as it was downloaded. If Moodle is in another language, switch "
+                "it to English, download the worksheet again, and stay in English to upload it."
+            )
+        self.title = header[self._column]
+        for entry in self.entries:
+            if not parse_points(entry.maximum) > 0:
+                raise ValueError(
+                    f"{path} gives no points for {self.title!r}. Set the assignment's points in "
+                    f"{self.system}, and download the file again."
+                )
+
+    def filled(self, marks: dict[int, str]) -> bytes:
+        """Return the file with marks in the empty cells of some rows, and no other byte changed."""
+        field = f'(?:"(?:[^"]|"")*"|[^{self._separator}\r\n]*)'
+        cell = re.compile(f"(?:{field}{self._separator}){{{self._column}}}({field})")
+        texts = [record.text for record in self._records]
+        for row, mark in marks.items():
+            found = cell.match(texts[row])
+            assert found is not None  # every row was read with as many cells as the header
+            if self._separator in mark:
+                mark = f'"{mark}"'
+            texts[row] = texts[row][: found.start(1)] + mark + texts[row][found.end(1) :]
+        return (self._start + "".join(texts)).encode(errors="surrogateescape")
+
+
+def parse_points(text: str) -> float:
+    """Return a number whose last point or comma is its decimal mark, or NaN for other text."""
+    if not POINTS.fullmatch(text.strip()):
+        return math.nan
+    without_thousands = re.sub(r"[.,](?=.*[.,])", "", text)
+    return float(without_thousands.replace(",", "."))
+
+
+def _read_text(path: Path) -> str:
+    """Return a file's text. Bytes that are not UTF-8 are kept, to be written back unchanged."""
+    try:
+        return path.read_bytes().decode(errors="surrogateescape")
+    except OSError as error:
+        raise ValueError(
+            f"Cannot read the gradebook {path}: {error.strerror}. Give the downloaded CSV file."
+        ) from error
+
+
+def _records(path: Path, text: str, separator: str) -> list[Record]:
+    """Return the rows of a CSV file, each of which is empty or as long as the first."""
+    lines = io.StringIO(text, newline="").readlines()
+    reader = csv.reader(lines, delimiter=separator, strict=True)
+    records = []
+    start = 0
+    try:
+        for cells in reader:
+            records.append(Record(cells, "".join(lines[start : reader.line_num])))
+            start = reader.line_num
+        is_table = len({len(record.cells) for record in records if record.cells}) == 1
+    except csv.Error:
+        is_table = False
+    if not is_table:
+        raise ValueError(
+            f"{path} is not a complete CSV table. Download the gradebook again as CSV, and give "
+            "that file without opening it in a spreadsheet."
+        )
+    return records
+
+
+def _canvas_column(
+    path: Path, header: list[str], problem_set: str, column: str | int | None
+) -> int:
+    """Return the column that was asked for, or else the only one that can be meant."""
+    # Totals have such headings as "Current Score (2025)", where 2025 is a grading period.
+    matches = {
+        place: match
+        for place, match in enumerate(map(ASSIGNMENT.fullmatch, header))
+        if match and not re.search(r"(Current|Final|Override) (Score|Points|Grade) \(", match[0])
+    }
+    if not matches:
+        raise ValueError(f"{path} has no assignment. Publish it in Canvas, and export again.")
+    if column is not None:
+        fitting = [place for place, match in matches.items() if str(column) in match.group(0, 1, 2)]
+    elif len(matches) == 1:
+        fitting = list(matches)
+    else:
+        name = _words(problem_set)
+        fitting = [place for place, match in matches.items() if name in _words(match["title"])]
+    if len(fitting) != 1:
+        titles = [header[place] for place in matches]
+        raise ValueError(
+            f"It is not clear which assignment in {path} is {column or problem_set!r}. Add "
+            f"--column with the number in brackets from one of {listing(titles, len(titles))}."
+        )
+    return fitting[0]
+
+
+def _words(title: str) -> str:
+    """Return " ps1 kendall " for "PS1: Kendall", so that only whole words can match."""
+    words = re.findall(r"[^\W_]+", title.casefold())
+    return f" {' '.join(words)} "
+
+
+def _canvas_entries(path: Path, records: list[Record], column: int) -> list[Entry]:
+    """Return the students' cells. The rows of points and of posting policies have no ID."""
+    ids = records[0].cells.index("ID")
+    rows = {row: record.cells for row, record in enumerate(records) if record.cells}
+    points = [cells[column] for cells in rows.values() if cells[0].strip() == "Points Possible"]
+    if not points:
+        raise ValueError(f"{path} has no Points Possible row. Export the gradebook again.")
+    return [
+        Entry(row, int(cells[ids]), ", ".join(cells[:ids]), cells[column], points[0])
+        for row, cells in rows.items()
+        if cells[ids].isdecimal()
+    ]
+
+
+def _moodle_entries(path: Path, records: list[Record]) -> list[Entry]:
+    """Return the students' cells. Moodle's versions differ in the capitals of their headings."""
+    header = [heading.lower() for heading in records[0].cells]
+    if "maximum grade" not in header:
+        raise ValueError(
+            f"{path} has no maximum grade, as when an assignment is graded on a scale. Set its "
+            "grade type to Point in Moodle, and download the worksheet again."
+        )
+    if "group" in header:
+        # The number in the name of a group's download may be the group's, and not a student's.
+        raise ValueError(
+            f"{path} is for group submissions, which cannot be matched to students by number. "
+            "Leave out --gradebook, and enter the marks from grades.csv in Moodle."
+        )
+    entries = []
+    for row, record in enumerate(records):
+        cells = dict(zip(header, record.cells, strict=False))
+        participant = PARTICIPANT.fullmatch(cells.get("identifier", ""))
+        if participant:
+            name = cells.get("full name", "Participant")  # anonymous marking hides the names
+            locked = cells.get("grade can be changed") == "No"
+            number = int(participant[1])
+            entries.append(Entry(row, number, name, cells["grade"], cells["maximum grade"], locked))
+    return entries
