@@ -30,7 +30,8 @@ FLAT = 1.25  # a contribution ratio under this is no drop at all
 NEAR = 0.85  # a ratio this close to the largest makes its count a rival
 SHARPER = 1.05  # subtracting neighbours must gain this much, or a near tie would move the count
 CLIFF = 25.0  # a fall this steep ends a panel that has next to no errors...
-CRUMB = 0.01  # ...if what follows is under this share of the total, as the clipping leaves
+NEXT_SHARE = 0.01  # ...if the next eigenvalue is under this share of the total,
+REST_SHARE = 0.05  # and all the later ones together are under this, which clipping can leave
 
 # Sizes.
 FEWEST_PERIODS = 12  # in a shorter panel, dependence on the past cannot be measured
@@ -69,9 +70,12 @@ class Spectrum:
         return self.values / noise_edge(self.values[count:].sum(), count, self.panel.shape)
 
     def cliff(self) -> int:
-        """Return the rank of a panel that has next to no errors, and 0 for any other panel."""
+        """Return the rank of a panel that has almost no errors, and 0 for any other panel."""
+        shares = self.values / self.values.sum()
         for count in range(1, self.kmax + 1):
-            if self.values[count] < min(self.values[count - 1] / CLIFF, CRUMB * self.values.sum()):
+            steep = shares[count] < min(shares[count - 1] / CLIFF, NEXT_SHARE)
+            # In a large panel every eigenvalue of noise is tiny, so their sum must be small too.
+            if steep and shares[count:].sum() < REST_SHARE:
                 return count
         return 0
 

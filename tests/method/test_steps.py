@@ -108,10 +108,12 @@ def test_a_cliff_past_kmax_is_reported_unless_the_panel_is_small():
     assert clear_step_beyond(exact(29)) == 0
 
 
-@pytest.mark.parametrize(("second", "count"), [(5, 1), (20, 0)])
-def test_a_steep_fall_is_a_cliff_only_if_next_to_nothing_follows(second, count):
-    values = np.r_[1000.0, np.full(9, second)]  # both falls are over 25-fold
-    assert Spectrum(np.empty((50, 10)), values, kmax=5).cliff() == count
+@pytest.mark.parametrize(
+    ("rest", "count"), [([5] * 9, 1), ([20] + [1] * 8, 0), ([0.05] * 999, 1), ([0.06] * 999, 0)]
+)
+def test_a_steep_fall_shows_low_rank_only_if_next_to_nothing_follows(rest, count):
+    values = np.r_[1000.0, rest]  # every first fall is over 25-fold
+    assert Spectrum(np.empty((2000, len(values))), values, kmax=1).cliff() == count
 
 
 @pytest.mark.parametrize(("N", "count"), [(15, 0), (16, 2)])
