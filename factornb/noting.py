@@ -102,6 +102,17 @@ def quantity(number: int, noun: str) -> str:
     return f"{number:,} {noun}s"
 
 
+def percentage(share: float) -> str:
+    """Return a positive share in per cent, without rounding it to zero.
+
+    >>> percentage(0.1234), percentage(0.00001)
+    ('12.3%', 'less than 0.1%')
+    """
+    if share < 0.001:
+        return "less than 0.1%"
+    return f"{share:.1%}"
+
+
 def joined(items: Iterable[object], last: str = "and") -> str:
     """Return a list as it is spoken.
 

@@ -18,6 +18,8 @@ out: str = ""  # where the page goes, for any command that it suggests
 output_dir: str = ""  # a folder for the tables and figures
 
 # %%
+import sys
+
 import factornb as fn
 from factornb import plots
 from factornb.analysis.recommendation import paper_estimate
@@ -36,28 +38,32 @@ row = subject.row  # "period", or "observation" if there are no dates
 print(opening.as_text(subject), flush=True)
 
 # %%
+if subject.trends:  # any count would be a count of trends, so the page ends here
+    show(opening.as_html(subject, None))
+    show("<h2>What was read</h2>")
+    chapter.notes(provenance.what_was_read(subject))
+    sys.exit(0)
+
+# %%
 # The checks come before the opening, which must mention any that disagree with the answer.
 recounts = Recounts.of(subject)
 show(opening.as_html(subject, recounts))
 
-# %% [markdown]
-# ## What the factors are
-
 # %%
+show("<h2>What the factors are</h2>")
 factors = portraits.Portraits.of(subject)
 SPIKE = 8  # times a factor's usual size; a taller one would flatten the rest of its path
 
 
 def draw_paths(view: portraits.View, name: str) -> None:
+    if not subject.dated:  # the order of the rows may mean nothing
+        return
     paths = view.paths()
-    order = "over time" if subject.dated else "by observation, in the order of the file"
-    caption = f"Each factor {order}, in multiples of its usual size. Its title names the series that follows it most closely."
+    caption = "Each factor over time, in multiples of its usual size. Its title names the series that follows it most closely."
     if (paths.abs() > SPIKE).any(axis=None):
         caption += f" Values beyond {SPIKE} are cut off."
     chapter.figure(
-        plots.factor_paths(
-            paths, view.path_titles(), xlabel=row, limit=SPIKE, dots=not subject.dated
-        ),
+        plots.factor_paths(paths, view.path_titles(), xlabel=row, limit=SPIKE),
         name,
         caption,
         alt=f"A strip for each factor, which shows its value in every {row}.",
@@ -77,11 +83,11 @@ if factors.strong:
     )
     draw_paths(factors.strong, "paths")
 else:
-    say("No factor was found that is strong enough to count.")
+    say("No strong factor was found.")
 
 # %%
 if factors.finer:
-    show("<h3>A finer view</h3>")
+    show("<h3>With the weaker factors</h3>")
     say(*portraits.on_the_finer_view(answer, factors.finer.fit))
     chapter.notes(factors.finer.descriptions())
     if not factors.strong:
@@ -89,67 +95,59 @@ if factors.finer:
     say(factors.finer.on_rotation())
     draw_paths(factors.finer, "finer_paths")
 
-# %% [markdown]
-# ## The evidence
-#
-# ### Strength against noise, and prediction
-
 # %%
+show("<h2>The evidence</h2><h3>Strength against noise, and prediction</h3>")
 say(
     "Each factor raises one eigenvalue above what noise would give, so a clear count has a wide gap after it.",
-    f"As a second test, factors found in four fifths of the {row}s predict each value in the fifth that was held out, from the other values of its {row}.",
+    f"The second test is cross-validation. The factors are fitted to four fifths of the {row}s, and each value in the other fifth is predicted from the other values of its {row}.",
 )
 chapter.notes(evidence.reasons(answer))
 if min(subject.panel.shape) >= 5:  # with fewer, neither picture has anything to show
     chapter.figure(
         answer.plot(),
         "evidence",
-        "First, the strength of each possible factor, largest first, against the grey bands that noise can reach. Second, how well each number of factors predicts held-out values. Filled circles mark the count.",
+        "The first plot shows the strength of each possible factor, against grey bands that errors alone can reach. The second shows how well each number of factors predicts. Filled circles mark the strong factors.",
         alt=f"The leading eigenvalues against the level of noise, and the share that each number of factors predicts. The rule reads them as {answer.headline}.",
     )
 
-# %% [markdown]
-# ### Without the extremes
-
 # %%
+show("<h3>Without the outliers</h3>")
 omissions = recounts.omissions
 say(evidence.what_was_left_out(subject, omissions))
 chapter.notes(evidence.on_extremes(subject, omissions))
 if omissions.nunique().max() > 1:
     chapter.table(omissions.reset_index(), "influence", "The counts with each of these left out.")
 
-# %% [markdown]
-# ### Over time
-
 # %%
+show("<h3>Over time</h3>")
 stretches = recounts.stretches
 if not subject.dated:
     say("That was not tested, as the panel has no dates.")
 elif stretches.empty:
     say("That was not tested, as the panel is too short.")
 else:
-    say(f"The count was redone in {len(stretches)} stretches of time, from first to last.")
+    say(
+        f"The factors were counted again in {len(stretches)} windows of time, from the first period to the last."
+    )
     chapter.notes(evidence.on_time(subject, stretches))
 
 moving = stretches.loc[:, stretches.nunique() > 1]
 if not moving.empty:
     chapter.figure(
-        plots.rolling_counts(moving, xlabel="end of the stretch"),
+        plots.rolling_counts(moving, xlabel="end of the window"),
         "rolling",
-        "The counts that change. A short stretch is noisy, so attend to lasting changes and not to flickers.",
-        alt=f"The count in each stretch of time, for {', '.join(moving)}.",
+        "The counts that change over time. A count in a short window is noisy, so only a lasting change is evidence.",
+        alt=f"The count in each window, for {', '.join(moving)}.",
     )
 
-# %% [markdown]
-# ### The published rules
-
 # %%
+show("<h3>The published estimators</h3>")
 say(evidence.on_published_rules(answer))
 if answer.kmax > 1 and not subject.large:
     chapter.figure(
         paper_estimate(subject.panel, answer.kmax, evidence.PUBLISHED).plot(),
         "criteria",
-        f"Each rule looks for the sharpest drop from one eigenvalue to the next, and a ring marks its count. MKER and MKTCR take their eigenvalues from Kendall's matrix, which resists extreme {row}s. The older ER and TCR take them from the covariance matrix, which does not. One tall peak is good evidence; rival peaks, or ratios near 1, are not.",
+        f"Each estimator looks for the sharpest drop from one eigenvalue to the next, and a ring marks its count. MKER and MKTCR take their eigenvalues from Kendall's matrix, which resists extreme {row}s. The older ER and TCR take them from the covariance matrix, which does not. One tall peak is good evidence. Several similar peaks, or ratios near 1, are not.",
         alt="The eigenvalues of the covariance matrix and of Kendall's matrix, each with the ratios that its two rules maximise.",
     )
 if subject.retests_published_rules:
@@ -160,18 +158,17 @@ if subject.retests_published_rules:
 
 # %%
 if subject.large:
-    show("<h3>What was thinned out</h3>")
-    say("The answer uses every value. As the panel is large, the checks were cut to save time.")
+    show("<h3>Checks that were shortened</h3>")
+    say(
+        "The answer uses every value. As the panel is large, the checks were shortened to save time."
+    )
     chapter.notes(provenance.thinned_out(subject))
 
 # %%
-if not subject.trends:  # or there is no count to cite
-    show("<h3>The method, for citing</h3>")
-    say(*provenance.methods(subject))
-    chapter.notes(provenance.REFERENCES)
-
-# %% [markdown]
-# ## What was read
+show("<h3>The method, for citing</h3>")
+say(*provenance.methods(subject))
+chapter.notes(provenance.REFERENCES)
 
 # %%
+show("<h2>What was read</h2>")
 chapter.notes(provenance.what_was_read(subject))

@@ -28,14 +28,14 @@ class Recommendation:
         Whether the spectrum has one clear step with only errors after it, no other number of
         factors predicts clearly better, and the panel drew no warning.
     explained : Series
-        The share of the evened panel that 0, 1, 2, ... factors predict in held-out periods. It
-        ends early if the panel has too few series to test more.
+        The cross-validated R-squared of 0, 1, 2, ... factors in the robustly standardised panel.
+        It ends early if the regressions become unstable.
     notes : list of str
-        Why the count is not firm, if it is not, with warnings first and then the weightiest
+        Why the count is not firm, if it is not, with warnings first and then the most important
         reason; which number to use for what; the evidence; and what was done to the panel.
     paper : dict
         MKER and MKTCR, from ``estimate`` with ``scale="robust"`` and ``missing="em"``. In a
-        very large panel the filling stops early, and a very long one uses ``partners``.
+        very large panel the imputation stops early, and a very long one uses ``partners``.
     spectrum : ndarray
         The eigenvalues that the rule read, as multiples of the largest that noise would give.
     T, N, kmax : int
@@ -55,12 +55,12 @@ class Recommendation:
 
     @property
     def useful(self) -> int:
-        """The fewest factors that predict held-out values about as well as any number."""
+        """The fewest factors that predict about as well as any number. Use it with ``impute``."""
         return fewest_useful(self.explained.to_numpy())
 
     @property
     def useful_or_more(self) -> bool:
-        """Whether the held-out fit was still rising at the most factors that were tried."""
+        """Whether ``explained`` was still rising at the largest number that was tried."""
         return still_rising(self.explained.to_numpy(), self.kmax)
 
     @property
@@ -85,14 +85,15 @@ class Recommendation:
         return plain
 
     def plot(self) -> "Figure":
-        """Draw the spectrum against the noise, beside the held-out fit. Return the figure."""
+        """Return a figure of the eigenvalues against the noise, and of ``explained``."""
         from ..plots import plot_recommendation
 
         return plot_recommendation(self)
 
     def _beside(self) -> str:
         counts = ", ".join(f"{method} {count}" for method, count in self.paper.items())
-        return f"{self.T} periods x {self.N} series. The paper's rules, robustly scaled: {counts}."
+        size = f"{self.T} periods x {self.N} series"
+        return f"{size}. The paper's estimators, robustly scaled: {counts}."
 
     def __repr__(self) -> str:
         return "\n".join([self.headline, self._beside(), *(f"- {note}" for note in self.notes)])

@@ -31,7 +31,7 @@ def tail_summary(Y: Any) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        ``kurtosis`` (3 for the normal law, 9 for t5) and ``largest share``, the part of the
+        ``kurtosis`` (3 if normal, 9 for t5) and ``largest share``, the part of the
         series' sum of squares that its most extreme period holds. NaN for a constant series.
     """
     panel = as_panel(Y)
@@ -158,7 +158,7 @@ def _recurrence(results: list[Estimate]) -> pd.DataFrame:
     """Return the share of the results that gave each count from 0 to kmax, for each method."""
     counts = pd.DataFrame([result.counts for result in results])
     shares = counts.apply(lambda column: column.value_counts(normalize=True))
-    # With kmax=None, resamples of different lengths can have different ceilings.
+    # With kmax=None, resamples of different lengths can have different values of kmax.
     kmax = max(result.settings["kmax"] for result in results)
     return shares.reindex(range(kmax + 1)).fillna(0.0).rename_axis("count")
 
@@ -191,9 +191,9 @@ def interpret(
     said.append(_on_choices(counts, changes))
     if recurrence is not None:
         share = recurrence["MKTCR"].get(counts["MKTCR"], 0.0)
-        said.append(f"MKTCR's count recurs in {share:.0%} of the resamples, scaled as a whole.")
+        said.append(f"MKTCR's count recurs in {share:.0%} of the subsamples.")
     if omissions is None:
-        said.append("Whether a count hangs on a few extreme periods was not tested; see influence.")
+        said.append("The effect of a few extreme periods was not tested; see influence.")
     else:
         said += omissions.attrs["notes"]
 
@@ -217,7 +217,7 @@ def _on_tails(result: Estimate, tails: pd.DataFrame) -> list[str]:
     ]
     if heavy and result.settings["scale"] == "sd":
         said.append(
-            "One wild period can set a standard deviation, and reach Kendall's matrix that way. "
+            "One extreme period can inflate a standard deviation, and so affect Kendall's matrix. "
             "Compare with scale='robust'."
         )
     return said

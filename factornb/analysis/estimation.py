@@ -16,7 +16,7 @@ from .notes import count_notes, panel_notes
 from .result import Estimate
 from .suspects import series_warnings
 
-DEFAULT_KMAX = 8  # the smallest ceiling that the paper tries on FRED-MD
+DEFAULT_KMAX = 8  # the smallest kmax that the paper tries on FRED-MD
 SHORTEST_WINDOW = 3  # periods: two differences, and so one ratio of eigenvalues
 
 
@@ -47,12 +47,12 @@ def estimate(
         Remove each series' mean; that and each period's mean; or nothing.
     scale : {"none", "sd", "mad", "robust"}
         Divide each series by a measure of its spread, before demeaning. Under heavy tails use
-        ``"robust"``, which ignores units and wild periods alike: one wild period can set a
-        standard deviation, and so undo Kendall's matrix. Any scaling shrinks the series that
-        carry most of the factors, so series that share a unit may do better with none.
+        ``"robust"``, which neither units nor outliers affect: one extreme period can inflate a
+        standard deviation, and so undo the robustness of Kendall's matrix. Any scaling shrinks the
+        series that carry most of the factors, so series that share a unit may do better with none.
     missing : {"raise", "mean", "em", "drop", "drop_series"}
-        Refuse gaps; fill them by the series' mean or from a factor model; or drop the periods,
-        or the series, that have any.
+        Refuse missing values; impute them by the series' mean or from a factor model; or drop the
+        periods, or the series, that have any.
     c : float
         The eigenvalues of the robust matrices are shifted by ``c / sqrt(min(N, T))``.
     allow_zero : bool
@@ -72,31 +72,31 @@ def estimate(
     {'MKER': 3, 'MKTCR': 3}
     """
     procedure = Procedure.checked(methods, demean, scale, c, allow_zero)
-    ceiling = DEFAULT_KMAX
+    largest_count = DEFAULT_KMAX
     if kmax is not None:
-        ceiling = whole(kmax, "kmax", 1)
+        largest_count = whole(kmax, "kmax", 1)
     if partners is not None:
         partners = whole(partners, "partners", 1)
 
     # From the user's table to an array of scaled numbers without gaps.
-    panel, unit, notes = complete(Y, missing, scale, ceiling, partners)
+    panel, unit, notes = complete(Y, missing, scale, largest_count, partners)
     T, N = panel.shape
     if kmax is None:
-        ceiling = _default_kmax(procedure.largest_kmax(T, N), notes)
-    procedure.check_kmax(ceiling, T, N)
+        largest_count = _default_kmax(procedure.largest_kmax(T, N), notes)
+    procedure.check_kmax(largest_count, T, N)
     values = _within_range(panel.to_numpy() / unit, notes)
     _check_something_varies(values, procedure.demean)
 
     # The method itself: the eigenvalues of each matrix, and then each estimator's rule.
     evidence = procedure.spectra(values, partners)
-    verdicts = dict(procedure.verdicts(evidence, ceiling))
+    verdicts = dict(procedure.verdicts(evidence, largest_count))
 
     counts = {method: verdict.factors for method, verdict in verdicts.items()}
     criteria = pd.DataFrame({method: verdict.curve for method, verdict in verdicts.items()})
     spectra = {name: eigenvalues for name, (eigenvalues, _) in evidence.items()}
     notes += panel_notes(pd.DataFrame(values, columns=panel.columns), procedure.scale)
     notes += count_notes(counts, spectra, criteria)
-    settings = {"kmax": ceiling, **asdict(procedure), "missing": missing}
+    settings = {"kmax": largest_count, **asdict(procedure), "missing": missing}
     if partners is not None:
         settings["partners"] = partners
     return Estimate(counts, spectra, criteria.rename_axis("j"), notes, T, N, settings)

@@ -1,27 +1,26 @@
 """Given a count: loadings, factor scores and the common component."""
 
+import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, choice, whole
+from ..checks import Array, choice, listing, whole
 from ..method.estimators import NEGLIGIBLE
 from ..method.kendall import PairSum, unit_rows
 from ..method.matrices import spatial_median
 from ..method.rotation import varimax
-from ..method.scaling import DEMEANS, demean_panel
-from ..reading.gate import as_panel
+from ..method.scaling import DEMEANS, SCALES, demean_panel
+from ..method.scores import Model, least_squares_scores, predict_missing, share_matrix, winsorise
+from ..noting import is_warning, quantity
+from ..reading.gate import admit
 from .estimation import DEFAULT_KMAX
-from .gaps import complete
-from .projection import (
-    Preparation,
-    filled_periods,
-    fingerprints,
-    least_squares_scores,
-    matching_panel,
-)
+from .gaps import MISSING, complete, without_constant_series
+from .matching import match_series
+from .notes import panel_notes, single_series_warnings
+from .projection import Observed, Preparation, before_imputation, filled_periods, fingerprints
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -38,12 +37,12 @@ class FactorFit:
     common : DataFrame
         T x N. The fitted values in the panel's own units, with its centre added back.
     notes : list of str
-        What was dropped or filled, and warnings about the series.
+        What was dropped or imputed, and warnings, such as of a series that dominates the rest.
     shares : Series
         The part of a period's squared length that each factor explains, averaged over the scaled
-        and centred periods. A wild period counts no more than another.
+        and centred periods. An extreme period counts no more than another.
     preparation : Preparation or None
-        The fitted scale and centre, for :meth:`transform`.
+        The fitted scale and centre, for :meth:`transform` and :meth:`impute`.
     """
 
     loadings: pd.DataFrame
@@ -64,10 +63,11 @@ class FactorFit:
         return pd.DataFrame(rows, columns=["factor", "series", "loading", "share"])
 
     def rotate(self) -> "FactorFit":
-        """Return the fit turned by varimax, so that each factor has few large loadings.
+        """Return the fit rotated by varimax, so that each factor has few large loadings.
 
-        Such factors are easier to name. The common component is the same, and the loadings stay
-        orthonormal. The factor with the largest share comes first.
+        Such factors are easier to name, but they can be correlated with each other:
+        ``factors.corr()`` shows how strongly. The common component is the same, and the loadings
+        stay orthonormal. The factor with the largest share comes first.
         """
         loadings = self.loadings.to_numpy()
         rotation = varimax(loadings)
@@ -88,7 +88,8 @@ class FactorFit:
     def _shares_after(self, rotation: Array) -> Array:
         """Return each factor's share once the factors are rotated."""
         if self.preparation is not None:
-            return _shares(self.factors.to_numpy() @ rotation, self.preparation.lengths)
+            scores = self.factors.to_numpy() @ rotation
+            return share_matrix(scores, self.preparation.lengths).diagonal()
         # A fit saved by version 0.2 lacks the periods' lengths. Unrotated factors are nearly
         # uncorrelated, so their shares mix as variances do. One saved by 0.1 has no shares.
         shares = getattr(self, "shares", pd.Series()).reindex(self.loadings.columns)
@@ -101,14 +102,20 @@ class FactorFit:
         ----------
         new : array, table or Series
             One period or more. Series are matched by name, in any order, or by position where
-            there are no names. Those that the fit dropped are ignored. Gaps are allowed.
+            there are no names. Those that the fit dropped are ignored. Values may be missing.
 
         Returns
         -------
         DataFrame
-            Periods by factors: the least-squares coefficients of the values that each period has,
-            or NaN if it has too few to settle them. A period of the fitted panel gets its row of
-            ``factors``, which rests on the values that the fit put in its gaps.
+            Periods by factors: the least-squares coefficients of each period's observed values.
+            A period of the fitted panel gets its row of ``factors``, which rests on the values
+            that the fit imputed. To predict missing values, use :meth:`impute` and not these.
+
+        Warns
+        -----
+        UserWarning
+            If the observed series carry too little of a factor. Its score is then NaN. There is
+            also a warning if the new values are on a wholly different scale from the fitted ones.
 
         Examples
         --------
@@ -117,23 +124,104 @@ class FactorFit:
         >>> fit_factors(Y[:90], 2).transform(Y[90:]).shape
         (10, 2)
         """
+        preparation = self._preparation()
+        panel, kept, X = self._prepared(new)
+        scores = least_squares_scores(X, self._model())
+        if preparation.filled:
+            for t, fingerprint in enumerate(fingerprints(panel.iloc[:, kept])):
+                if fingerprint in preparation.filled:
+                    scores[t] = self.factors.iloc[preparation.filled[fingerprint]]
+
+        unknown = np.isnan(scores)
+        if unknown.any():
+            warnings.warn(
+                f"Some scores of {listing(self.loadings.columns[unknown.any(axis=0)])} are NaN, in "
+                f"{quantity(unknown.any(axis=1).sum(), 'period')}, because the series that carry "
+                "those factors are missing. To predict the missing values, use impute.",
+                stacklevel=2,
+            )
+        return pd.DataFrame(scores, index=panel.index, columns=self.loadings.columns)
+
+    def impute(self, new: Any) -> pd.DataFrame:
+        """Predict each missing value from the other series of its period.
+
+        The factor scores are shrunk towards zero, as in probabilistic PCA, so the predictions stay
+        sensible with many factors and few series. They are shrunk further if the fitted panel was
+        short, and an outlier is clipped before it helps to predict other series. A period with no
+        values gets the fitted centre. This is a prediction across series, and not a forecast.
+
+        Parameters
+        ----------
+        new : array, table or Series
+            One period or more, as for :meth:`transform`. It may be the fitted panel.
+
+        Returns
+        -------
+        DataFrame
+            The same periods and series in their own units, with the observed values unchanged.
+
+        Warns
+        -----
+        UserWarning
+            If the new values are on a wholly different scale from the fitted ones, or if a series
+            that the fit dropped has missing values. Those stay NaN.
+
+        Examples
+        --------
+        >>> from factornb import Design
+        >>> Y = Design(N=30, T=100, r=2, theta=0.01).draw(rng=0)
+        >>> new = Y[99].copy()
+        >>> new[0] = np.nan
+        >>> predicted = fit_factors(Y[:99], 2).impute(new).iloc[0, 0]
+        >>> bool(abs(predicted - Y[99, 0]) < 0.3)
+        True
+        """
+        preparation = self._preparation()
+        panel, kept, X = self._prepared(new)
+        observed = preparation.observed
+        if observed is None:  # a fit saved by version 0.3
+            X = predict_missing(X, self._model())
+        else:
+            X = predict_missing(winsorise(X, observed.spreads), observed.model)
+        predicted = np.full(panel.shape, np.nan)
+        predicted[:, kept] = (X + preparation.centre) * preparation.unit
+        values = np.where(panel.isna(), predicted, panel)
+
+        unknown = np.isnan(values).any(axis=0)
+        if unknown.any():
+            warnings.warn(
+                f"The missing values of series {listing(panel.columns[unknown])} stay NaN, because "
+                "the fit dropped those series. Its notes say why.",
+                stacklevel=2,
+            )
+        return pd.DataFrame(values, index=panel.index, columns=panel.columns)
+
+    def _preparation(self) -> Preparation:
         if self.preparation is None:
             raise ValueError(
                 "This fit does not hold its centre and scale, as one saved by factornb 0.2 or "
                 "earlier does not. Fit the panel again with fit_factors."
             )
-        panel = matching_panel(new, self.preparation.series, self.loadings.index)
-        scores = least_squares_scores(panel.to_numpy(), self.loadings.to_numpy(), self.preparation)
-        filled = self.preparation.filled
-        if filled:
-            for t, fingerprint in enumerate(fingerprints(panel)):
-                if fingerprint in filled:
-                    scores[t] = self.factors.iloc[filled[fingerprint]]
-        return pd.DataFrame(scores, index=panel.index, columns=self.loadings.columns)
+        return self.preparation
+
+    def _prepared(self, new: Any) -> tuple[pd.DataFrame, list[int], Array]:
+        """Return new periods, the positions of the fitted series, and those scaled and centred."""
+        preparation = self._preparation()
+        panel, kept = match_series(new, preparation.series, self.loadings.index)
+        Y = panel.to_numpy()[:, kept]
+        if preparation.observed is not None:
+            preparation.observed.warn_of_another_scale(Y)
+        return panel, kept, Y / preparation.unit - preparation.centre
+
+    def _model(self) -> Model:
+        preparation = self._preparation()
+        shares = share_matrix(self.factors.to_numpy(), preparation.lengths)
+        return Model(self.loadings.to_numpy(), shares, len(self.factors), preparation.period_means)
 
     def __repr__(self) -> str:
         T, N = self.common.shape
-        return f"FactorFit: {self.loadings.shape[1]} factor(s), {T} periods x {N} series"
+        heading = f"FactorFit: {self.loadings.shape[1]} factor(s), {T} periods x {N} series"
+        return "\n".join([heading, *(f"- {note}" for note in self.notes if is_warning(note))])
 
 
 def fit_factors(
@@ -158,7 +246,8 @@ def fit_factors(
         ``"covariance"`` gives ordinary principal components, for comparison.
     demean, scale, missing : str
         As for :func:`estimate`. With Kendall's matrix the series are centred on the spatial
-        median, since heavy tails can put the mean far from the data.
+        median, since heavy tails can put the mean far from the data. A constant series cannot be
+        scaled, so any ``scale`` but ``"none"`` leaves it out, with a note.
     partners : int, optional
         For long panels, as for :func:`kendall_matrix`.
 
@@ -169,7 +258,13 @@ def fit_factors(
     r = whole(r, "r")
     matrix = choice(matrix, "matrix", ("kendall", "covariance"))
     demean = choice(demean, "demean", DEMEANS)
-    panel, unit, notes = complete(Y, missing, scale, max(r, DEFAULT_KMAX), partners)
+    scale = choice(scale, "scale", SCALES)
+    missing = choice(missing, "missing", MISSING)
+    given, notes = admit(Y, gaps=missing != "raise")
+    varying = given
+    if scale != "none":
+        varying = without_constant_series(given, notes)
+    panel, unit, changes = complete(varying, missing, scale, max(r, DEFAULT_KMAX), partners)
     scaled = panel.to_numpy() / unit
     centred, series_centre = _centred(scaled, demean, matrix)
     loadings = _loadings(centred, r, matrix, partners)
@@ -179,12 +274,19 @@ def fit_factors(
     centre = scaled - centred
     common = (centre + scores @ loadings.T) * unit
 
-    given = as_panel(Y)
-    filled = {}
-    if missing.lower() in ("mean", "em"):
-        filled = filled_periods(given, panel)
+    scaled_panel = pd.DataFrame(scaled, columns=panel.columns)
+    notes += changes + panel_notes(scaled_panel, scale)
+    notes += single_series_warnings(scaled_panel, loadings, scale)
+
+    before = panel
+    if missing in ("mean", "em"):
+        before = before_imputation(given, panel)
     _, lengths = unit_rows(centred)
-    preparation = Preparation(given.columns, unit, series_centre, demean == "both", lengths, filled)
+    shares = share_matrix(scores, lengths)
+    means = demean == "both"
+    observed = Observed.of(before.to_numpy(), centred, loadings, means)
+    filled = filled_periods(before)
+    preparation = Preparation(given.columns, unit, series_centre, means, lengths, filled, observed)
 
     names = [f"F{j + 1}" for j in range(r)]
     return FactorFit(
@@ -192,15 +294,9 @@ def fit_factors(
         factors=pd.DataFrame(scores, index=panel.index, columns=names),
         common=pd.DataFrame(common, index=panel.index, columns=panel.columns),
         notes=notes,
-        shares=pd.Series(_shares(scores, lengths), index=names, name="share"),
+        shares=pd.Series(shares.diagonal(), index=names, name="share"),
         preparation=preparation,
     )
-
-
-def _shares(scores: Array, lengths: Array) -> Array:
-    """Return each factor's share of a period's squared length, on average over the periods."""
-    lengths = np.where(lengths > 0, lengths, 1.0)  # a period at the centre has scores of zero
-    return ((scores / lengths[:, None]) ** 2).mean(axis=0)
 
 
 def _centred(scaled: Array, demean: str, matrix: str) -> tuple[Array, Array]:

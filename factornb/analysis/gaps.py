@@ -1,4 +1,4 @@
-"""Dropping or filling the gaps in a panel."""
+"""Dropping or imputing the missing values of a panel."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from ..method.estimators import DEFAULT_C, Procedure
 from ..method.kendall import unit_rows
 from ..method.medians import medians
 from ..method.scaling import SCALES, constant_series, spreads
-from ..noting import Topic, about, warning, without_advice
+from ..noting import Topic, about, percentage, quantity, warning, without_advice
 from ..reading.gate import admit
 from .suspects import series_warnings, single_valued
 
@@ -19,6 +19,7 @@ MISSING = ("raise", "mean", "em", "drop", "drop_series")
 MUCH_FILLED = 0.10  # past this share of filled cells, the filling can show in the counts
 EM_STEPS = 500  # a fill that is still moving by then is returned, with a note
 EM_SETTLED = 1e-6  # a move of the filled cells, relative to their periods, that no count would feel
+ROUNDING = 2e-14  # a range this small beside a series' values is no variation
 
 
 def complete(
@@ -52,6 +53,19 @@ def complete(
     return panel, spreads(observed, scale, panel.columns), notes
 
 
+def without_constant_series(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Leave out the series that are constant or empty, and name them in a note."""
+    varies = (panel.max() - panel.min() > ROUNDING * panel.abs().max()).to_numpy()
+    if varies.all():
+        return panel
+    if not varies.any():
+        raise ValueError("No series varies: all are constant or empty.")
+    notes.append(
+        f"Left out {(~varies).sum()} constant or empty series: {listing(panel.columns[~varies])}."
+    )
+    return panel.loc[:, varies]
+
+
 def _in_the_readers_words(warnings: list[str], earlier: list[str]) -> list[str]:
     """Prefer the reader's warning of the same gap codes: it knows how the file was read."""
     readers = {without_advice(note): note for note in about(Topic.GAP_CODES, earlier)}
@@ -68,7 +82,7 @@ def _drop(panel: pd.DataFrame, how: str, notes: list[str]) -> pd.DataFrame:
     if how == "drop_series":
         # An empty period, such as a holiday, is not held against any series.
         lost_series |= absent[~empty_periods].any(axis=0)
-        reason = "with gaps"
+        reason = "with missing values"
     if lost_series.any():
         names = listing(panel.columns[lost_series])
         notes.append(f"Dropped {lost_series.sum()} series {reason}: {names}.")
@@ -78,7 +92,7 @@ def _drop(panel: pd.DataFrame, how: str, notes: list[str]) -> pd.DataFrame:
     if how == "drop":
         # Nor is an empty series held against any period.
         lost_periods = absent[:, ~lost_series].any(axis=1)
-        reason = "with gaps"
+        reason = "with missing values"
     if lost_periods.any():
         notes.append(f"Dropped {lost_periods.sum()} of {len(panel)} periods {reason}.")
 
@@ -94,7 +108,7 @@ def _check_enough_left(panel: pd.DataFrame, how: str) -> None:
         return
     remedy = "Choose other dates."
     if how in ("drop", "drop_series"):
-        remedy = "Fill the gaps with missing='mean' or 'em', or choose other dates."
+        remedy = "Impute the values with missing='mean' or 'em', or choose other dates."
     raise ValueError(
         f"missing={how!r} leaves {T} period(s) and {N} series, which is too few. {remedy}"
     )
@@ -112,12 +126,13 @@ def _fill(
     else:
         filled = np.where(absent, np.nanmean(Y, axis=0), Y)
         source = "series means"
-    notes.append(f"Filled {absent.sum()} gap(s), {absent.mean():.1%} of the panel, by {source}.")
+    missing = quantity(absent.sum(), "missing value")
+    notes.append(f"Filled {missing}, {percentage(absent.mean())} of the panel, by {source}.")
     if absent.mean() > MUCH_FILLED:
         notes.append(
             warning(
-                "much of the panel was filled in, so the counts partly describe the filling. "
-                "Compare with a span of dates, or a set of series, that has fewer gaps."
+                "much of the panel was filled in, so the counts partly reflect the imputation. "
+                "Compare with dates, or with series, that have fewer missing values."
             )
         )
     return filled
@@ -136,9 +151,9 @@ def _em(Y: Array, kmax: int, partners: int | None, steps: int) -> tuple[Array, s
 
     rank = _rank_for_filling(X, kmax, partners)
     X, settled = _refill_until_settled(X, absent, rank, steps)
-    source = f"EM with {rank} factor(s)"
+    source = f"EM with {quantity(rank, 'factor')}"
     if not settled:
-        source += f", stopped unsettled after {steps} steps"
+        source += f", which had not converged after {steps} steps"
     return np.where(absent, centre + X * unit, Y), source
 
 

@@ -1,4 +1,4 @@
-"""Does a count hang on a few extreme periods?"""
+"""Does a count depend on a few extreme periods?"""
 
 from typing import Any
 
@@ -40,7 +40,7 @@ def influence(
     -------
     DataFrame
         One row for each omission, after a first with none; one column for each method, and one
-        for :func:`recommend`. ``attrs["notes"]`` names the periods on which a count hangs.
+        for :func:`recommend`. ``attrs["notes"]`` names the periods on which a count depends.
 
     Examples
     --------
@@ -136,11 +136,11 @@ def period_labels(index: pd.Index) -> list[str]:
 
 
 def _findings(table: pd.DataFrame) -> list[str]:
-    """Say what each method's count hangs on. Methods with the same finding share a sentence."""
+    """Say what each method's count depends on. Methods with the same finding share a sentence."""
     methods_with: dict[str, list[str]] = {}
     for method, counts in table.items():
         methods_with.setdefault(_finding(counts), []).append(str(method))
-    # Backwards, "the count hangs on" comes before "none of the omissions".
+    # Backwards, "the count depends on" comes before "none of the omissions".
     findings = sorted(methods_with, reverse=True)
     return [f"{', '.join(methods_with[finding])}: {finding}" for finding in findings]
 
@@ -150,10 +150,10 @@ def _finding(counts: pd.Series) -> str:
     tried = len(counts) - 1
     moved = counts[counts != counts[WHOLE]]
     if moved.empty:
-        return f"none of the {tried} omissions moves the count."
+        return f"none of the {tried} omissions changes the count."
     # Single periods come before groups of them, so the first row to differ names the culprit.
     culprit = moved.index[0].replace("those", "the most extreme")
     return (
-        f"the count hangs on {culprit}. Without that it goes from {counts[WHOLE]} to "
-        f"{moved.iloc[0]}. It moves in {len(moved)} of the {tried} omissions."
+        f"the count depends on {culprit}. Without that it goes from {counts[WHOLE]} to "
+        f"{moved.iloc[0]}. It changes in {len(moved)} of the {tried} omissions."
     )

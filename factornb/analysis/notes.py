@@ -7,7 +7,7 @@ from ..checks import Array, Mask, listing
 from ..method.estimators import MATRICES
 from ..method.kendall import unit_rows
 from ..method.medians import medians
-from ..noting import Topic, warning
+from ..noting import Topic, quantity, warning
 
 # One series dominates if it holds more of the total variance than all the others together...
 DOMINANT_SHARE = 0.5
@@ -45,16 +45,36 @@ def _dominance_warnings(panel: pd.DataFrame, varies: Mask, scale: str) -> list[s
     far_wider = typical < 1 / DOMINANT_RATIO
     if not (holds_most or far_wider):
         return []
-    advice = "Scaling leaves its extreme values extreme, so check them in the data."
-    if scale == "none":
-        advice = "Try scale='robust' (--scale robust)."
     widest = panel.columns[spread.argmax()]
     return [
         warning(
             f"series {listing([widest])} dominates, with {share:.1%} of the total variance, and "
-            f"may be counted as a factor. {advice}"
+            f"may be counted as a factor. {_remedy_for_dominance(scale)}"
         )
     ]
+
+
+def single_series_warnings(panel: pd.DataFrame, loadings: Array, scale: str) -> list[str]:
+    """Warn of factors that are mostly one series, because that series is wider than the rest."""
+    Y = panel.to_numpy()
+    _, spread = unit_rows((Y - Y.mean(axis=0)).T)
+    wide = spread > CLEARLY_WIDER * np.median(spread)
+    alone = (loadings**2 > DOMINANT_SHARE) & wide[:, None]  # series by factors
+    if not alone.any():
+        return []
+    return [
+        warning(
+            f"a single series dominates {alone.sum()} of the {quantity(alone.shape[1], 'factor')} "
+            f"({listing(panel.columns[alone.any(axis=1)])}), because its variance is far larger "
+            f"than that of most series. {_remedy_for_dominance(scale)}"
+        )
+    ]
+
+
+def _remedy_for_dominance(scale: str) -> str:
+    if scale == "none":
+        return "Try scale='robust' (--scale robust)."
+    return "Scaling does not remove outliers, so check them in the data."
 
 
 def trend_warnings(panel: pd.DataFrame) -> list[str]:
@@ -69,7 +89,7 @@ def trend_warnings(panel: pd.DataFrame) -> list[str]:
     return [
         warning(
             f"{levels.sum()} of {len(levels)} series look like levels with a trend "
-            f"({listing(panel.columns[levels], 3)}), and trends pass for factors.",
+            f"({listing(panel.columns[levels], 3)}), and trends are mistaken for factors.",
             Topic.TRENDS,
             advice=" Take differences or log returns first: transform='diff' or 'logdiff' in "
             "prepare (--transform).",
@@ -127,7 +147,7 @@ def count_notes(
     if "filtered" in spectra:
         notes.append(
             "FKTCR is experimental, with no theory behind it. It misses factors that reach only a "
-            "small group of series, and fails when the factors form a ladder of strengths."
+            "small group of series, and fails when the factors differ greatly in strength."
         )
     # ABC's criterion is the share of its constants at which all subsamples gave that count.
     if "ABC" in counts and criteria["ABC"][counts["ABC"]] == 0:
@@ -136,7 +156,7 @@ def count_notes(
             "Heavy tails and unequal units both cause this."
         )
     if 0 in counts.values():
-        notes.append("A count of 0 means no strong factor. Weak ones, or wild cells, can cause it.")
+        notes.append("A count of 0 means no strong factor. Weak ones, or outliers, can cause it.")
     capped = [method for method, count in counts.items() if count == kmax]
     if capped:
         notes.append(

@@ -6,35 +6,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, Mask, listing, whole
+from ..checks import Array, Mask, whole
 from ..method.filling import fill_gaps
 from ..method.held_out import fewest_useful, held_out_shares, still_rising
 from ..method.steps import WIDEST, Step, find_step
 from ..method.two_way import even_out
-from ..noting import is_warning, warning
+from ..noting import is_warning, percentage, warning
 from ..reading.gate import admit
 from . import reasons
 from .answer import Recommendation
 from .estimation import estimate
-from .gaps import EM_STEPS, complete
+from .gaps import EM_STEPS, complete, without_constant_series
 from .notes import tie_notes, trend_warnings
 from .result import Estimate
 from .suspects import series_warnings
 
 USUAL_KMAX = 10
 GAPPY = 0.25  # with a larger share of missing values, no answer is firm
-ROUNDING = 2e-14  # a range this small beside a series' values is no variation
 
 # Two short cuts keep the paper's rules from taking most of the time.
 LONG = 2000  # past this many periods, Kendall's matrix pairs each with a few others...
 PARTNERS = 20
-LARGE = 500_000  # ...and past this many cells, the filling of gaps stops early
+LARGE = 500_000  # ...and past this many cells, the imputation stops early
 LARGE_EM_STEPS = 25
 
 
 @dataclass(frozen=True)
 class Counted:
-    """An evened, filled panel and its step."""
+    """A standardised, imputed panel and its step."""
 
     panel: Array
     seen: Mask
@@ -45,15 +44,15 @@ class Counted:
 def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
     """Count the strong factors, say how firm that is, and find how many help to predict.
 
-    There are no choices to make. The panel is evened out, so that no unit, period or cell matters
-    more than another, and the count is where its eigenvalues step down into noise. The series'
-    order, units and signs make no difference. This rule is ours and has no theorem, so the paper's
-    MKER and MKTCR come with it. Chapter 13 explains and scores it.
+    There are no choices to make. The series and the periods are standardised robustly, so that
+    neither units nor outliers matter, and the count is where the eigenvalues step down into noise.
+    The order and signs of the series make no difference. This rule is ours and has no theorem, so
+    the paper's MKER and MKTCR come with it. Chapter 13 explains and scores it.
 
     Parameters
     ----------
     Y : array or table
-        T periods by N series, in changes rather than trending levels. Gaps are allowed.
+        T periods by N series, in changes rather than trending levels. Values may be missing.
     kmax : int, optional
         The largest count considered. The default is 10, or half of the panel's shorter side if
         that is less, and is raised if a clear step lies beyond it.
@@ -77,7 +76,7 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
     notes += _notes_on_kmax(step, counted.kmax) + _notes_on_the_data(panel)
     warnings = [note for note in notes if is_warning(note)]
     remarks = [note for note in notes if not is_warning(note)]
-    doubts = warnings + reasons.doubts(step, shares)
+    doubts = warnings + reasons.doubts(step, shares, (T, N))
     firm = not doubts
 
     or_more = still_rising(shares, counted.kmax)
@@ -102,11 +101,7 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
 def usable(Y: Any) -> tuple[pd.DataFrame, list[str]]:
     """Return the panel without the series that never vary, or the periods that have no value."""
     panel, notes = admit(Y)
-    varies = panel.max() - panel.min() > ROUNDING * panel.abs().max()
-    if not varies.all():
-        idle = listing(panel.columns[~varies])
-        notes.append(f"Left out {(~varies).sum()} series with nothing that varies: {idle}.")
-    panel = panel.loc[:, varies.to_numpy()].dropna(how="all")
+    panel = without_constant_series(panel, notes).dropna(how="all")
     if len(panel) < 4 or panel.shape[1] < 2:
         raise ValueError(
             f"Only {len(panel)} period(s) and {panel.shape[1]} series that vary are left. "
@@ -116,16 +111,16 @@ def usable(Y: Any) -> tuple[pd.DataFrame, list[str]]:
 
 
 def evened_step(panel: pd.DataFrame, kmax: int | None) -> Counted:
-    """Even out a usable panel, fill its gaps and find its step."""
-    ceiling = _checked_kmax(panel, kmax)
+    """Standardise a usable panel, impute its missing values and find its step."""
+    largest = _checked_kmax(panel, kmax)
     X = even_out(panel.to_numpy())
     seen = ~np.isnan(X)
-    X = fill_gaps(X, max(ceiling, min(WIDEST, min(X.shape) // 2)))
-    step = find_step(X, seen, ceiling)
-    if step.beyond and kmax is None:  # the ceiling was ours, so we may raise it
-        ceiling = step.beyond + 1
-        step = find_step(X, seen, ceiling)
-    return Counted(X, seen, step, ceiling)
+    X = fill_gaps(X, max(largest, min(WIDEST, min(X.shape) // 2)))
+    step = find_step(X, seen, largest)
+    if step.beyond and kmax is None:  # kmax was our choice, so we may raise it
+        largest = step.beyond + 1
+        step = find_step(X, seen, largest)
+    return Counted(X, seen, step, largest)
 
 
 def _checked_kmax(panel: pd.DataFrame, kmax: int | None) -> int:
@@ -158,9 +153,9 @@ def _notes_on_the_data(panel: pd.DataFrame) -> list[str]:
     notes = trend_warnings(panel) + series_warnings(panel) + tie_notes(panel)
     missing = np.isnan(panel.to_numpy()).mean()
     if missing > GAPPY:
-        notes.append(warning(f"{missing:.0%} of the values are missing, and had to be guessed."))
+        notes.append(warning(f"{missing:.0%} of the values are missing, and had to be imputed."))
     elif missing:
-        notes.append(f"Filled the missing values, {missing:.1%} of the panel, from the factors.")
+        notes.append(f"Imputed the missing values, which are {percentage(missing)} of the panel.")
     return notes
 
 
@@ -175,7 +170,7 @@ def paper_options(panel: pd.DataFrame, kmax: int) -> dict[str, Any]:
 
 
 def paper_estimate(panel: pd.DataFrame, kmax: int, methods: list[str]) -> Estimate:
-    """Run ``estimate`` with ``paper_options``, but cut the filling short in a large panel."""
+    """Run ``estimate`` with ``paper_options``, but cut the imputation short in a large panel."""
     options = paper_options(panel, kmax)
     kmax, partners = options["kmax"], options["partners"]
     steps = LARGE_EM_STEPS if panel.size > LARGE else EM_STEPS

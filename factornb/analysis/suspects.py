@@ -87,10 +87,11 @@ def _warn_of_stale_series(panel: pd.DataFrame) -> list[str]:
     stale = _stale(Y) & ~single_valued(Y)  # those have a warning of their own
     if not stale.any():
         return []
+    verb = "stands" if stale.sum() == 1 else "stand"
     text = (
-        f"{stale.sum()} series stand still for a long run of periods, as stale prices or their "
-        f"zero returns do: {listing(panel.columns[stale], MOST_NAMED)}. They can pass for factors, "
-        "above all once scaled. Leave them out, or mark those runs as missing."
+        f"{stale.sum()} series {verb} still for a long run of periods, as stale prices or their "
+        f"zero returns do: {listing(panel.columns[stale], MOST_NAMED)}. Such series can be "
+        "mistaken for factors. Leave them out, or mark those runs as missing."
     )
     return [warning(text)]
 
@@ -128,9 +129,9 @@ def _warn_of_copies(panel: pd.DataFrame) -> list[str]:
         return []
     named = [listing(panel.columns[group], MOST_NAMED) for group in groups[:MOST_GROUPS_NAMED]]
     text = (
-        f"{sum(map(len, groups))} series are copies of one another, units apart, in "
-        f"{quantity(len(groups), 'group')}: {'; '.join(named)}. A group can pass for a factor, so "
-        "keep one of each."
+        f"{sum(map(len, groups))} series are copies of one another, up to units, in "
+        f"{quantity(len(groups), 'group')}: {'; '.join(named)}. A group can be mistaken for a "
+        "factor, so keep one of each."
     )
     return [warning(text)]
 

@@ -108,7 +108,7 @@ def _criteria(ax: Axes, result: Estimate, methods: list[str]) -> None:
 
 
 def plot_recommendation(answer: Recommendation) -> Figure:
-    """Draw the evened spectrum against the noise, beside the share explained out of sample."""
+    """Draw the eigenvalues against the noise, beside the cross-validated R-squared."""
     figure, (left, right) = panels(2, height=3.0)
     values = answer.spectrum[: answer.kmax + 5]
     j = np.arange(1, len(values) + 1)
@@ -117,9 +117,10 @@ def plot_recommendation(answer: Recommendation) -> Figure:
     floor = min(0.7, 0.8 * values.min())
     left.axhspan(floor, 1, color=GREY, alpha=0.35, lw=0, label="pure noise")
     allowance = errors_allowance(answer.count, answer.N)
-    left.axhspan(1, allowance, color=GREY, alpha=0.13, lw=0, label="may still be errors")
+    left.axhspan(1, allowance, color=GREY, alpha=0.13, lw=0, label="possibly correlated errors")
     left.plot(j, values, "o-", color=colour, mfc="white", lw=1)
-    left.plot(j[: answer.count], values[: answer.count], "o", color=colour, ms=7, label="counted")
+    strong = slice(answer.count)
+    left.plot(j[strong], values[strong], "o", color=colour, ms=7, label="strong factors")
     left.set(yscale="log", ylim=(floor, 1.4 * max(values[0], NOISE)), title="Spectrum")
     left.set(xlabel="eigenvalue number", ylabel="multiple of the noise edge")
     _log_ticks(left)
@@ -131,9 +132,9 @@ def plot_recommendation(answer: Recommendation) -> Figure:
     right.plot(explained.reindex([answer.count]), "o", color=colour, ms=7)
     if answer.useful != answer.count:
         useful = explained[[answer.useful]]
-        right.plot(useful, "D", color=RED, ms=7, label="fewest that predict about as well as any")
+        right.plot(useful, "D", color=RED, ms=7, label="useful for prediction")
     right.set(ylim=(max(explained.min(), -0.5 * top) - 0.06 * top, 1.12 * top))
-    right.set(title="Held-out fit", xlabel="number of factors", ylabel="share explained")
+    right.set(title="Prediction", xlabel="number of factors", ylabel="cross-validated $R^2$")
     right.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     for ax in (left, right):
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))

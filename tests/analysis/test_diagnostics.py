@@ -109,8 +109,8 @@ def test_the_reading_of_a_panel_with_nothing_amiss():
         "0 of 2 series have a kurtosis above 9.",
         "MKER and MKTCR agree on 3.",
         "MKTCR is the same under every scaling, demeaning and kmax that was tried.",
-        "MKTCR's count recurs in 80% of the resamples, scaled as a whole.",
-        "Whether a count hangs on a few extreme periods was not tested; see influence.",
+        "MKTCR's count recurs in 80% of the subsamples.",
+        "The effect of a few extreme periods was not tested; see influence.",
     ]
 
 
@@ -142,10 +142,10 @@ def test_the_robust_scale_is_advised_where_heavy_tails_meet_the_sd(scale):
 def test_the_reading_names_what_moved_the_count_and_needs_the_papers_estimators():
     changes = pd.DataFrame({"MKTCR": {"as chosen": 3, "scale=mad": 1, "kmax=12": 9}})
     omissions = pd.DataFrame()
-    omissions.attrs["notes"] = ["MKTCR: the count hangs on 2020."]
+    omissions.attrs["notes"] = ["MKTCR: the count depends on 2020."]
     assert fn.interpret(AGREED, LIGHT, changes, None, omissions)[-2:] == [
         "MKTCR changes under scale=mad, kmax=12, so state these choices with the answer.",
-        "MKTCR: the count hangs on 2020.",
+        "MKTCR: the count depends on 2020.",
     ]
     with pytest.raises(ValueError, match=r"add \['MKER', 'TCR'\]"):
         fn.interpret(replace(AGREED, counts={"ER": 3, "MKTCR": 3}), LIGHT, STEADY, None)

@@ -23,18 +23,18 @@ EMPTY_PERIOD = "Dropped 1 of 40 periods with no values."
 @pytest.mark.parametrize(
     ("how", "periods", "series", "said"),
     [
-        ("drop", [0, 5], ["s9"], [EMPTY_SERIES, "Dropped 2 of 40 periods with gaps."]),
+        ("drop", [0, 5], ["s9"], [EMPTY_SERIES, "Dropped 2 of 40 periods with missing values."]),
         (
             "drop_series",
             [0],
             ["s2", "s9"],
-            ["Dropped 2 series with gaps: 's2', 's9'.", EMPTY_PERIOD],
+            ["Dropped 2 series with missing values: 's2', 's9'.", EMPTY_PERIOD],
         ),
         (
             "mean",
             [0],
             ["s9"],
-            [EMPTY_SERIES, EMPTY_PERIOD, "Filled 1 gap(s), 0.3% of the panel, by series means."],
+            [EMPTY_SERIES, EMPTY_PERIOD, "Filled 1 missing value, 0.3% of the panel, by series means."],
         ),
     ],
 )
@@ -60,7 +60,7 @@ def test_dropping_must_leave_two_series(panel):
     panel.iloc[0, 2:] = np.nan
     assert complete(panel, "drop_series", "none", 8)[0].shape == (40, 2)
     panel.iloc[0, 1] = np.nan
-    with pytest.raises(ValueError, match="leaves 40 period.* and 1 series.*Fill the gaps"):
+    with pytest.raises(ValueError, match="leaves 40 period.* and 1 series.*Impute the values"):
         complete(panel, "drop_series", "none", 8)
     panel.iloc[:, 1:] = np.nan
     with pytest.raises(ValueError, match="too few. Choose other dates"):
@@ -86,7 +86,7 @@ def test_em_ends_where_the_gaps_equal_their_fit_by_weighted_principal_components
     Y = fn.Design(N=20, T=60, r=2, family="t2").draw(0) * np.geomspace(1, 1e3, 20) + 50
     holed = with_gaps(pd.DataFrame(Y), 0.05).to_numpy()
     filled, _, notes = complete(holed, "em", "none", 8)
-    assert notes[0].endswith("by EM with 2 factor(s).")
+    assert notes[0].endswith("by EM with 2 factors.")
     absent = np.isnan(holed)
     np.testing.assert_array_equal(filled.to_numpy()[~absent], Y[~absent])
 
@@ -104,7 +104,7 @@ def test_em_ends_where_the_gaps_equal_their_fit_by_weighted_principal_components
 
 def test_em_says_when_it_has_not_settled_and_keeps_within_kmax(panel):
     _, _, notes = complete(with_gaps(panel, 0.05), "em", "none", 1, steps=2)
-    assert notes[0].endswith("by EM with 1 factor(s), stopped unsettled after 2 steps.")
+    assert notes[0].endswith("by EM with 1 factor, which had not converged after 2 steps.")
 
 
 def test_em_lowers_a_kmax_that_the_panel_cannot_support(panel):

@@ -14,7 +14,7 @@ def test_april_2020_is_named_although_stability_misses_it():
     changes = pd.DataFrame([result.counts])
     untested = " ".join(fn.interpret(result, fn.tail_summary(panel), changes, None))
     tested = " ".join(fn.interpret(result, fn.tail_summary(panel), changes, None, table))
-    assert "not tested" in untested and "MKER, MKTCR: the count hangs on 2020-04" in tested
+    assert "not tested" in untested and "MKER, MKTCR: the count depends on 2020-04" in tested
 
 
 def test_each_row_is_a_fresh_estimate_without_its_periods():
@@ -26,7 +26,7 @@ def test_each_row_is_a_fresh_estimate_without_its_periods():
     assert table.index[1] == "row 42" and len(table) == 10
     without = fn.estimate(np.delete(Y, 41, axis=0), **options).counts
     assert table.loc["row 42", ["ER", "MKER"]].to_dict() == without
-    finding = "ER: the count hangs on row 42. Without that it goes from 1 to 3."
+    finding = "ER: the count depends on row 42. Without that it goes from 1 to 3."
     assert any(note.startswith(finding) for note in table.attrs["notes"])
 
 
@@ -89,7 +89,7 @@ def test_blocks_run_out_before_they_overlap_or_take_the_whole_panel(left_out):
     periods = sum(left_out(noise(20), periods=0, blocks=50, block=1).values(), [])
     assert sorted(periods) == list(range(20))
     table = fn.influence(noise(20), periods=0, block=20, methods="ER")
-    assert table.attrs["notes"] == ["ER, recommend: none of the 0 omissions moves the count."]
+    assert table.attrs["notes"] == ["ER, recommend: none of the 0 omissions changes the count."]
     with pytest.raises(ValueError, match="block must be a whole number of at least 1"):
         fn.influence(noise(20), block=0)
 
@@ -106,11 +106,11 @@ def test_findings_name_the_first_omission_that_moves_each_count():
         index=["nothing", "2008", "those 2 together", "2001 to 2003"],
     )
     assert _findings(table) == [
-        "B: the count hangs on the most extreme 2 together. Without that it goes from 2 to 1. "
-        "It moves in 2 of the 3 omissions.",
-        "D: the count hangs on 2008. Without that it goes from 1 to 5. "
-        "It moves in 1 of the 3 omissions.",
-        "A, C: none of the 3 omissions moves the count.",
+        "B: the count depends on the most extreme 2 together. Without that it goes from 2 to 1. "
+        "It changes in 2 of the 3 omissions.",
+        "D: the count depends on 2008. Without that it goes from 1 to 5. "
+        "It changes in 1 of the 3 omissions.",
+        "A, C: none of the 3 omissions changes the count.",
     ]
 
 

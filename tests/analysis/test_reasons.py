@@ -1,11 +1,13 @@
 """Whatever the panel, every sentence of a recommendation agrees with its fields."""
 
 import re
+import warnings
 
 import numpy as np
 import pytest
 
 import factornb as fn
+from factornb.jupyter.reporting.opening import in_a_sentence
 from factornb.noting import Topic, about, is_warning
 from factornb.simulation.traps import TRAPS
 
@@ -49,7 +51,9 @@ def claims(answers, pattern):
 
 
 def test_an_answer_is_firm_unless_its_first_note_says_why_not(answers):
-    assert 20 < sum(answer.firm for answer in answers) < 280
+    # Both kinds must occur. Only panels with 30 periods and 30 series can be firm.
+    large = [answer.firm for answer in answers if min(answer.T, answer.N) >= 30]
+    assert 20 < sum(large) < len(large) - 20
     for answer in answers:
         against = [n for n in answer.notes if is_warning(n)] + about(Topic.DOUBT, answer.notes)
         assert answer.firm == (not against)
@@ -72,20 +76,22 @@ def test_the_headline_and_the_advice_give_useful_where_it_exceeds_the_count(answ
         two_numbers = answer.useful > answer.count
         assert answer.headline.startswith(f"{answer.count} factor")
         assert (f"; {number} useful" in answer.headline) == two_numbers
-        assert (f"fill in values, use {number}." in " ".join(answer.notes)) == two_numbers
+        call = f'fn.fit_factors(panel, {answer.useful}, scale="robust", missing="em").impute(new)'
+        assert (call in " ".join(answer.notes)) == (answer.useful > 0)
         assert answer.explained.min() >= -1
 
 
 def test_quoted_shares_are_true_and_never_hide_a_better_one(answers):
     for answer, (share, count) in claims(answers, r"(-?[\d.]+)% with (\d+) factor"):
         assert float(share) == pytest.approx(100 * answer.explained[int(count)], abs=0.051)
-        assert f"% with {answer.useful} factor" in " ".join(answer.notes)
+        quoted = re.findall(r"% with (\d+) factor", " ".join(answer.notes))
+        assert answer.explained[list(map(int, quoted))].max() >= answer.explained[answer.useful]
     for answer, word in claims(answers, "(More|Fewer) factors predict"):
         assert (answer.useful > answer.count) == (word == "More")
         assert answer.explained[answer.useful] > answer.explained[answer.count]
-    for answer, _ in claims(answers, "no other number that was tried does clearly better"):
-        assert answer.useful == answer.count
-    for answer, _ in claims(answers, "No number of factors predicts"):
+    for answer, _ in claims(answers, "no other number that was tried does better"):
+        assert answer.explained.idxmax() == answer.count
+    for answer, _ in claims(answers, "No number of factors reaches"):
         assert answer.explained.max() < 0.005
 
 
@@ -94,7 +100,7 @@ def test_quoted_eigenvalues_are_true(answers):
         assert float(height) == pytest.approx(answer.spectrum[answer.count], abs=0.0051)
     for answer, count in claims(answers, r"after (?:eigenvalue|number) (\d+)"):
         assert int(count) == answer.count
-    for answer, _ in claims(answers, "more than noise"):
+    for answer, _ in claims(answers, "still has structure"):
         assert answer.spectrum[answer.count] >= 1.25
         assert "come from the errors" not in " ".join(answer.notes)
     for answer, _ in claims(answers, "small enough to come from the errors"):
@@ -114,15 +120,38 @@ def test_a_count_of_zero_or_one_is_put_in_its_own_words(answers):
         said = " ".join([answer.headline, *answer.notes])
         assert not re.search(r"\b1 factors|(with|use) 0 factors|numbers up to 1\b", said)
         assert ("The largest" in said) == (answer.count == 0)
-    for answer, _ in claims(answers, "a ladder of ever smaller factors"):
+    for answer, _ in claims(answers, "decline gradually"):
         assert answer.useful >= answer.count + 3
 
 
 def test_the_rivals_named_are_the_plausible_counts(answers):
-    for answer, named in claims(answers, r"could also be read as giving ([\d, or]+)\."):
+    for answer, named in claims(answers, r"also consistent with a count of ([\d, or]+)\."):
         assert sorted([answer.count, *map(int, re.findall(r"\d+", named))]) == answer.plausible
-    for answer, _ in claims(answers, "fewer than 30 observations or series"):
-        assert min(answer.T, answer.N) < 30
+    for answer, (size, noun) in claims(answers, r"has only (\d+) (\w+), and a firm count"):
+        assert int(size) == {"series": answer.N, "observations": answer.T}[noun] < 30
+
+
+def test_the_advice_can_be_followed_on_every_panel(answers):
+    for seed, answer in list(enumerate(answers[1:]))[:120]:
+        panel = random_panel(seed)
+        new = panel[-2:].copy()
+        new[:, 0] = np.nan
+        for call in re.findall(r"fn\.fit_factors.*\(new\)", " ".join(answer.notes)):
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # a series of a short panel may be constant
+                assert eval(call).shape == new.shape
+
+
+def test_the_report_opens_with_both_numbers(answers):
+    words = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+    for answer in answers:
+        sentence = in_a_sentence(answer)
+        assert sentence.startswith(words[answer.count].capitalize())
+        extra = answer.useful - answer.count
+        assert ("that improve" in sentence) == (extra > 0)
+        assert ("at least" in sentence) == (extra > 0 and answer.useful_or_more)
+        if 0 < extra <= 10:
+            assert f" {words[extra]} weak" in sentence
 
 
 @pytest.mark.parametrize("kind", TRAPS)

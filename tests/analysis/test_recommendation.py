@@ -40,9 +40,9 @@ def test_units_signs_level_and_order_of_the_series_change_nothing(seed):
     assert np.allclose(one.explained, two.explained)
 
 
-def test_fred_md_is_a_ladder_whichever_year_is_left_out(fred):
+def test_fred_md_has_no_clear_step_whichever_year_is_left_out(fred):
     answer = fn.recommend(fred)
-    assert (answer.count, answer.firm) == (1, False) and "ladder" in " ".join(answer.notes)
+    assert (answer.count, answer.firm) == (1, False) and "gradually" in " ".join(answer.notes)
     steps = [step_of(fred[fred.index.year != year]) for year in fred.index.year.unique()]
     assert {(step.count, step.clean) for step in steps} == {(1, False)}
 
@@ -69,6 +69,19 @@ def test_small_panels_get_an_answer_that_is_never_firm(shape):
 @pytest.mark.parametrize("r", [1, 2, 5])
 def test_a_panel_without_errors_gets_its_rank(r):
     assert fn.recommend(fn.Design(N=50, T=80, r=r, theta=0).draw(0)).count == r
+
+
+def test_weak_factors_in_a_large_panel_are_not_taken_for_rounding_error():
+    rng = np.random.default_rng(0)
+    loadings = rng.standard_normal((700, 3)) * [0.2, 0.11, 0.11] + [1, 0, 0]
+    Y = rng.standard_normal((1000, 3)) @ loadings.T + rng.standard_normal((1000, 700))
+    assert step_of(Y).count == 3
+
+
+def test_a_share_of_missing_values_is_not_rounded_to_nothing():
+    Y = Trial(step=10).draw(0)
+    Y[0, 0] = np.nan
+    assert "less than 0.1% of the panel" in repr(fn.recommend(Y))
 
 
 def test_a_step_past_kmax_is_reported():

@@ -37,7 +37,8 @@ def words_of(page):
 
 def test_the_first_screen_has_the_file_the_answer_and_its_main_reason(page):
     top = page.read_text(encoding="utf-8").partition("<h2")[0]
-    order = ["&lt;i&gt;_a_.csv", "2 factors, not firm", "Warning: 2 series are copies", "(MKTCR)"]
+    order = ["&lt;i&gt;_a_.csv", "Two strong factors", "not firm", "Warning: 2 series are copies"]
+    order += ["fn.fit_factors(panel, 2,", "(MKTCR)"]
     places = [top.index(words) for words in order]
     assert places == sorted(places)
     assert top.count("Warning") == 1
@@ -49,7 +50,17 @@ def test_the_factors_come_before_the_evidence_and_the_reading_comes_last(page):
     reading = words_of(page).partition("What was read")[2]
     for words in ("119 periods of 40 series", "Took log returns", "'s9'"):
         assert words in reading
-    assert not re.search(r"\w=|--\w|\(s\)|exclude|logdiff", words_of(page))
+    prose = re.sub(r"fn\.fit_factors\(.*?\.impute", "", words_of(page))
+    assert not re.search(r"\w=|--\w|\(s\)|exclude|logdiff", prose)
+    assert "We took log returns" in prose.partition("for citing")[2].partition("What was read")[0]
+
+
+def test_trending_levels_get_no_count_anywhere_on_the_page(page):
+    levels = page.with_name("levels.html")
+    assert main(["report", str(page.parent.parent / "<i>_a_.csv"), "--out", str(levels)]) == 0
+    text = words_of(levels)
+    assert "No count yet" in text and "120 periods of 41 series" in text
+    assert not re.search("MKER|firm|<img|evidence|Error", text + levels.read_text(encoding="utf-8"))
 
 
 def test_the_page_is_self_contained_and_names_stay_text(page):
@@ -105,7 +116,7 @@ def test_a_terminal_gets_the_answer_before_the_page_and_progress_after_it(tmp_pa
     assert answer and "%|" in after
 
     text = words_of(page)
-    assert "has no dates" in text and "No factor was found" in text
+    assert "has no dates" in text and "No strong factor was found" in text
     assert "200 observations" in text and "period" not in text
 
 

@@ -56,10 +56,15 @@ def first_screen(about, found):
 def test_on_fred_md_the_opening_gives_the_five_factors_of_recent_stretches():
     fred = Subject.of(Request("", {}))
     text = first_screen(fred, Recounts.of(fred))
-    assert "<b>1 factor, not firm" in text
-    assert "For work on recent periods, try 5 factors" in text
-    assert "Every stretch that ends in 2014 or later gives 5." in text
+    assert (
+        "<b>One dominant factor, and at least 14 weaker ones that improve prediction.</b>" in text
+    )
+    assert "To summarise recent periods, try 5 factors" in text
+    assert "Every window that ends in 2014 or later gives 5." in text
     assert "turned into changes or growth rates" in " ".join(provenance.what_was_read(fred))
+    methods = " ".join(provenance.methods(fred))
+    for step in ("FRED code", "standardises", "clips", "imputes", "autocorrelation"):
+        assert step in methods
 
 
 def test_on_noise_the_published_counts_come_with_their_limit_and_are_not_retested(subject_of):
@@ -76,9 +81,9 @@ def test_on_noise_the_published_counts_come_with_their_limit_and_are_not_reteste
     [
         ([2, 2], [2, 2, 2], "", False),
         ([2, 1], [2, 2, 2], "without 2003-04 it goes from 2 to 1", False),
-        ([2, 2], [2, 2, 3], "The latest stretch gives 3", False),
-        ([2, 2], [3, 2, 3, 3], "Every stretch that ends in 2007 or later gives 3", True),
-        ([2, 2], [1, 2, 2], "Every stretch that ends in 2006 or later gives 2", False),
+        ([2, 2], [2, 2, 3], "The latest window gives 3", False),
+        ([2, 2], [3, 2, 3, 3], "Every window that ends in 2007 or later gives 3", True),
+        ([2, 2], [1, 2, 2], "Every window that ends in 2006 or later gives 2", False),
     ],
 )
 def test_a_firm_opening_owns_up_to_any_check_that_disagrees(
@@ -86,9 +91,9 @@ def test_a_firm_opening_owns_up_to_any_check_that_disagrees(
 ):
     clear = subject_of(groups(120, [20, 20]))
     text = first_screen(clear, checks(omissions, stretches))
-    assert "<b>2 factors, firm</b>" in text and finding in text
+    assert "factors is 2. It is firm" in text and finding in text
     assert ("Some parts of the panel give another" in text) == bool(finding)
-    assert ("For work on recent periods" in text) == recent
+    assert ("To summarise recent periods" in text) == recent
 
 
 def test_a_count_that_only_a_warning_spoils_says_so_in_the_evidence(subject_of):
@@ -97,8 +102,8 @@ def test_a_count_that_only_a_warning_spoils_says_so_in_the_evidence(subject_of):
     gappy = subject_of(Y)
     assert gappy.answer.headline == "2 factors, not firm"
     assert "values are missing" in opening.main_reason(gappy.answer)
-    assert "draws a warning" in evidence.reasons(gappy.answer)[-1]
-    assert "try 1 and 3 in place of 2" in opening.how_to_use(gappy.answer)[-1]
+    assert "comes with a warning" in evidence.reasons(gappy.answer)[-1]
+    assert "try a count of 1 or 3" in opening.how_to_use(gappy.answer)[-1]
 
 
 @pytest.mark.parametrize(("shift", "transform"), [(0, "logdiff"), (-1, "diff")])
@@ -162,7 +167,7 @@ def test_a_large_panel_is_recounted_four_times_and_says_what_it_does_without(
     assert list(found.omissions.index) == [WHOLE, "the 3 most extreme periods"]
     assert found.stretches[OURS].tolist() == [2, 2, 2]
     said = " ".join(provenance.thinned_out(panel))
-    assert "together" in said and "3 stretches" in said and "published rules" in said
+    assert "together" in said and "3 windows" in said and "published estimators" in said
 
 
 def test_the_benchmarks_returns_miss_three_values_in_ten_and_have_their_sectors():

@@ -18,7 +18,7 @@ def reasons(answer: Recommendation) -> list[str]:
     """Return where the count comes from, and then every doubt about it."""
     said = about(Topic.EVIDENCE, answer.notes) + about(Topic.DOUBT, answer.notes)
     if any(is_warning(note) for note in answer.notes):
-        said.append("A count that draws a warning, as at the top of this page, is never firm.")
+        said.append("A count that comes with a warning, as at the top of this page, is never firm.")
     return said
 
 
@@ -28,12 +28,12 @@ def what_was_left_out(subject: Subject, omissions: pd.DataFrame) -> str:
         return f"That was not tested, as the panel is too small to spare any {subject.row}."
     left_out = f"the most extreme {subject.row}s"
     if subject.dated and not subject.large:
-        left_out += ", and without the most extreme runs of them"
-    return f"The count was redone from the start without {left_out}."
+        left_out += ", and without the most extreme runs of successive periods"
+    return f"The whole calculation was repeated without {left_out}."
 
 
 def on_extremes(subject: Subject, omissions: pd.DataFrame) -> list[str]:
-    """Say whether each rule's count hangs on a few periods, if any could be left out."""
+    """Say whether each rule's count depends on a few periods, if any could be left out."""
     if len(omissions) == 1:
         return []
     return _by_finding({rule: _extremes_finding(subject, omissions[rule]) for rule in omissions})
@@ -50,13 +50,13 @@ def _extremes_finding(subject: Subject, counts: pd.Series) -> str:
     if culprit == TOGETHER:
         culprit = f"the {EXTREMES} {extremes}"
     return (
-        f"hangs on a few {subject.row}s: without {culprit} it goes from {counts[WHOLE]} to "
+        f"depends on a few {subject.row}s: without {culprit} it goes from {counts[WHOLE]} to "
         f"{moved.iloc[0]}."
     )
 
 
 def on_time(subject: Subject, stretches: pd.DataFrame) -> list[str]:
-    """Say how each rule's count in stretches of time compares with its count on the whole."""
+    """Say how each rule's count in rolling windows compares with its count on the whole."""
     periods = f"{stretch_length(subject):,} periods"
     findings = {
         rule: _time_finding(stretches[rule], subject.counts[rule], periods) for rule in stretches
@@ -65,23 +65,23 @@ def on_time(subject: Subject, stretches: pd.DataFrame) -> list[str]:
 
 
 def _time_finding(counts: pd.Series, whole: int, periods: str) -> str:
-    """Go on from "The count", given one rule's count in each stretch and on the whole panel."""
+    """Go on from "The count", given one rule's count in each window and on the whole panel."""
     latest = counts.iloc[-1]
     if counts.nunique() == 1:
-        finding = f"is {latest} in every stretch of {periods} that was tried"
+        finding = f"is {latest} in every window of {periods} that was tried"
         if latest == whole:
             return f"{finding}."
-        return f"{finding}, and {whole} on the whole panel, which has more to go on."
+        return f"{finding}, and {whole} on the whole panel, which has more data."
 
     finding = (
-        f"varies from one stretch of {periods} to another: they give "
+        f"varies from one window of {periods} to another: they give "
         f"{joined(sorted(set(counts)), 'or')}, and the whole panel gives {whole}."
     )
     recent = final_run(counts)
     if len(recent) < LASTING:
-        return f"{finding} The latest stretch gives {latest}."
+        return f"{finding} The latest window gives {latest}."
     since = period_labels(counts.index)[-len(recent)]
-    return f"{finding} Every stretch that ends in {since} or later gives {latest}."
+    return f"{finding} Every window that ends in {since} or later gives {latest}."
 
 
 def _by_finding(findings: dict[str, str]) -> list[str]:
@@ -117,15 +117,15 @@ def _moved(table: pd.DataFrame, counts: dict[str, int]) -> pd.DataFrame:
 def on_published_rules(answer: Recommendation) -> str:
     """Give the paper's counts and, where they are not the report's, say why that can be."""
     given = joined(f"{count} ({rule})" for rule, count in answer.paper.items())
-    sentence = f"The two published rules of Yu, He and Zhang (2019) give {given}."
+    sentence = f"The two estimators of Yu, He and Zhang (2019) give {given}."
     if answer.kmax == 1:
         return f"{sentence} That is the only count that they can give here."
     if answer.count == 0:
-        return f"{sentence} As run here they cannot answer 0, and name a number even for noise."
+        return f"{sentence} As run here they cannot answer 0, even for pure noise."
     if min(answer.paper.values()) < answer.count:
-        sentence += " Such rules pick one sharp drop, and can miss factors behind a dominant one."
+        sentence += " A lower count can mean that weaker factors were missed beside a dominant one."
     if max(answer.paper.values()) > answer.count:
-        sentence += " Such rules can count factors that this report finds too weak to stand clear."
+        sentence += " A higher count can include factors that this report regards as weak."
     return sentence
 
 
@@ -149,7 +149,7 @@ def on_choices(table: pd.DataFrame) -> str:
     """Say which of the published rules move when the data are prepared in another way."""
     tried = quantity(len(table) - 1, "other way")
     moving = table.columns[table.nunique() > 1]
-    sentence = f"The published rules leave choices to their user, so they were rerun in {tried}."
+    sentence = f"These estimators depend on how the data are prepared, so we tried {tried}."
     if moving.empty:
-        return f"{sentence} None of their counts moves."
-    return f"{sentence} That moves {joined(moving)}, so quote the choices with such a count."
+        return f"{sentence} None of their counts changes."
+    return f"{sentence} That changes {joined(moving)}, so state the choices with such a count."

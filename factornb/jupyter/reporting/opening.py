@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...analysis.answer import Recommendation
-from ...analysis.reasons import CAVEAT, factors_phrase, to_sum_up
+from ...analysis.reasons import CAVEAT, factors_phrase
 from ...escaping import html_notes
 from ...noting import Topic, about, is_warning, joined, without_advice
 from . import evidence, provenance
@@ -13,10 +13,48 @@ from .words import element
 
 NO_COUNT = "No count yet: the series look like trending levels"
 DEFINITION = (
-    "The panel is the file's table of numbers. A factor is a hidden force that moves many of its "
-    "series at once, and an eigenvalue measures a factor's strength. Held-out values are those "
-    "kept back from a fit, to test how well it predicts."
+    "The panel is the file's table of numbers. A factor is an unobserved variable that moves many "
+    "of its series at once, and an eigenvalue measures a factor's strength. The cross-validated "
+    "R-squared is the share of the variance that the factors predict, in values that took no part "
+    "in the fit."
 )
+NUMBER_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+
+
+def in_a_sentence(answer: Recommendation) -> str:
+    """Give both numbers, as in "One dominant factor, and four weaker ones that improve..."."""
+    count, extra = answer.count, answer.useful - answer.count
+    strong = f"{_in_words(count).capitalize()} strong factor"
+    if count == 1 and extra > 0:
+        strong = "One dominant factor"
+    elif count > 1:
+        strong += "s"
+
+    if extra > 0:
+        number = _in_words(extra)
+        if answer.useful_or_more:
+            number = f"at least {number}"
+        ones = "one that improves" if extra == 1 else "ones that improve"
+        if count == 0:
+            return f"{strong}, but {number} weak {ones} prediction."
+        return f"{strong}, and {number} weaker {ones} prediction."
+    if extra == 0 and count == 0:
+        return f"{strong}, and no weak one that helps much with prediction."
+    if extra == 0:
+        verb = "predicts" if count == 1 else "predict"
+        return f"{strong}, which {verb} almost as much of the variance as any number of factors."
+    if count >= len(answer.explained):
+        return f"{strong}; prediction could be tested only with fewer."
+    if answer.useful == 0:
+        return f"{strong}, but no number of factors helps much with prediction."
+    verb = "is" if answer.useful == 1 else "are"
+    return f"{strong}, of which {_in_words(answer.useful)} {verb} enough for prediction."
+
+
+def _in_words(number: int) -> str:
+    if number < len(NUMBER_WORDS):
+        return NUMBER_WORDS[number]
+    return str(number)
 
 
 def as_text(subject: Subject) -> str:
@@ -29,7 +67,8 @@ def as_text(subject: Subject) -> str:
             lines.append(f"    {command}")
         notes = [note for note in subject.warnings if note not in subject.trends]
     else:
-        lines = [f"{subject.name}: {answer.headline}", evidence.on_published_rules(answer)]
+        lines = [f"{subject.name}: {answer.headline}", in_a_sentence(answer)]
+        lines.append(evidence.on_published_rules(answer))
         notes = [*subject.warnings, *about(Topic.DOUBT, answer.notes), *how_to_use(answer)]
     # The reader's first note is its summary, of which the page's own words give the rest.
     source, *steps = (note for note in subject.notes if not is_warning(note))
@@ -38,14 +77,14 @@ def as_text(subject: Subject) -> str:
     return "\n".join([*lines, *(f"- {note}" for note in notes)])
 
 
-def as_html(subject: Subject, recounts: Recounts) -> str:
-    """Return the first screen of the page."""
+def as_html(subject: Subject, recounts: Recounts | None) -> str:
+    """Return the first screen of the page. Trending levels need no ``recounts``."""
     title = element("h1", f"How many factors are in {subject.name}?")
-    if subject.trends:
+    if subject.trends or recounts is None:
         return title + _instead_of_an_answer(subject)
 
     answer = subject.answer
-    box = element("b", answer.headline) + element("p", verdict(subject, recounts))
+    box = element("b", in_a_sentence(answer)) + element("p", verdict(subject, recounts))
     if not answer.firm:
         box += element("p", main_reason(answer))
     uses = how_to_use(answer) + _for_recent_periods(answer, recounts)
@@ -60,7 +99,7 @@ def as_html(subject: Subject, recounts: Recounts) -> str:
 
 
 def main_reason(answer: Recommendation) -> str:
-    """Return the weightiest reason why the count is not firm, or "" if it is firm."""
+    """Return the most important reason why the count is not firm, or "" if it is firm."""
     if answer.firm:
         return ""
     return without_advice(answer.notes[0])
@@ -69,25 +108,26 @@ def main_reason(answer: Recommendation) -> str:
 def verdict(subject: Subject, recounts: Recounts) -> str:
     """Say what "firm" or "not firm" means here."""
     answer = subject.answer
+    sentence = f"The count of strong factors is {answer.count}."
     if not answer.firm:
-        return "Not firm means that another count may be right. The main reason:"
-    sentence = f"Firm means that all {subject.size}, taken together, point to this count alone."
+        return f"{sentence} It is not firm, which means that another count may be right."
+    sentence += f" It is firm: all {subject.size}, taken together, point to this count alone."
     if not recounts.agree_with(answer.count):
         sentence += " Some parts of the panel give another: see the checks below."
     if subject.warnings:  # the reader's, of which the count knows nothing
-        sentence += " It holds only if the file was read rightly: see the warning."
+        sentence += " It holds only if the file was read correctly: see the warning."
     return sentence
 
 
 def how_to_use(answer: Recommendation) -> list[str]:
     """Say which number serves which purpose, and what care it needs."""
-    said = about(Topic.ADVICE, answer.notes) or [_one_number(answer)]
+    said = about(Topic.ADVICE, answer.notes)
     if answer.firm:
         return said + [note for note in about(Topic.LIMIT, answer.notes) if note != CAVEAT]
     return [
         *said,
-        f"As the count is not firm, try {joined(_other_counts(answer))} in place of "
-        f"{answer.count} too, and trust the conclusions that do not change.",
+        f"As the count is not firm, also try a count of {joined(_other_counts(answer), 'or')}, and "
+        "trust the conclusions that do not change.",
     ]
 
 
@@ -100,27 +140,13 @@ def _other_counts(answer: Recommendation) -> list[int]:
 
 
 def _for_recent_periods(answer: Recommendation, recounts: Recounts) -> list[str]:
-    """Point to the count of the latest stretches, if the whole panel's is another."""
+    """Point to the count of the latest windows, if the whole panel's is another."""
     recent = recounts.recent_count()
     if recent is None or recent == answer.count:
         return []
-    return [f"For work on recent periods, try {factors_phrase(recent)}: see the first check below."]
-
-
-def _one_number(answer: Recommendation) -> str:
-    """Say how to use a count when further factors would not help to predict."""
-    if answer.count == 0:
-        return (
-            "Study the series one by one: no factor was found that sums them up or predicts them."
-        )
-    use = to_sum_up(answer.count)
-    if answer.useful == answer.count:
-        return f"{use} The same number serves to predict or fill in values."
-    if answer.count >= len(answer.explained):
-        return f"{use} The panel is too small to show whether that many help to predict values."
-    if answer.useful == 0:
-        return f"{use} Do not rely on factors to predict or fill in values."
-    return f"{use} To predict or fill in values, {answer.useful} will do."
+    return [
+        f"To summarise recent periods, try {factors_phrase(recent)}: see the first check below."
+    ]
 
 
 def remedy_for_trends(subject: Subject) -> tuple[str, str]:
@@ -131,7 +157,7 @@ def remedy_for_trends(subject: Subject) -> tuple[str, str]:
         command = replace(request, read=read, transform="none").command()
         return "Let the file's own FRED codes turn the levels into changes:", command
     if request.transform.lower() != "none":
-        return "These are changes already. Take changes once more in the file, and run again.", ""
+        return "The series were differenced once already. Difference them in the file too.", ""
     if (subject.raw <= 0).any(axis=None):  # such values have no logarithm
         command = replace(request, transform="diff").command()
         return "Count the factors in their changes instead:", command
@@ -149,12 +175,7 @@ def _instead_of_an_answer(subject: Subject) -> str:
     box = element("b", NO_COUNT) + element("p", warning) + element("p", remedy)
     if command:
         box += element("pre", command)
-    rest = "The rest of this page describes the series as they stand, so it may count their trends."
-    return (
-        f'<div class="answer warnings">{box}</div>'
-        + _warnings_box(subject, said=warning)
-        + element("p", rest, DEFINITION)
-    )
+    return f'<div class="answer warnings">{box}</div>' + _warnings_box(subject, said=warning)
 
 
 def _warnings_box(subject: Subject, said: str) -> str:

@@ -71,10 +71,10 @@ class View:
         if len(self.fit.shares) == 1:
             return ""
         return (
-            f"Together these factors hold {self.fit.shares.sum():.0%} of the movement. They were "
-            "rotated (by varimax) so that each follows few series; before that, the strongest held "
-            f"{self.strongest:.0%}. Any rotation fits equally well, so a name describes and does "
-            "not explain."
+            f"Together these factors explain {self.fit.shares.sum():.0%} of the variation. They "
+            "were rotated by varimax, so that each follows few series; before that, the strongest "
+            f"explained {self.strongest:.0%}. Rotated factors can be correlated with each other. "
+            "Any rotation fits equally well, so a name is only a description."
         )
 
     def leaders(self, count: int) -> pd.DataFrame:
@@ -134,7 +134,7 @@ class Portraits:
             strong = view(answer.count, "Factor")
         finer = None
         if groups > answer.count:
-            finer = view(groups, "Finer factor")
+            finer = view(groups, "Rotated factor")
         if finer and len(finer.fit.shares) <= answer.count:  # the panel's rank allows no more
             finer = None
         return cls(strong, finer, answer.N - filled.shape[1])
@@ -163,7 +163,10 @@ def _fullest_series(panel: pd.DataFrame, factors: int) -> pd.DataFrame:
 
 def how_to_read(subject: Subject, portraits: Portraits) -> list[str]:
     """Say what the percentages are, and what the view leaves out."""
-    said = [f"Each percentage is the factor's share of the movement in an average {subject.row}."]
+    said = [
+        f"Each percentage is the factor's share of the variation in an average {subject.row}. It "
+        "describes the fitted data, so it is usually higher than a cross-validated R-squared."
+    ]
     if portraits.left_out:
         said.append(f"This view omits {portraits.left_out:,} series with many missing values.")
     if subject.answer.count > MOST_SHOWN:
@@ -177,9 +180,10 @@ def on_the_finer_view(answer: Recommendation, fit: FactorFit) -> list[str]:
     """Say why there is a second set of factors, and why it has so many."""
     shown = len(fit.shares)
     said = [
-        "Factors that are too weak to count can still help to predict, and often stand for groups "
-        f"of similar series. Here the panel is described afresh with {factors_phrase(shown)}."
+        "Weaker factors often correspond to groups of similar series, such as the sectors of a "
+        "market or the traits in a questionnaire. They may be the factors that matter in your "
+        f"field. Here the panel is fitted again with {factors_phrase(shown)} in all."
     ]
     if shown == MOST_GROUPS and answer.useful > shown:
-        said.append("More than that are useful, but would be hard to name.")
+        said.append("More than that help with prediction, but they would be hard to name.")
     return said

@@ -1,4 +1,4 @@
-"""The end of the page: what was read, what was thinned out, and how to cite the method."""
+"""The end of the page: what was read, which checks were shortened, and how to cite the method."""
 
 from importlib.metadata import version
 
@@ -8,7 +8,8 @@ from ...analysis.answer import Recommendation
 from ...analysis.reasons import factors_phrase
 from ...analysis.recommendation import LARGE, LARGE_EM_STEPS, paper_options
 from ...checks import listing
-from ...noting import Topic, about, is_warning, quantity, without_advice
+from ...method.steps import FEWEST_PERIODS
+from ...noting import Topic, about, is_warning, joined, quantity, without_advice
 from ...reading.fred import CODES_APPLIED
 from ...reading.spacing import spacing
 from .recounts import EXTREMES, PARTS, STRETCHES
@@ -106,18 +107,18 @@ def thinned_out(subject: Subject) -> list[str]:
     said = [f"The {EXTREMES} most extreme {subject.row}s were left out together, and not in turn."]
     if subject.dated:
         said.append("No run of periods was left out.")
-        said.append(f"At most {PARTS} stretches of time were tried, in place of {STRETCHES}.")
+        said.append(f"At most {PARTS} windows were tried, in place of {STRETCHES}.")
     said.append(
-        "The published rules were run once, on the whole panel. Their figure, and their reruns "
-        "with other choices, are left out."
+        "The published estimators were run once, on the whole panel. Their figure and their "
+        "counts under other choices are left out."
     )
     if subject.panel.isna().any(axis=None):
         purpose = "To describe the factors"
         if subject.panel.size > LARGE:  # where ``recommend`` cuts their filling short too
-            purpose += " and to run the published rules"
+            purpose += " and to run the published estimators"
         said.append(
-            f"{purpose}, missing values were filled in at most {LARGE_EM_STEPS} rounds, and not "
-            "until they settled."
+            f"{purpose}, missing values were imputed with at most {LARGE_EM_STEPS} iterations, "
+            "which may not have converged."
         )
     return said
 
@@ -131,19 +132,19 @@ def methods(subject: Subject) -> list[str]:
         "shape, constrained to be diagonal (Tyler, 1987)."
     )
     if subject.panel.isna().any(axis=None):
-        published += " Missing values were filled from a factor model."
+        published += " Missing values were imputed by the EM algorithm."
     partners = paper_options(subject.panel, answer.kmax)["partners"]
     if partners:
         published += f" Kendall's matrix paired each {subject.row} with {partners} others."
     said = [
+        *_transformations(subject),
         f"We counted the factors in {subject.size} with the rule of factornb "
         f"{version('factornb')}, allowing at most {answer.kmax} to count as strong.",
-        f"The rule puts all series and all {subject.row}s on a common robust scale, clips extreme "
-        "values, and finds the step in the eigenvalues with a stricter form of Onatski's (2010) "
-        "gap test, or failing that the contribution ratio of Xia, Liang and Wu (2017).",
-        "The number that is useful for prediction is the fewest that predict held-out values about "
-        f"as well as any up to {len(answer.explained) - 1}.",
-        "The rule is a heuristic, supported by simulations and real panels and not by a theorem.",
+        *_steps_of_the_rule(subject),
+        "The number that is useful for prediction is the smallest that reaches 99% of the best "
+        f"cross-validated R-squared, among the numbers up to {len(answer.explained) - 1}.",
+        "The rule is a heuristic without a consistency theorem. It has been checked by simulation; "
+        "on real panels its count is often lower than the conventional one.",
         f"It gave {answer.headline}.",
         published,
     ]
@@ -153,3 +154,44 @@ def methods(subject: Subject) -> list[str]:
             "(Kaiser, 1958) where there are several."
         )
     return said
+
+
+def _transformations(subject: Subject) -> list[str]:
+    """Name each thing that was done to the file's values before the rule saw them."""
+    request = subject.request
+    said = []
+    if CODES_APPLIED in subject.notes:
+        said.append("Each series was transformed as its FRED code prescribes.")
+    if request.transform.lower() == "diff":
+        said.append("We took first differences of every series.")
+    if request.transform.lower() == "logdiff":
+        said.append("We took log returns, the first differences of the logarithm of every series.")
+    if request.start or request.end:
+        span = f"{request.start or 'the start'} to {request.end or 'the end'}"
+        said.append(f"We used the periods from {span}.")
+    left_out = subject.raw.shape[1] - subject.answer.N
+    if left_out:
+        said.append(
+            f"We left out {left_out:,} of the {subject.raw.shape[1]:,} series that were read."
+        )
+    return said
+
+
+def _steps_of_the_rule(subject: Subject) -> list[str]:
+    """Describe what ``recommend`` does to this panel."""
+    steps = [
+        f"centres the series, standardises series and {subject.row}s robustly",
+        "clips outliers",
+    ]
+    if subject.panel.isna().any(axis=None):
+        steps.append("imputes missing values from the leading principal components")
+    if subject.answer.T >= FEWEST_PERIODS:
+        steps.append("filters out the first-order autocorrelation that the residuals share")
+    return [
+        f"The rule {joined(steps)}.",
+        "Unless the panel has almost exactly low rank, it finds the step in the eigenvalues with a "
+        "stricter form of Onatski's (2010) test, or failing that with the contribution ratio of "
+        "Xia, Liang and Wu (2017).",
+        "Where the step is unclear, it also tries scaling the series by the size of their "
+        "residuals, or subtracting the errors that similar series share.",
+    ]
