@@ -110,12 +110,20 @@ def real_study(folder: Path) -> pd.DataFrame:
     """
     lines = []
     for name in pd.read_csv(bundled("data") / "real_panels.csv")["name"]:
-        files = sorted(folder.glob(f"{name}.csv*"))
-        if not files:
-            raise ValueError(f"{folder} has no {name}.csv. real_panels.csv says how to make it.")
+        table = pd.read_csv(panel_file(folder, name))
         with one_blas_thread():
-            lines.append({"name": name, **real_counts(pd.read_csv(files[0]))})
+            lines.append({"name": name, **real_counts(table)})
     return pd.DataFrame(lines).convert_dtypes()
+
+
+def panel_file(folder: Path, name: str) -> Path:
+    """Return the file of a real panel, which the user must have put in the folder."""
+    files = sorted(folder.glob(f"{name}.csv*"))
+    if not files:
+        raise ValueError(
+            f"{folder} has no {name}.csv. data/README.md says where the panels come from."
+        )
+    return files[0]
 
 
 def real_counts(table: pd.DataFrame) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from . import benchmark
 from .analysis.diagnostics import tail_summary
 from .analysis.estimation import estimate, rolling_estimate
 from .analysis.factors import fit_factors
+from .forward import forward_study
 from .reading.fred import read_fred
 from .scoring import real_study, recommend_study
 from .simulation.engine import simulate
@@ -53,7 +54,8 @@ SIMULATIONS: dict[str, list[dict[str, Any]]] = {
 }
 # No panel of this seed took part in any tuning.
 ANSWERS: dict[str, Any] = {"draws": 40, "count": 200, "seed": 2}
-STUDIES = [*SIMULATIONS, "answers", "recommend", "real", "fred", "benchmark"]
+_ON_A_FOLDER = {"real": real_study, "forward": forward_study}
+STUDIES = [*SIMULATIONS, "answers", "recommend", *_ON_A_FOLDER, "fred", "benchmark"]
 PAPER_KMAX = (8, 10, 15, 20, 30)
 PREPROCESSING: dict[str, dict[str, Any]] = {
     "nothing (as the paper)": {"demean": "none"},
@@ -77,10 +79,10 @@ def store(name: str, folder: Path, *, source: Path | None = None, **running: Any
     elif name in ("answers", "recommend"):  # the second is its name in version 0.2
         tables = {name: recommend_study(**ANSWERS, n_jobs=running.get("n_jobs", -1))}
         record |= {"seed": ANSWERS["seed"], "reps": ANSWERS["draws"], "trials": ANSWERS["count"]}
-    elif name == "real":
+    elif name in _ON_A_FOLDER:
         if source is None:
             raise ValueError("This study needs --file, a folder with the real panels.")
-        tables = {name: real_study(source)}
+        tables = {name: _ON_A_FOLDER[name](source)}
         record["command"] += " --file FOLDER"
     elif name == "benchmark":
         tables = {

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import factornb as fn
-from factornb import scoring, studies
+from factornb import forward, scoring, studies
 
 
 def test_the_stored_scores_of_recommend_can_be_recomputed():
@@ -26,6 +26,22 @@ def test_the_signs_of_a_real_panel_change_nothing(shared, name):
     panel = pd.read_csv(shared / "real" / f"{name}.csv.xz")
     signs = np.random.default_rng(0).choice([-1, 1], panel.shape[1])
     assert fn.recommend(panel * signs).headline == fn.recommend(panel).headline
+
+
+def test_the_stored_forward_test_can_be_recomputed(shared):
+    panel = pd.read_csv(shared / "forward" / "fx_usd19_monthly.csv.xz", index_col=0)
+    saved = fn.stored("forward").set_index(["name", "rule"]).loc["fx_usd19_monthly"]
+    pd.testing.assert_frame_equal(forward.forward_scores(panel, portfolio=True), saved)
+
+
+def test_the_forward_scores_are_those_of_the_true_model():
+    # One factor with loadings of 1 and errors of variance 1, so that the best weights are equal.
+    rng = np.random.default_rng(0)
+    panel = pd.DataFrame(rng.standard_normal((6000, 1)) + rng.standard_normal((6000, 10)))
+    past, later = panel.iloc[:2000], panel.iloc[2000:]
+    fit = fn.fit_factors(past, 1)
+    assert forward.prediction_r2(fit, past, later) == pytest.approx(8 / 9 / 2, abs=0.02)
+    assert forward.portfolio_volatility(fit, past, later) == pytest.approx(1.1**0.5, rel=0.05)
 
 
 @pytest.mark.parametrize("r", [0, 2])
