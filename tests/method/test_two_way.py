@@ -36,6 +36,16 @@ def test_errors_are_evened_over_series_and_periods():
     assert sizes[0].std() < 0.07 * sizes[0].mean() and sizes[1].std() < 0.1 * sizes[1].mean()
 
 
+def test_a_period_is_not_called_calm_because_its_noisy_series_are_missing():
+    rng = np.random.default_rng(0)
+    errors = rng.standard_normal((400, 60)) * np.repeat([1.0, 1.8], 30)
+    X = 30 * rng.standard_normal((400, 1)) + errors
+    seen = np.ones(X.shape, bool)
+    seen[:100, 30:] = False
+    gain = even_errors(X, seen, 1)[:, 0] / X[:, 0]
+    assert np.isclose(np.median(gain[:100]), np.median(gain[100:]), rtol=0.1)
+
+
 def test_a_series_or_period_without_errors_is_not_blown_up():
     rng = np.random.default_rng(0)
     common = 30 * rng.standard_normal((200, 1)) * np.ones(40)

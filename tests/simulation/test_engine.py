@@ -248,3 +248,20 @@ def test_edited_results_are_refused(tmp_path):
     pd.read_csv(path)[:-1].to_csv(path, index=False)
     with pytest.raises(ValueError, match="edited or cut short"):
         fn.load_results(path)
+
+
+@pytest.mark.parametrize("scale", ["none", "sd", "mad", "robust"])
+def test_a_study_scales_each_panel_as_estimate_does(scale, monkeypatch):
+    design = fn.Design(N=20, T=25, family="cauchy", units=1, theta=3)
+    panels = [design.draw(seed) for seed in range(25)]
+    supply = iter(panels)
+    monkeypatch.setattr(fn.Design, "draw", lambda self, rng: next(supply))
+    study = fn.simulate(design, reps=25, scale=scale, n_jobs=1)
+    counts = pd.DataFrame([fn.estimate(Y, scale=scale, demean="both").counts for Y in panels])
+    np.testing.assert_allclose(study["mean"], counts.mean())
+
+
+def test_the_loadings_of_a_design_are_in_the_units_of_its_series():
+    Y, loadings, factors = fn.Design(N=20, T=25, units=2, theta=0).draw_parts(0)
+    np.testing.assert_allclose(Y, factors @ loadings.T)
+    assert np.ptp(np.log(Y.std(axis=0))) > 4
