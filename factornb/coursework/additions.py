@@ -38,14 +38,20 @@ def find_additions(
 
     for question in questions:
         name = cell_name(question)
-        if additions[name] or filled[name].source != question.source:
-            continue
-        if stray:
-            additions[name] += [nbformat.v4.new_raw_cell(ELSEWHERE), *stray]
-        if other_files:
-            names = listing(other_files, len(other_files))
-            additions[name].append(nbformat.v4.new_raw_cell(OTHER_FILES.format(names)))
+        if not additions[name] and filled[name].source == question.source:
+            additions[name] = _possible_answers(stray, other_files)
     return {name: added for name, added in additions.items() if added}
+
+
+def _possible_answers(stray: list[NotebookNode], other_files: list[str]) -> list[NotebookNode]:
+    """Return cells that tell the marker where else to look for an answer, if anywhere."""
+    cells = []
+    if stray:
+        cells += [nbformat.v4.new_raw_cell(ELSEWHERE), *stray]
+    if other_files:
+        names = listing(other_files, len(other_files))
+        cells.append(nbformat.v4.new_raw_cell(OTHER_FILES.format(names)))
+    return cells
 
 
 def _new_cells(

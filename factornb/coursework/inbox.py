@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 NOTEBOOK_SUFFIXES = (".ipynb", ".py")
 MOST_FILES = 1000  # in one zip archive
 MOST_MEGABYTES = 100  # in one zip archive, once unpacked
+SAME_NAME = "into a folder of the same name"  # which keeps the student's name and number
 # A password and an unknown method of compression both raise RuntimeError.
 BROKEN_ZIP = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
@@ -104,7 +105,8 @@ def _members(archive: zipfile.ZipFile, name: PurePosixPath) -> list[File]:
         if path.suffix.lower() in NOTEBOOK_SUFFIXES:
             files.append(File(path, archive.read(member)))
         elif path.suffix.lower() == ".zip":
-            files.append(File(path, problem="it is an archive in an archive, so unpack it"))
+            problem = f"it is an archive in an archive, so unpack the outer one {SAME_NAME}"
+            files.append(File(path, problem=problem))
         else:
             files.append(File(path, problem="it is not a notebook"))
     return files
@@ -116,7 +118,8 @@ def _refusal(members: list[zipfile.ZipInfo], name: PurePosixPath) -> str:
         return "it is empty"
     size = sum(member.file_size for member in members)
     if len(members) > MOST_FILES or size > MOST_MEGABYTES * 10**6:
-        return f"it holds more than {MOST_FILES} files or {MOST_MEGABYTES} MB, so unpack it"
+        limits = f"{MOST_FILES} files or {MOST_MEGABYTES} MB"
+        return f"it holds more than {limits}, so unpack it {SAME_NAME}"
     senders = {sender(member.filename) for member in members}
     if sender(str(name)) is None and None not in senders:
         return "it is a download from Canvas or Moodle, so unpack it"
