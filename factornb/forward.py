@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .analysis.factors import FactorFit, fit_factors
+from .analysis.reasons import imputation_for
 from .analysis.recommendation import usable
 from .files import bundled
 from .scoring import panel_file, real_counts
@@ -42,12 +43,17 @@ def forward_scores(panel: pd.DataFrame, *, portfolio: bool = False) -> pd.DataFr
 
         scores = {}
         for k in set(numbers.values()):
-            fit = fit_factors(past, k, scale="robust", missing="em")  # as recommend advises
+            fit = advised_fit(past, k)
             scores[k] = {"factors": k, "r2": prediction_r2(fit, past, later)}
             if portfolio:
                 scores[k]["volatility"] = portfolio_volatility(fit, past, later)
         lines += [{"rule": rule, **scores[k]} for rule, k in numbers.items()]
     return pd.DataFrame(lines).groupby("rule", sort=False).mean()
+
+
+def advised_fit(panel: pd.DataFrame, k: int) -> FactorFit:
+    """Fit k factors with the call that ``recommend`` advises."""
+    return fit_factors(panel, k, scale="robust", missing=imputation_for(panel.shape[1]))
 
 
 def prediction_r2(fit: FactorFit, past: pd.DataFrame, later: pd.DataFrame) -> float:

@@ -98,8 +98,13 @@ def _share_with(count: int, shares: Array) -> str:
     return f"{shares[count]:.1%} with {factors_phrase(count)}"
 
 
-def advice(count: int, useful: int, or_more: bool) -> list[str]:
-    """Say which of the two numbers serves which purpose."""
+def imputation_for(N: int) -> str:
+    """Return the ``missing`` for a fit that is to predict. EM is unsafe with few series."""
+    return "em" if N > SMALL else "mean"
+
+
+def advice(count: int, useful: int, or_more: bool, N: int) -> list[str]:
+    """Say which of the two numbers serves which purpose, in a panel of N series."""
     if count == 0:
         said = ["No factor is strong enough to summarise the whole panel."]
     else:
@@ -110,8 +115,8 @@ def advice(count: int, useful: int, or_more: bool) -> list[str]:
     else:
         sentence = (
             f"To predict missing values, use {factors_phrase(useful)} with shrunken scores, and "
-            f'not least squares: fn.fit_factors(panel, {useful}, scale="robust", missing="em")'
-            ".impute(new)."
+            f'not least squares: fn.fit_factors(panel, {useful}, scale="robust", '
+            f'missing="{imputation_for(N)}").impute(new).'
         )
         if or_more:
             sentence += " More factors than were tried may do better still."

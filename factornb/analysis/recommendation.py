@@ -80,7 +80,7 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
     firm = not doubts
 
     or_more = still_rising(shares, counted.kmax)
-    said = doubts + reasons.advice(step.count, fewest_useful(shares), or_more)
+    said = doubts + reasons.advice(step.count, fewest_useful(shares), or_more, N)
     said += reasons.evidence(step, shares)
     if firm:
         said.append(reasons.blind_spot(step))

@@ -117,13 +117,14 @@ def predict_missing(X: Array, model: Model) -> Array:
 def shrinkage_weight(model: Model) -> float:
     """Return the weight to give to uncorrelated series, since a short panel overstates its factors.
 
-    This is the weight of Ledoit and Wolf (2004): the sampling variance of the matrix, over its
-    squared distance from a multiple of the identity. Both are simple for periods of length 1.
+    As in Ledoit and Wolf (2004), it is the sampling variance of the model's matrix, divided by its
+    squared distance from a multiple of the identity. The periods are taken to have length 1.
     """
-    without_factor = max(model.dimensions() - len(model.shares), 0)
-    squared_norm = np.sum(model.shares**2) + without_factor * model.noise() ** 2
-    variance = max(1 - squared_norm, 0) / model.periods
-    distance = squared_norm - 1 / model.dimensions()
+    factor_part = np.sum(model.shares**2)
+    error_share = max(1 - np.trace(model.shares), 0)
+    # The model replaces the errors' block of the matrix by one number, which has little variance.
+    variance = max(1 - error_share**2 - factor_part, 0) / model.periods
+    distance = factor_part + error_share * model.noise() - 1 / model.dimensions()
     if distance <= variance:
         return 1.0
     return float(variance / distance)

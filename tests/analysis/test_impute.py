@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import factornb as fn
-from factornb.forward import prediction_r2
+from factornb.forward import advised_fit, prediction_r2
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 PANEL = pd.DataFrame(fn.Design(N=12, T=70, r=3).draw(0) * np.arange(1, 13) + 5).add_prefix("s")
@@ -19,7 +19,7 @@ def advised_r2(panel):
     """Follow the advice on the first two thirds of a panel, and predict the rest."""
     past, later = panel.iloc[: len(panel) * 2 // 3], panel.iloc[len(panel) * 2 // 3 :]
     past = past.dropna(axis=1, thresh=2)
-    fit = fn.fit_factors(past, fn.recommend(past).useful, scale="robust", missing="em")
+    fit = advised_fit(past, fn.recommend(past).useful)
     return prediction_r2(fit, past, later[past.columns])
 
 
@@ -32,8 +32,9 @@ def test_a_prediction_is_the_normal_conditional_mean_under_the_shrunken_covarian
     inside = fit.loadings.to_numpy() @ fit.loadings.to_numpy().T
     outside = np.eye(12) - inside
     model = inside @ sample @ inside + outside * np.trace(outside @ sample) / 9
-    # Ledoit and Wolf's weight, from its definition.
-    variance = np.mean([np.sum((np.outer(w, w) - model) ** 2) for w in signs]) / 50
+    # Ledoit and Wolf's weight, for the blocks of the matrix that involve a factor.
+    mean_square = 1 - np.trace(outside @ sample) ** 2
+    variance = (mean_square - np.sum((inside @ sample @ inside) ** 2)) / 50
     weight = variance / np.sum((model - np.eye(12) / 12) ** 2)
     covariance = (1 - weight) * model + weight * np.eye(12) / 12
 
@@ -54,6 +55,13 @@ def test_labels_and_observed_values_stay_and_a_rotation_changes_nothing(demean, 
     pd.testing.assert_frame_equal(completed.mask(new.isna()), new, check_exact=True)
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(fit.rotate())).impute(new), completed)
     np.testing.assert_allclose(fit.impute(HOLED.iloc[3]), completed.iloc[[3], ::-1])
+
+
+def test_one_factor_is_not_shrunk_away_in_a_short_wide_panel():
+    rng = np.random.default_rng(0)
+    panel = pd.DataFrame(0.4 * rng.standard_normal((330, 1)) + rng.standard_normal((330, 120)))
+    past, later = panel.iloc[:30], panel.iloc[30:]
+    assert prediction_r2(fn.fit_factors(past, 1), past, later) > 0.05  # at most 0.16 / 1.16
 
 
 def test_a_period_with_no_values_gets_the_centre():

@@ -76,7 +76,8 @@ def test_the_headline_and_the_advice_give_useful_where_it_exceeds_the_count(answ
         two_numbers = answer.useful > answer.count
         assert answer.headline.startswith(f"{answer.count} factor")
         assert (f"; {number} useful" in answer.headline) == two_numbers
-        call = f'fn.fit_factors(panel, {answer.useful}, scale="robust", missing="em").impute(new)'
+        missing = "em" if answer.N > 30 else "mean"
+        call = f'(panel, {answer.useful}, scale="robust", missing="{missing}").impute(new)'
         assert (call in " ".join(answer.notes)) == (answer.useful > 0)
         assert answer.explained.min() >= -1
 
