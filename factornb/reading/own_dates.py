@@ -87,7 +87,9 @@ def arrange_on_own_dates(
     _check_moments_line_up(table, calendars, options)
     notes += pending
 
-    kept, names = name_series(_labels(table, series, dates_of), series, options, notes)
+    headings = spread_headings(table.head.text[:, series], options.field, notes)
+    labels = np.vstack([headings, *_names_above_dates(table, series, dates_of)])
+    kept, names = name_series(labels, series, options, notes)
     series = [series[i] for i in kept]
     stamps = [dates_of[column] for column in series]
     _check_values_have_dates(table.body, series, stamps, names)
@@ -179,15 +181,14 @@ def _form_one_panel(
     return bool(shared.mean() > SHARED_DATES)
 
 
-def _labels(table: Table, series: list[int], dates_of: dict[int, int]) -> Labels:
-    """Return the labels above the series, and any above their dates that tell the groups apart.
+def _names_above_dates(table: Table, series: list[int], dates_of: dict[int, int]) -> list[Labels]:
+    """Return the rows of labels above the series' dates that tell the groups apart.
 
     A name often stands above the dates: ``AAPL,,SAP,`` over ``Date,Close,Date,Close``.
     """
     n_groups = len(set(dates_of.values()))
     above_dates = table.head.text[:, [dates_of[column] for column in series]]
-    group_names = [row for row in above_dates if len(set(row)) == n_groups]
-    return np.vstack([spread_headings(table.head.text[:, series]), *group_names])
+    return [row for row in above_dates if len(set(row)) == n_groups]
 
 
 def _check_values_have_dates(

@@ -41,7 +41,8 @@ def arrange_wide(
     series = series_columns(table, columns, periods, options, notes)
     _check_some_series(table, series, notes)
     codes_row = _codes_row(table)
-    labels = spread_headings(table.head.text[:codes_row, series], turned=table.turned)
+    labels = table.head.text[:codes_row, series]
+    labels = spread_headings(labels, options.field, notes, turned=table.turned)
     kept, names = name_series(labels, series, options, notes)
     series = [series[i] for i in kept]
     cells = table.body[:, series]

@@ -92,6 +92,18 @@ NAMED = {
         [",In,,Out,,Rain", "Sun,oats,rye,oats,rye,"],
         "Sun,In oats,In rye,Out oats,Out rye,Rain",
     ),
+    "groups that share one name": (
+        ["In,,,Out,,,Up,", "oats,rye,other,beef,pork,other,cod,eel"],
+        "In oats,In rye,In other,Out beef,Out pork,Out other,Up cod,Up eel",
+    ),
+    "groups in groups that are written out": (
+        ["A,A,A,B,B,B", "In,,Out,In,,Out", "x,y,z,x,y,z"],
+        "A In x,A In y,A Out z,B In x,B In y,B Out z",
+    ),
+    "a group under two headings": (
+        ["A,,B,,,", "In,,In,,Out,", "x,y,x,y,z,w"],
+        "A In x,A In y,B In x,B In y,B Out z,B Out w",
+    ),
     "groups of groups": (
         ["A,,,,B,,,", "In,,Out,,In,,Out,", "x,y,x,y,x,y,x,y"],
         "A In x,A In y,A Out x,A Out y,B In x,B In y,B Out x,B Out y",
@@ -109,21 +121,59 @@ def test_a_label_spreads_only_over_a_group(read, kind, form):
     np.testing.assert_array_equal(panel, values)
 
 
-@pytest.mark.parametrize("form", ["csv", "xlsx"])
-def test_field_keeps_all_that_stands_under_a_heading(read, form):
-    grouped, _ = under("Rates,,Pay,Prices,,", "bill,bond,wage,food,fuel,rent")
-    assert list(read(saved(grouped, form), field="Prices")) == ["food", "fuel", "rent"]
+@pytest.mark.parametrize("form", ["csv", "csv turned"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["Rates,,Pay,Prices,,", "bill,bond,wage,food,fuel,rent"],
+        ["Rates,Pay,Jobs,Prices,,", "bill,wage,hires,food,fuel,rent"],
+        [",Rates,,Prices,,", "Total,bill,bond,food,fuel,rent"],
+        ["bill,bond,wage,food,fuel,rent", "Rates,,Pay,Prices,,"],
+        ["US,,,UK,,", "Rates,,Pay,Prices,,", "bill,bond,wage,food,fuel,rent"],
+    ],
+)
+def test_field_keeps_all_that_stands_under_a_heading(read, header, form):
+    rows, values = under(*header)
+    panel = read(saved(rows, form), field="Prices")
+    assert list(panel) == ["food", "fuel", "rent"]
+    assert "Took 'Prices' to apply also to the blank labels" in said(panel)
+    np.testing.assert_array_equal(panel, values[:, 3:])
+
+
+@pytest.mark.parametrize(
+    ("file", "field", "shape", "second"),
+    [
+        ("country_sector_industry.xlsx", None, (40, 60), "Land A Farming beef"),
+        ("country_sector_industry.xlsx", "Farming", (40, 36), "Land A beef"),
+        ("group_twice.csv", "Grain", (20, 6), "rye"),
+        ("region_once.csv", "Coast", (20, 4), "Lowdale"),
+    ],
+)
+def test_a_group_label_that_is_written_once(read, file, field, shape, second):
+    panel = read(sample(file), field=field)
+    assert (panel.shape, panel.columns[1]) == (shape, second)
+    assert "Warning" not in said(panel)
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_field_keeps_no_neighbour(read, form):
-    ungrouped, _ = under(",North,,,North,", "Arl,Bor,Ces,Dor,Elb,Fen")
-    assert list(read(saved(ungrouped, form), field="North")) == ["Bor", "Elb"]
+@pytest.mark.parametrize("provinces", [",North,,,North,", "Isle,North,,Cape,North,Isle"])
+def test_field_keeps_no_neighbour_and_says_so(read, provinces, form):
+    ungrouped, _ = under(provinces, "Arl,Bor,Ces,Dor,Elb,Fen")
+    panel = read(saved(ungrouped, form), field="North")
+    assert list(panel) == ["Bor", "Elb"]
+    assert "Warning: the label 'North' is followed by blank labels" in said(panel)
 
 
-@pytest.mark.parametrize("provinces", ["North,,,South,,", "North,,,,,"])
-def test_a_province_on_the_first_line_heads_no_other_countries(read, provinces):
-    rows, _ = under(provinces, "Arl,Bor,Ces,Dor,Elb,Fen")
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["North,,,,,", "Arl,Bor,Ces,Dor,Elb,Fen"],
+        [",North,,,South,", "Arl,Bor,Ces,Dor,Elb,Fen"],
+        ["South,North,,,,", "Bor,Bor,Ces,Dor,Elb,Fen", "1.5,2.5,3.5,4.5,5.5,6.5"],
+    ],
+)
+def test_a_province_heads_no_other_countries(read, header):
+    rows, _ = under(*header)
     with pytest.raises(ValueError, match="Kept the 1 series labelled 'North'"):
         read(saved(rows, "csv turned"), field="North")
 
