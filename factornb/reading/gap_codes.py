@@ -10,7 +10,7 @@ import numpy as np
 from ..checks import Array, Mask
 from ..noting import Note, quantity
 from .options import ReadOptions
-from .suspects import ALL_CODES, GAP_CODES, RETURN_CODES, in_the_tails
+from .suspects import ALL_CODES, GAP_CODES, RETURN_CODES, in_the_tails, with_exact_codes
 
 TOTAL_LOSS = -1  # no return is lower
 NEARBY = 0.5  # values within this share of a code's size show how common such values are
@@ -20,16 +20,18 @@ FEW_TIMES = 3  # so often, heavy tails may land on a round number by chance
 
 def blank_gap_codes(values: Array, remarks: str, options: ReadOptions, notes: list[str]) -> Array:
     """Turn codes into gaps, where the file's ``remarks`` declare them or they stand out."""
-    present = _codes_present(values)
+    exact = with_exact_codes(values)
+    present = _codes_present(exact)
     if not present:
         return values
     certain = _declared_codes(remarks)
-    if _are_returns(values):
+    if _are_returns(exact):
         certain.update(code for code in present if code < 0)
 
     for code in present:
-        found = values == code
-        if code in certain or _stands_out(values, found, code):
+        found = exact == code
+        if code in certain or _stands_out(exact, found, code):
+            exact = np.where(found, np.nan, exact)
             values = np.where(found, np.nan, values)
             advice = options.advise("{} keeps them.", keep_codes=True)
             text = f"Read {quantity(found.sum(), 'value')} of {code:g} as missing."

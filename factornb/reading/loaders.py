@@ -98,8 +98,11 @@ def load_stata(handle: IO[bytes]) -> Variables:
         pd.read_stata(handle, iterator=True, convert_categoricals=False) as reader,
     ):
         columns = len(reader.variable_labels())  # this reads the header
-        # pandas has no public name for the number of rows, or for each column's set of labels.
+        # pandas has no public name for the number of rows, or for a column's format or labels.
         check_size(cells=getattr(reader, "_nobs", 0) * columns)
+        # pandas knows %tm as a format of dates, but not %-tm, which only aligns them to the left.
+        formats = getattr(reader, "_fmtlist", [])
+        formats[:] = [shown_as.replace("%-", "%") for shown_as in formats]
         frame = reader.read()
         label_sets = reader.value_labels()
     set_names = getattr(reader, "_lbllist", frame.columns)

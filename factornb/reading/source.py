@@ -11,6 +11,7 @@ import pandas as pd
 from ..checks import Mask
 from .cells import EMPTY, GAP, NO_WORD, NUMBER, Cells, Integers
 from .limits import MOST_CELLS, check_size
+from .suspects import same_in_single_precision
 from .vocabulary import Vocabulary
 
 # Rows of Python objects take much memory, so only this many are held at a time.
@@ -63,7 +64,8 @@ class Builder:
             cells.fill(level, self.vocabulary.classify(frame.columns.get_level_values(level)))
         for j, (_, column) in enumerate(frame.items()):
             self._fill_column(cells[header:, j], column)
-        self._mark_gaps(cells)
+        single = [str(dtype).lower() == "float32" for dtype in frame.dtypes]
+        self._mark_gaps(cells, np.array(single, dtype=bool))
         filled_rows = (cells.kind != EMPTY).any(axis=1)
         return cells.on_lines(np.arange(1, height + 1))[filled_rows]
 
@@ -130,8 +132,11 @@ class Builder:
         self._mark_gaps(cells)
         return cells.on_lines(np.concatenate(self._lines))
 
-    def _mark_gaps(self, cells: Cells) -> None:
-        """Turn the cells that the user named into gaps: -99 also covers -99.0, and inf -inf."""
+    def _mark_gaps(self, cells: Cells, single: Mask | bool = False) -> None:
+        """Turn the cells that the user named into gaps: -99 also covers -99.0, and inf -inf.
+
+        ``single`` marks the columns that are known to be stored in single precision.
+        """
         for spelling in self._gaps:
             gap = self.vocabulary.meaning(spelling)
             if gap.kind == EMPTY:
@@ -140,6 +145,9 @@ class Builder:
                 found = np.isinf(cells.rough)
             else:
                 found = (cells.word == gap.word) | (cells.rough == gap.rough)
+                # Any file may hold -99.98999786 for -99.99, but 1e8 is 99999999 only in those.
+                may_be_rounded = single | (gap.rough % 1 > 0)
+                found |= may_be_rounded & same_in_single_precision(cells.rough, gap.rough)
             # A plain number loses its text along with its value, so it takes the user's spelling.
             cells.word[found & (cells.word == NO_WORD)] = gap.word
             cells.places[found] = 0

@@ -34,6 +34,7 @@ def code_warnings(Y: Array, options: "ReadOptions | None" = None) -> list[str]:
 
     ``options`` are those that the panel was read with, so that the advice can add to them.
     """
+    Y = with_exact_codes(Y)
     codes = [f"{code:g}" for code in sorted(_far_codes(Y) | _off_the_scale(Y))]
     if not codes:
         return []
@@ -47,6 +48,20 @@ def code_warnings(Y: Array, options: "ReadOptions | None" = None) -> list[str]:
         "a missing value."
     )
     return [warning(text, Topic.GAP_CODES, advice=advice)]
+
+
+def same_in_single_precision(values: Array, code: float) -> Mask:
+    """Mark the values that round as the code does: Stata stores -99.99 as -99.98999786."""
+    with np.errstate(over="ignore"):
+        return values.astype(np.float32) == np.float32(code)
+
+
+def with_exact_codes(Y: Array) -> Array:
+    """Return the values, with -99.99 and its like restored where single precision moved them."""
+    for code in GAP_CODES:
+        if code % 1 and (np.ceil(code) > Y).any():
+            Y = np.where(same_in_single_precision(Y, code), code, Y)
+    return Y
 
 
 def in_the_tails(Y: Array, marked: Mask) -> bool:

@@ -21,6 +21,7 @@ import rdata
 import scipy.io
 from scipy.sparse import csc_matrix
 
+import factornb as fn
 from factornb import benchmark
 from factornb.reading import decoding, formats, limits, sas_files, source, text
 
@@ -263,6 +264,53 @@ def test_a_sas_format_says_what_the_dates_count(read, sas_format, unit):
 
 def in_stata(frame, **labels):
     return saved(lambda f: frame.to_stata(f, write_index=False, value_labels=labels))
+
+
+@pytest.mark.parametrize("version", [114, 118])
+@pytest.mark.parametrize("unit", ["tm", "td", "tc"])
+def test_stata_dates_may_be_aligned_to_the_left(read, unit, version):
+    content = saved(lambda f: PANEL.to_stata(f, convert_dates={"date": unit}, version=version))
+    usual, left = f"%{unit}\0".encode(), f"%-{unit}".encode()
+    assert content.count(usual) == 1
+    panel = read(content.replace(usual, left))
+    assert list(panel.index) == list(DATES) and "days counted" not in notes_of(panel)
+
+
+def test_the_sample_of_codes_in_single_precision(read):
+    content = (Path(__file__).parent / "inputs" / "single_precision_codes.dta").read_bytes()
+    for options in ({}, {"na_values": "-99.99", "keep_codes": True}):
+        assert read(content, **options).isna().sum(axis=None) == 60
+
+
+def with_code(code):
+    return PANEL.mask(PANEL > 1, code).astype(np.float32)
+
+
+SINGLE = {
+    "Parquet": lambda frame: saved(frame.to_parquet),
+    "NumPy": lambda frame: saved(lambda f: np.save(f, frame.to_numpy())),
+    "text with eight digits": lambda frame: frame.astype(float).to_csv(float_format="%.8g"),
+}
+
+
+@pytest.mark.parametrize("kind", SINGLE)
+@pytest.mark.parametrize(("code", "given"), [(-99.99, None), (-999.9, None), (-8.8, "-8.8")])
+def test_codes_in_single_precision_are_missing_values(read, kind, code, given):
+    panel = read(SINGLE[kind](with_code(code)), na_values=given)
+    np.testing.assert_allclose(panel, with_code(np.nan), rtol=1e-7)
+
+
+def test_a_long_code_is_rounded_only_in_single_precision(read):
+    frame = with_code(99_999_999)  # which is stored as 100,000,000
+    single = read(saved(frame.to_parquet), na_values="99999999")
+    np.testing.assert_array_equal(single, with_code(np.nan))
+    double = read(saved(frame.astype(float).to_parquet), na_values="99999999")
+    np.testing.assert_array_equal(double, frame)
+
+
+def test_a_frame_in_single_precision_has_its_codes_named():
+    notes = fn.estimate(with_code(-99.99), 1, missing="mean").notes
+    assert "Warning: values of -99.99 lie far outside" in " ".join(notes)
 
 
 LONG = PANEL.set_axis([10, 20, 30, 40], axis=1).melt(var_name="code", ignore_index=False)
