@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ..checks import listing
-from ..noting import quantity, with_fact
+from ..noting import Note, quantity, with_fact
 from .arranged import Layout
 from .cells import EMPTY, Cells
 from .source import Grid
-from .tables import Table
+from .tables import SUMMARY, Table
 
 # Enough of a line for its author to know it.
 QUOTED_CHARACTERS = 30
@@ -46,7 +46,11 @@ def note_other_lines(grid: Grid, table: Table, notes: list[str]) -> str:
         openings = other[np.arange(len(other)), first_filled].text
         quoted = listing([text[:QUOTED_CHARACTERS] for text in openings], 4)
         lines = quantity(len(other), "line")
-        notes.append(f"Left out {lines} of titles, notes, summaries or other tables: {quoted}.")
+        text = f"Left out {lines} of titles, notes, summaries or other tables: {quoted}."
+        advice = ""
+        if table.turned and other.where(SUMMARY.fullmatch).any():
+            advice = " To read a total as a series, name it with keep= (--keep)."
+        notes.append(Note(text, advice=advice))
 
     if not len(table.head):
         notes.append("Found no names, so the series are numbered.")

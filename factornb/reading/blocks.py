@@ -65,9 +65,9 @@ def _scratch_columns(table: Table, options: ReadOptions, notes: list[str]) -> li
     if 2 * has_name[others].sum() <= others.sum():
         return []
     asked_for = named_by_user(options)
-    scratch = [j for j in np.flatnonzero(stray).tolist() if table.label(j) not in asked_for]
+    scratch = [j for j in np.flatnonzero(stray).tolist() if not table.is_among(j, asked_for)]
     if scratch:
-        labels = [table.label(column) for column in scratch]
+        labels = [table.own_label(column) for column in scratch]
         text = f"Left out {listing(labels)}, with no name and few values."
         notes.append(Note(text, advice=options.advise("{} keeps them.", keep=labels)))
     return scratch

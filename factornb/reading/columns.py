@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..checks import Array, Mask, listing
-from ..noting import quantity
+from ..noting import Note, quantity
 from .arranged import can_be_sorted
 from .cells import EMPTY, TEXT, Cells
 from .dates.parts import FIRST_YEAR
@@ -58,22 +58,34 @@ def series_columns(
     survey = _survey(table, columns, periods)
     asked_for = named_by_user(options)
     series: list[int] = []
-    left_out: dict[str, list[str]] = {}
+    left_out: dict[str, list[int]] = {}
     for column in columns:
         reason = None
         if not _is_surely_series(table, column, survey, asked_for):
             reason = _why_left_out(table, column, survey, options)
         if reason:
-            left_out.setdefault(reason, []).append(table.title(column))
+            left_out.setdefault(reason, []).append(column)
             continue
         # Identifiers stand in front of the series, and stand out as whole numbers among fractions.
-        if not series and column in survey.whole and not survey.mostly_whole:
+        stands_out = not series and column in survey.whole and not survey.mostly_whole
+        if stands_out and not table.turned and not table.is_among(column, asked_for):
             _check_not_codes(table, column, options)
         series.append(column)
 
-    for reason, labels in left_out.items():
-        notes.append(f"Left out {quantity(len(labels), 'column')} of {reason}: {listing(labels)}.")
+    for reason, unused in left_out.items():
+        titles = listing(map(table.title, unused))
+        text = f"Left out {quantity(len(unused), 'column')} of {reason}: {titles}."
+        notes.append(Note(text, advice=_advice_on_keeping(table, unused, options)))
     return series
+
+
+def _advice_on_keeping(table: Table, unused: list[int], options: ReadOptions) -> str:
+    """Say how to keep a column that was left out. Text would be refused, so none is proposed."""
+    for column in unused:
+        if table.body.count(TEXT, 0)[column] == 0:
+            label = table.own_label(column)
+            return options.advise("To read one as a series, name it, as in {}.", keep=[label])
+    return " Only a column of numbers can be read as a series, with keep= (--keep)."
 
 
 def named_by_user(options: ReadOptions) -> set[str]:
@@ -167,8 +179,7 @@ def _is_surely_series(table: Table, column: int, survey: _Survey, asked_for: set
     # In a turned table the columns were lines of the file, and the other lines are already gone.
     if survey.measured[column] or table.turned:
         return True
-    labels = {table.label(column), *table.head.text[:, column]}
-    return bool(labels & asked_for)
+    return table.is_among(column, asked_for)
 
 
 def _why_left_out(table: Table, column: int, survey: _Survey, options: ReadOptions) -> str | None:
@@ -181,7 +192,7 @@ def _why_left_out(table: Table, column: int, survey: _Survey, options: ReadOptio
         words = cells[cells.kind == TEXT].text
         if not len(words):  # a series with no values, which gets a note of its own
             return None
-        _check_no_units(table.label(column), words, options)
+        _check_no_units(table.own_label(column), words, options)
         return "text"
 
     for order in survey.orders:
@@ -205,9 +216,7 @@ def _check_no_units(label: str, words: NDArray[np.object_], options: ReadOptions
 
 def _check_not_codes(table: Table, column: int, options: ReadOptions) -> None:
     """Ask about whole numbers that may be identifiers, such as 583920 and 771045 under "firm"."""
-    label = table.label(column)
-    if label in named_by_user(options):
-        return
+    label = table.own_label(column)
     written = table.body[:, column].text
     all_different = len(set(written)) == len(written)
     lengths = {len(cell) for cell in written}

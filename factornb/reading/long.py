@@ -15,9 +15,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..checks import listing
-from ..noting import quantity
+from ..noting import Note, quantity
 from .arranged import Arranged, Layout, periods_repeat, pivot
-from .cells import EMPTY, NUMBER, Cells, firsts
+from .cells import EMPTY, NUMBER, TEXT, Cells, firsts
 from .columns import all_whole, not_a_series
 from .moments import FEWEST_MEASURES, SLIP_SHARE, are_irregular, are_observations
 from .names import name_series
@@ -62,6 +62,8 @@ def arrange_long(
     series_of_row = _combined_codes(table.body, keys)
     value = _choose_value_column(table, columns, keys, series_of_row, options)
     _check_values_have_names(table.body, keys, value)
+    if not (table.body.kind[:, value] >= NUMBER).any():
+        raise ValueError(f"There are no values in {table.label(value)!r}. Add them.")
     cells, periods = pivot(table.body[:, value], periods, series_of_row, notes)
 
     # The keys label a series as the rows of a header would.
@@ -74,7 +76,9 @@ def arrange_long(
     )
     unused = [table.label(column) for column in columns if column not in [*keys, value]]
     if unused:
-        notes.append(f"Left out {quantity(len(unused), 'other column')}: {listing(unused)}.")
+        text = f"Left out {quantity(len(unused), 'other column')}: {listing(unused)}."
+        advice = " A long table has one column of values, which value_column= chooses."
+        notes.append(Note(text, advice=advice))
     return Arranged(cells[:, kept], periods, names, Layout.LONG)
 
 
@@ -85,8 +89,10 @@ def _choose_keys(
     asked_for_long = options.asks_for_long
     if periods is None:
         if asked_for_long:
-            advice = options.advise("Name them, as in {}.", date_column="NAME")
-            raise ValueError(f"A long layout needs its periods.{advice}")
+            raise ValueError(
+                "A long layout needs its periods. Name their column with date_column= "
+                "(--date-column)."
+            )
         return []
     if options.series_column:
         return [table.column(label) for label in options.series_column]
@@ -97,12 +103,42 @@ def _choose_keys(
     if not asked_for_long and not looks_long:
         return []
     keys = _guess_keys(table, _possible_keys(table, columns, options), period_of_row)
+    if not options.value_column:
+        _check_values_are_there(table, columns, keys, period_of_row)
     if asked_for_long and not keys:
-        advice = options.advise("Say which does, as in {}.", series_column=["NAME"])
-        raise ValueError(f"No column names the series.{advice}")
+        raise ValueError(
+            "No column names the series. Say which does with series_column= (--series-column)."
+        )
     if keys and not asked_for_long and _are_traits(table, columns, keys, periods):
         return []
     return keys
+
+
+def _check_values_are_there(
+    table: Table, columns: list[int], keys: list[int], period_of_row: Codes
+) -> None:
+    """Refuse an empty column of values, in whose place a column of codes would be taken.
+
+    For example ``year,region,item,amount`` over ``1998,North,101,`` and ``1998,North,102,``.
+    """
+    body = table.body
+    is_empty = body.count(NUMBER, 0) + body.count(TEXT, 0) == 0
+    empty = [table.label(column) for column in columns if is_empty[column]]
+    numeric = body.numeric_columns()
+    others = [j for j in columns if numeric[j] and j not in [*keys, *table.stamps]]
+    if not empty or len(others) >= FEWEST_MEASURES:
+        return
+
+    called_value = list(filter(_VALUE_LABEL.fullmatch, empty))
+    places = period_of_row
+    if keys:
+        places = _pairs(_combined_codes(body, keys), period_of_row)
+    # An empty column of remarks is no fault, if the other columns make a panel by themselves.
+    if called_value or (all_whole(body[:, others]) and _often_clash(body[:, others], places)):
+        raise ValueError(
+            f"The layout is long, but there are no values in {listing(called_value or empty)}. "
+            "Add them, or name the column that holds them with value_column= (--value-column)."
+        )
 
 
 def _are_traits(table: Table, columns: list[int], keys: list[int], stamps: pd.Index) -> bool:
@@ -150,7 +186,7 @@ def _possible_keys(table: Table, columns: list[int], options: ReadOptions) -> li
     keys = []
     for column in columns:
         label = table.label(column)
-        if column in table.stamps or label == options.value_column:
+        if column in table.stamps or options.value_column in (label, table.own_label(column)):
             continue
         if numeric[column] and not _is_identifier(label) and not all_whole(body[:, column]):
             continue
@@ -298,12 +334,12 @@ def _choose_value_column(
             "no values: no other column holds numbers that change over time. Add that column."
         )
 
-    labels = [table.label(column) for column in candidates]
-    example = table.label(max(candidates, key=lambda column: _likeness_to_values(table, column)))
+    labels = [table.own_label(column) for column in candidates]
+    likeliest = max(candidates, key=lambda column: _likeness_to_values(table, column))
     raise ValueError(
         f"The layout is long, with {len(labels)} columns that could hold the values "
         f"({listing(labels, MOST_COLUMNS_LISTED)}). Choose one, as in "
-        f"{hint('value_column', example)}."
+        f"{hint('value_column', table.own_label(likeliest))}."
     )
 
 

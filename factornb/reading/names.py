@@ -16,6 +16,7 @@ from ..checks import listing
 from ..noting import Note
 from .numbers import rough_number
 from .options import ReadOptions
+from .tables import Table
 
 # Strings: a row for each row of the header, and a column for each series.
 Labels = NDArray[np.object_]
@@ -27,18 +28,31 @@ FIRST_CODE = 10
 
 
 def name_series(
-    labels: Labels, positions: list[int], options: ReadOptions, notes: list[str]
+    labels: Labels,
+    positions: list[int],
+    options: ReadOptions,
+    notes: list[str],
+    table: Table | None = None,
 ) -> tuple[NDArray[np.intp], list[str]]:
     """Apply ``field``, ``columns`` and ``exclude``. Return which series are kept, and their names.
 
     ``positions`` says where each series stands in the file, to name those that have no label.
+    If they are columns of a ``table``, the options may call them by any label of their own.
     """
     kept = _series_in_field(labels, options.field, notes)
     names = _choose_names(labels[:, kept], options, notes)
     names = _name_by_position(names, [positions[i] for i in kept], notes)
     names = _number_repeats(names, notes)
 
-    wanted = _wanted_names(names, options, notes)
+    # A message may have called a column by one label, where its name has joined several.
+    meanings: dict[str, str | None] = {}
+    if table is not None and (options.columns or options.exclude):
+        name_at = dict(zip(kept.tolist(), names, strict=True))
+        for i, column in enumerate(positions):
+            meanings.update(dict.fromkeys(table.own_labels(column), name_at.get(i)))
+    meanings.update(zip(names, names, strict=True))
+
+    wanted = _wanted_names(names, meanings, options, notes)
     place = dict(zip(names, kept, strict=True))
     return np.array([place[name] for name in wanted], dtype=np.intp), wanted
 
@@ -180,17 +194,24 @@ def _number_repeats(names: list[str], notes: list[str]) -> list[str]:
     return unique
 
 
-def _wanted_names(names: list[str], options: ReadOptions, notes: list[str]) -> list[str]:
-    """Return the names in ``columns``, in the user's order, less those in ``exclude``."""
+def _wanted_names(
+    names: list[str], meanings: dict[str, str | None], options: ReadOptions, notes: list[str]
+) -> list[str]:
+    """Return the names in ``columns``, in the user's order, less those in ``exclude``.
+
+    ``meanings`` gives the name for each way of calling a series, or None if ``field`` left it out.
+    """
     asked = options.columns or []
     excluded = options.exclude or []
-    known = set(names)
-    unknown = [name for name in [*asked, *excluded] if name not in known]
+    unknown = [name for name in asked if meanings.get(name) is None]
+    unknown += [name for name in excluded if name not in meanings]
     if unknown:
         present = listing(names, MOST_NAMES_LISTED)
         raise ValueError(f"There is no series {listing(unknown)}. There are: {present}.")
 
-    wanted = [name for name in dict.fromkeys(asked or names) if name not in excluded]
+    chosen = dict.fromkeys(meanings[name] for name in asked or names)
+    unwanted = {meanings[name] for name in excluded}
+    wanted = [name for name in chosen if name and name not in unwanted]
     left_out = pd.Index(names).difference(wanted, sort=False)
     if len(left_out):
         notes.append(f"Left out {len(left_out)} series as asked: {listing(left_out)}.")

@@ -1,6 +1,7 @@
 """The options of ``read_panel``, shared with the command line."""
 
 import argparse
+import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -51,7 +52,9 @@ class ReadOptions:
     columns: list[str] | None = _option("keep only these series", **_NAMES)
     exclude: list[str] | None = _option("leave these out", **_NAMES)
     keep: list[str] | None = _option(
-        "treat these as series, although they look like counters or totals", **_NAMES
+        "treat these as series, although they look like counters, identifiers or dates, or like "
+        "totals at the end of series in rows",
+        **_NAMES,
     )
     na_values: list[str] | None = _option(
         "further spellings of a missing value", nargs="+", metavar="TEXT"
@@ -130,6 +133,8 @@ def hint(name: str, value: Any) -> str:
         return f"{name}=True (--{switch})"
     if value is False:
         return f"{name}=False (--no-{switch})"
+    if isinstance(value, str) and re.match(r"-[^\d]", value):  # -x would pass for another flag
+        return f"{name}={value!r} (--{switch}={shlex.quote(value)})"
     if not isinstance(value, list):
         return f"{name}={value!r} (--{switch} {shlex.quote(str(value))})"
     if len(value) == 1:  # a single name needs no brackets

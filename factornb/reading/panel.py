@@ -41,9 +41,9 @@ def read_panel(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     The formats are delimited text, Excel, Parquet, Feather, Stata, SAS, MATLAB, NumPy and R,
     plain or packed by gzip, bzip2, xz or zip.
 
-    Titles, footers, counters and text are left out, and a FRED-MD or FRED-QD file is
-    transformed by its own codes. Where the file could be read in two ways, the error names
-    the option that settles it.
+    Titles, footers, rows of totals, counters and text are left out. A column of totals is read
+    as a series, unless ``exclude`` names it. A FRED-MD or FRED-QD file is transformed by its own
+    codes. Where the file could be read in two ways, the error names the option that settles it.
 
     Parameters
     ----------

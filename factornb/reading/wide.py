@@ -43,7 +43,7 @@ def arrange_wide(
     codes_row = _codes_row(table)
     labels = table.head.text[:codes_row, series]
     labels = spread_headings(labels, options.field, notes, turned=table.turned)
-    kept, names = name_series(labels, series, options, notes)
+    kept, names = name_series(labels, series, options, notes, table)
     series = [series[i] for i in kept]
     cells = table.body[:, series]
 
@@ -131,7 +131,7 @@ def _advice_on_repeats(
 ) -> str:
     """Suggest what rows may be that share a period: several series, or several observations."""
     all_text = table.body.count(TEXT, 0) == len(table.body)
-    labels = [table.label(column) for column in columns if all_text[column]]
+    labels = [table.own_label(column) for column in columns if all_text[column]]
     if len(series) == 1 and labels:
         return options.advise("Or tell them apart with {}.", series_column=labels)
     if len(series) == 1 and periods_repeat(len(periods), periods.nunique()):

@@ -456,9 +456,13 @@ def test_the_limits_admit_the_benchmark():
 
 
 def test_the_benchmark_reads_what_pandas_reads(tmp_path):
+    file = tmp_path / "panel"
     for case, width in (("CSV", 10), ("Parquet", 10), ("long CSV", 4)):
-        benchmark._write_case(tmp_path / "panel", case, 40, 10)
-        assert benchmark.read_panel(tmp_path / "panel").shape == (40, width)
+        benchmark._write_case(file, case, 40, 10)
+        ours, theirs = benchmark.read_panel(file), benchmark._read_with_pandas(case, file)
+        assert ours.shape == (40, width)
+        assert (list(ours), list(ours.index)) == (list(theirs), list(theirs.index))
+        np.testing.assert_allclose(ours, theirs, rtol=1e-14)
 
 
 BIG = pd.DataFrame(

@@ -521,3 +521,87 @@ def test_a_long_file_without_values_says_so(read, columns, form):
     long = long.assign(year=np.repeat(range(1990, 2020), 3), id=[107, 593, 436] * 30, blank="")
     with pytest.raises(ValueError, match="no values|no column holds values"):
         read(saved(rows_of(long[columns]), form))
+
+
+@pytest.mark.parametrize("empty", ["", "NA"])
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        (["year", "region", "item", "amount"], {}),
+        (["year", "area", "item", "amount"], {}),
+        (["year", "region", "item", "amount"], {"layout": "long"}),
+        (["year", "name", "weight", "value"], {}),
+        (["year", "name", "amount"], {"value_column": "amount"}),
+    ],
+)
+def test_an_empty_column_of_values_is_named(read, columns, options, empty):
+    long = pd.DataFrame({"year": np.repeat(range(1990, 2000), 4), "name": list("abcd") * 10})
+    long = long.assign(region=["N", "N", "S", "S"] * 10, area=[7, 7, 3, 3] * 10, item=[11, 15] * 20)
+    long = long.assign(weight=numbers(40, 1), amount=empty, value=empty)
+    with pytest.raises(ValueError, match=f"no values in '{columns[-1]}'"):
+        read(long[columns].to_csv(index=False), **options)
+
+
+def test_an_empty_column_of_remarks_is_no_fault(read):
+    long = ANSWERS[:30].set_axis(MONTHS.rename("date")).melt(ignore_index=False, value_name="score")
+    np.testing.assert_array_equal(read(long.assign(remarks="").to_csv()), ANSWERS[:30])
+
+
+def test_a_coded_row_of_whole_numbers_is_a_series(read):
+    panel = read(sample("coded_rows_total.csv"))
+    assert panel.shape[1] == 9 and panel.columns[0] == "Whole country"
+    assert list(read(sample("coded_rows_total.csv"), exclude="00000")) == list(panel)[1:]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["firm,a,b,c", "code,kg,kg,kg"],
+        ["firm,a,b,c", "kg,kg,kg,kg"],
+        ["In,In,Out,Out", "firm,a,a,b"],
+        ["a,a,b,c"],
+        ["-firm,a,b,c"],
+    ],
+)
+@pytest.mark.parametrize("fault", ["identifiers", "a unit"])
+def test_the_advice_on_a_column_applies_to_that_column_alone(follow, header, fault):
+    rows, values = under(*header)
+    codes = np.random.default_rng(2).integers(500_000, 900_000, len(MONTHS))
+    for row, code in zip(rows[len(header) :], codes.tolist(), strict=True):
+        row[1] = code if fault == "identifiers" else f"{code}.5 kg"
+    (_, panel), *_ = follow(saved(rows, "csv"))
+    np.testing.assert_array_equal(panel, values[:, 1:])
+
+
+def test_a_column_outside_the_field_may_be_excluded(read):
+    rows, _ = under("Key,Bid,Bid,Ask,Ask", "firm,a,b,a,b")
+    assert list(read(saved(rows, "csv"), field="Ask", exclude="firm")) == ["a", "b"]
+
+
+def test_the_proposed_column_of_values_is_not_called_by_its_unit(follow):
+    head = "date,name,size,ret\n,,%,%\n"
+    long = pd.DataFrame(numbers(90, 2), [MONTHS.repeat(3), ["oak", "ash", "elm"] * 30])
+    long[0] = long[0].abs()
+    ((_, panel),) = follow(head + long.to_csv(header=False))
+    np.testing.assert_array_equal(panel, long[1].to_numpy().reshape(30, 3))
+
+
+def test_a_note_on_what_was_left_out_says_how_to_keep_it(read):
+    frame = pd.DataFrame(numbers(30, 3), MONTHS, list("abc"))
+    notes = read(frame.assign(n=range(30), remark="x").to_csv()).attrs["notes"]
+    assert "counters: 'n'" in notes[1] and "keep='n'" in notes[1]
+    assert "text: 'remark'" in notes[2] and "keep=" in notes[2]
+    assert "keep=" in said(read(frame.assign(Total=frame.sum(axis=1)).T.to_csv()))
+
+
+def test_a_column_of_totals_is_a_series(read):
+    assert read(sample("total_column.csv")).columns[-1] == "Total"
+
+
+@pytest.mark.parametrize("counted", ["by time", "as in the file"])
+def test_a_counter_is_found_although_the_rows_are_shuffled(read, counted):
+    frame = pd.DataFrame(numbers(30, 3), MONTHS, list("abc"))
+    shuffled = frame.sample(frac=1, random_state=0)
+    rows = frame.index if counted == "by time" else shuffled.index
+    panel = read(shuffled.assign(elapsed=pd.Series(np.arange(30) / 4, rows)).to_csv())
+    assert list(panel) == list("abc") and "counters: 'elapsed'" in said(panel)

@@ -1,5 +1,6 @@
 """A table, and the span of a grid that it is cut from."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -51,11 +52,30 @@ class Table:
     value_labels: dict[str, ValueLabels] = field(default_factory=dict)
 
     def label(self, column: int) -> str:
-        """Return the column's name for messages and options: its lowest header cell."""
+        """Return the column's name for messages: its lowest header cell."""
         for cell in reversed(self.head.text[:, column]):
             if cell:
                 return cell
         return numbered_label(column)
+
+    def own_label(self, column: int) -> str:
+        """Return the name by which a message proposes the column for an option."""
+        return self.own_labels(column)[0]
+
+    def own_labels(self, column: int) -> list[str]:
+        """Return the labels that no other column has, unlike "kg", or else the column's number."""
+        labels = [self.title(column), *reversed(self.head.text[:, column])]
+        own = [label for label in labels if label and self._columns_with_label[label] == 1]
+        return own or [numbered_label(column)]
+
+    @cached_property
+    def _columns_with_label(self) -> Counter[str]:
+        """How many columns have each label."""
+        return Counter(label for labels in self.head.text.T for label in set(labels))
+
+    def is_among(self, column: int, names: set[str]) -> bool:
+        """Tell whether any of these names, which options gave, stands for the column."""
+        return not names.isdisjoint([*self.head.text[:, column], numbered_label(column)])
 
     def title(self, column: int) -> str:
         """Return the column's name for a note: ``EndDate``, and not a question or code below it."""
@@ -73,7 +93,7 @@ class Table:
         """Return the position of the column that an option names."""
         width = self.body.kind.shape[1]
         for column in range(width):
-            if name in (*self.head.text[:, column], numbered_label(column)):
+            if self.is_among(column, {name}):
                 return column
         known = ", ".join(repr(self.label(column)) for column in range(min(width, MOST_LISTED)))
         raise ValueError(f"There is no column {name!r}. The first are: {known}.")
