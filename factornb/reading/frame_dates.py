@@ -13,6 +13,7 @@ from .numbers import rough_number
 from .options import ReadOptions
 from .periods import periods_of
 from .source import Builder
+from .stacked import LEADING_COLUMNS, check_stacking, find_stacking
 from .tables import Table
 from .time_names import CALENDAR, DATE_NAME
 
@@ -20,7 +21,9 @@ UNLIKELY_YEAR = 2100  # unnamed numbers that reach it are sooner wavelengths or 
 REPEATED_SHARE = 2 / 3  # with no more distinct dates than this share of its rows, a table is long
 
 
-def labels_as_dates(labels: pd.Index, dayfirst: bool | None) -> pd.DatetimeIndex | None:
+def labels_as_dates(
+    labels: pd.Index, dayfirst: bool | None, notes: list[str]
+) -> pd.DatetimeIndex | None:
     """Return the dates that labels such as "Jan 2001" or 200101 spell, or None unless all do."""
     first = str(labels[0])
     if not (date_parts(first) or rough_number(first) >= FIRST_YEAR):
@@ -29,13 +32,15 @@ def labels_as_dates(labels: pd.Index, dayfirst: bool | None) -> pd.DatetimeIndex
     cells = Builder().frame(pd.DataFrame({"labels": labels}), 0)[:, 0]
     if len(cells) < len(labels):  # a blank label makes no cell
         return None
+    assumed: list[str] = []
     try:
         if not date_mask(cells, named=named).all():
             return None
-        dates, _ = to_dates(cells, ReadOptions(dayfirst=dayfirst), [])
+        dates, _ = to_dates(cells, ReadOptions(dayfirst=dayfirst), assumed)
     except ValueError:  # invalid or ambiguous dates stay labels
         return None
     if named or cells.kind[0] == TEXT or _starts_with_a_likely_year(first, dates):
+        notes += assumed
         return dates
     return None
 
@@ -60,6 +65,7 @@ def dates_as_index(Y: pd.DataFrame, suspects: list[int], notes: list[str]) -> pd
         Y = Y.set_axis(dates)
         timing += parts
     else:
+        notes += _stacking_warnings(Y, suspects)
         return Y
 
     timing = sorted({*timing, *_calendar_columns(table)})
@@ -68,6 +74,20 @@ def dates_as_index(Y: pd.DataFrame, suspects: list[int], notes: list[str]) -> pd
     notes.append(f"Took {listing(map(table.label, timing))} as {role}, not as a series.")
     series = np.setdiff1d(np.arange(Y.shape[1]), [suspects[j] for j in timing])
     return Y.iloc[:, series]
+
+
+def _stacking_warnings(Y: pd.DataFrame, suspects: list[int]) -> list[str]:
+    """Refuse an undated frame that is a stacked panel, or warn of one that may be."""
+    columns = sorted({*range(Y.shape[1])[:LEADING_COLUMNS], *suspects})
+    table = _as_table(Y.iloc[:, columns])
+    stacking = find_stacking(table, list(range(len(columns))))
+    if stacking is None:
+        return []
+    advice = (
+        " Pivot the table, so that it has one row for each period. If each row is an observation, "
+        "leave those two columns out."
+    )
+    return [check_stacking(table, stacking, Y.shape[1] - 2, advice)]
 
 
 def _as_table(frame: pd.DataFrame) -> Table:

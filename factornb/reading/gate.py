@@ -65,8 +65,10 @@ def _as_notes(stored: Any) -> list[str]:
     return [note if isinstance(note, str) else str(note) for note in stored]
 
 
-def dates_of(labels: pd.Index, dayfirst: bool | None = None) -> pd.DatetimeIndex | None:
-    """Return the dates that all these labels stand for, however they are spelt, or None."""
+def dates_of(
+    labels: pd.Index, dayfirst: bool | None = None, notes: list[str] | None = None
+) -> pd.DatetimeIndex | None:
+    """Return the dates that all these labels stand for, or None. ``notes`` gets any doubts."""
     if isinstance(labels, pd.DatetimeIndex):
         return labels.tz_localize(None)
     if isinstance(labels, pd.PeriodIndex):
@@ -75,7 +77,7 @@ def dates_of(labels: pd.Index, dayfirst: bool | None = None) -> pd.DatetimeIndex
         return None
     from .frame_dates import labels_as_dates
 
-    return labels_as_dates(labels, dayfirst)
+    return labels_as_dates(labels, dayfirst, [] if notes is None else notes)
 
 
 def check_order(index: pd.Index) -> None:

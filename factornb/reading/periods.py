@@ -10,10 +10,11 @@ import pandas as pd
 from ..checks import Array, listing
 from .cells import NUMBER, TEXT
 from .columns import all_whole
-from .dates import CLOCK, assemble, month_or_number, time_of_day, to_dates
+from .dates import CLOCK, assemble, month_or_number, time_of_day, to_dates, with_century
 from .frequency_choice import one_frequency
 from .options import ReadOptions
-from .split_dates import find_split_dates
+from .split_dates import CENTURY, find_split_dates
+from .stacked import find_stacking
 from .tables import Table
 from .time_names import CALENDAR, names_date_part
 
@@ -30,6 +31,8 @@ _LABELS_OF_PART = {
 }
 # A month, a quarter or a whole year: M01, Q4, A01.
 _PERIOD_CODE = re.compile(r"[MQA]\d\d?")
+# Periods from 0 to 99 with a longer break than this are years of two centuries, and no count.
+LONG_BREAK = 30
 
 
 class Periods(NamedTuple):
@@ -134,10 +137,18 @@ def _undated_periods(table: Table, columns: list[int], options: ReadOptions) -> 
         return Periods(table, None, [])
     cells = table.body[:, column]
     if (cells.kind == NUMBER).all():
-        labels = pd.to_numeric(cells.rough, downcast="integer")
+        labels = pd.to_numeric(_past_the_century(cells.rough), downcast="integer")
     else:
         labels = cells.text
     return Periods(table, pd.Index(labels, name=table.label(column)), [column])
+
+
+def _past_the_century(periods: Array) -> Array:
+    """Write out the years 98, 99, 0, 1, which would otherwise be sorted with 0 and 1 first."""
+    distinct = np.unique(periods)
+    if distinct[0] == 0 and distinct[-1] == CENTURY - 1 and np.diff(distinct).max() > LONG_BREAK:
+        return with_century(pd.Series(periods)).to_numpy()
+    return periods
 
 
 def _column_of_periods(table: Table, columns: list[int], options: ReadOptions) -> int | None:
@@ -152,7 +163,7 @@ def _column_of_periods(table: Table, columns: list[int], options: ReadOptions) -
 
     body = table.body
     has_names = (body.count(TEXT, 0) == len(body)).any()
-    if not has_names and options.layout != "long":
+    if not has_names and not options.asks_for_long:
         return None
     for column in columns:
         if CALENDAR.fullmatch(table.label(column)):
@@ -160,6 +171,11 @@ def _column_of_periods(table: Table, columns: list[int], options: ReadOptions) -
             # A panel has two series or more, so each period comes at least twice.
             if 2 * len(distinct) <= len(body):
                 return column
+    # Under any other label, such as "sweep", only the user can say that these are periods.
+    if options.asks_for_long:
+        stacking = find_stacking(table, columns)
+        if stacking is not None:
+            return stacking.period
     return None
 
 

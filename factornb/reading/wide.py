@@ -21,6 +21,7 @@ from .headings import spread_headings
 from .moments import are_irregular, are_observations, have_times
 from .names import name_series
 from .options import ReadOptions
+from .stacked import check_stacking, find_stacking
 from .tables import Table
 
 # FRED-MD writes "Transform:" in front of its codes, and FRED-QD "transform".
@@ -40,6 +41,8 @@ def arrange_wide(
     """Pick out and name the series of a wide table, and keep one row for each period."""
     series = series_columns(table, columns, periods, options, notes)
     _check_some_series(table, series, notes)
+    if periods is None:
+        notes += _stacking_warnings(table, columns, series, options)
     codes_row = _codes_row(table)
     labels = table.head.text[:codes_row, series]
     labels = spread_headings(labels, options.field, notes, turned=table.turned)
@@ -71,6 +74,21 @@ def _check_some_series(table: Table, series: list[int], notes: list[str]) -> Non
         raise ValueError(
             f"There are 0 series, because no column holds values. {' '.join(notes)}".rstrip()
         )
+
+
+def _stacking_warnings(
+    table: Table, columns: list[int], series: list[int], options: ReadOptions
+) -> list[str]:
+    """Refuse an undated table that is a stacked panel, or warn of one that may be."""
+    if options.layout or options.date_column or table.turned:
+        return []
+    stacking = find_stacking(table, columns)
+    if stacking is None:
+        return []
+    measures = set(series) - {stacking.unit, stacking.period}
+    advice = options.advise("To read a series for each unit, use {}.", layout="long")
+    advice += options.advise("If each row is an observation, use {}.", layout="columns")
+    return [check_stacking(table, stacking, len(measures), advice)]
 
 
 def _repeats_are_observations(cells: Cells, stamps: pd.Index) -> bool:

@@ -398,6 +398,71 @@ def test_subjects_and_trials_are_no_dates(read):
     frame = ANSWERS[:72].set_axis(pd.MultiIndex.from_product([range(1, 7), range(1, 13)]))
     panel = read(frame.to_csv(index_label=["subject", "trial"]))
     assert list(panel) == list(ANSWERS) and isinstance(panel.index, pd.RangeIndex)
+    assert "Warning: each row pairs one of the 6 values of 'subject'" in said(panel)
+
+
+def stacked(unit="id", period="t", periods=range(1, 11), n_measures=1):
+    index = pd.MultiIndex.from_product([[1, 3, 4, 7, 8, 12], periods], names=[unit, period])
+    return pd.DataFrame(numbers(len(index), n_measures), index).add_prefix("x").reset_index()
+
+
+STACKED = {
+    "by unit": stacked(),
+    "by period": stacked().sort_values(["t", "id"]),
+    "shuffled": stacked().sample(frac=1, random_state=0),
+    "a line twice": stacked().iloc[[0, *range(60)]],
+    "keys last": stacked()[["x0", "t", "id"]],
+    "under other labels": stacked("household", "sweep"),
+    "named units": stacked("household", "wave").replace({"household": {1: "one"}}).astype(str),
+    "into a new century": stacked("state", "yr", [*range(95, 100), *range(5)]),
+}
+
+
+@pytest.mark.parametrize("kind", STACKED)
+def test_a_stacked_panel_of_small_numbers_is_refused(read, kind):
+    text = STACKED[kind].to_csv(index=False)
+    with pytest.raises(ValueError, match="stacked panel.*layout='long'"):
+        read(text)
+    with pytest.raises(ValueError, match="stacked panel.*Pivot"):
+        fn.estimate(STACKED[kind].astype({"x0": float}))
+    panel = read(text, layout="long")
+    assert sorted(panel.T.to_numpy().tolist()) == sorted(numbers(6, 10).tolist())
+
+
+def test_the_advice_on_the_sample_of_a_stacked_panel(follow):
+    shapes = {
+        options["layout"]: panel.shape
+        for options, panel in follow(sample("stacked_short_years.csv"))
+    }
+    assert shapes == {"long": (20, 12), "columns": (240, 4)}
+
+
+def test_a_stacked_panel_of_short_spells_is_refused(read):
+    spells = stacked(n_measures=5).assign(
+        t=np.arange(60) % 10 + np.repeat([0, 0, 9, 9, 18, 18], 10)
+    )
+    with pytest.raises(ValueError, match="stacked panel"):
+        read(spells.to_csv(index=False))
+
+
+def test_years_and_their_seasons_are_no_stacked_panel(read):
+    index = pd.MultiIndex.from_product([range(71, 86), range(1, 5)], names=["Year", "Season"])
+    panel = read(pd.DataFrame(numbers(60, 3), index, list("abc")).to_csv())
+    assert list(panel) == list("abc") and "stacked" not in said(panel)
+
+
+def test_months_beside_a_slowly_rising_series_are_no_stacked_panel(read):
+    frame = pd.DataFrame({"month": MONTHS.month, "shops": np.repeat([2, 3, 5, 8], [7, 6, 9, 8])})
+    panel = read(frame.assign(sales=numbers(30, 1)).to_csv(index=False))
+    assert list(panel) == ["shops", "sales"] and "stacked" not in said(panel)
+
+
+def test_many_series_in_a_few_sessions_are_read_with_a_warning(read):
+    frame = stacked("session", n_measures=30)
+    panel = read(frame.assign(session=np.repeat(range(6), 10)).to_csv(index=False))
+    np.testing.assert_array_equal(panel, numbers(60, 30))
+    assert "stacked panel" in said(panel)
+    assert any("stacked panel" in note for note in fn.estimate(frame).notes)
 
 
 @pytest.mark.parametrize("form", FORMS)

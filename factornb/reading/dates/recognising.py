@@ -1,9 +1,12 @@
 """Telling which cells of a row or column are dates, and converting them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from ...checks import Array, Mask
+from ...noting import warning
 from ..cells import NUMBER, TEXT, Cells
 from ..options import ReadOptions
 from ..spacing import FREQUENCIES
@@ -18,6 +21,10 @@ FEWEST_DATES = 2
 LEAST_SHARE_OF_DATES = 0.6
 # In days: a longer step than a year's means that the small numbers are not dates of the same run.
 STEP_LIMIT = 370
+# A year and a number, with nothing to say that this is a month: 2000-1, 2000/01, 200001, 1/2000.
+_YEAR_AND_NUMBER = re.compile(r"[xX]?\d{4}[-/._]?\d\d?|\d\d?[-/.]\d{4}")
+# 1998/99, 1999-00: a fiscal year, if each second part is the year after the first.
+_TWO_YEARS = re.compile(r"[xX]?(\d{4})[-/._]?(\d\d)")
 
 
 def date_mask(cells: Cells, *, named: bool) -> Mask:
@@ -97,6 +104,7 @@ def to_dates(
             spelt[is_number] = np.where(_are_bare_years(numbers, found), "annual", "daily")
 
     _check_all_valid(pd.DatetimeIndex(dates), distinct)
+    notes += _doubts_about_months(pd.DatetimeIndex(dates), distinct)
     _check_not_half_converted(pd.DatetimeIndex(dates), distinct)
     frequencies = pd.Categorical(spelt, list(FREQUENCIES))
     return pd.DatetimeIndex(dates[codes], name="date", copy=False), frequencies[codes]
@@ -118,11 +126,48 @@ def _are_bare_years(numbers: Numbers, dates: pd.DatetimeIndex) -> Mask:
 def _check_all_valid(dates: pd.DatetimeIndex, cells: Cells) -> None:
     """Refuse a date that does not exist, such as 2024-02-30."""
     invalid = dates.isna()
-    if invalid.any():
-        raise ValueError(
-            f"Line {cells.line[invalid][0]} has {cells[invalid].text[0]!r}, which is not a valid "
-            "date. Correct it."
+    if not invalid.any():
+        return
+    remedy = "Correct it."
+    if _are_fiscal_years(cells):
+        remedy = "If these are fiscal years, write only the first year of each."
+    raise ValueError(
+        f"Line {cells.line[invalid][0]} has {cells[invalid].text[0]!r}, which is not a valid "
+        f"date. {remedy}"
+    )
+
+
+def _are_fiscal_years(cells: Cells) -> bool:
+    """Tell whether each cell names two years running, as 2000/01 and 2001/02 do."""
+    for text in cells.text:
+        years = _TWO_YEARS.fullmatch(text)
+        if years is None or (int(years[1]) + 1) % 100 != int(years[2]):
+            return False
+    return True
+
+
+def _doubts_about_months(dates: pd.DatetimeIndex, cells: Cells) -> list[str]:
+    """Warn of 2000-1 to 2000-4, and of 2000/01, 2001/02, which only look like months."""
+    if dates.year.nunique() < 2 or dates.month.nunique() < 2 or (dates.day > 1).any():
+        return []
+    if _are_fiscal_years(cells):
+        doubt = "they may be fiscal years. If they are, write only the first year of each."
+    elif _may_be_quarters(dates, cells):
+        doubt = (
+            f"no year has more than {dates.month.max()} of them. If they are quarters or "
+            "half-years, write them like 2000Q1 or 2000H1."
         )
+    else:
+        return []
+    return [warning(f"periods such as {cells[-1].text!r} were read as months, but {doubt}")]
+
+
+def _may_be_quarters(dates: pd.DatetimeIndex, cells: Cells) -> bool:
+    """Tell whether bare numbers were read as months from January to April at the latest."""
+    # Only January and April is what 20001 and 20002 give, which were read as quarters.
+    if dates.month.max() > 4 or 2 not in dates.month:
+        return False
+    return any(map(_YEAR_AND_NUMBER.fullmatch, cells.text))
 
 
 def _check_not_half_converted(dates: pd.DatetimeIndex, cells: Cells) -> None:
