@@ -8,10 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Mask, choice, listing, several
+from ..noting import quantity, warning
 from ..reading.frequency import slower_series
 from ..reading.gate import as_panel, check_order, dates_of
+from ..reading.spacing import spacing
 
 TRANSFORMS = ("none", "diff", "logdiff")
+# A step this many times the usual one lies halfway to skipping a period.
+SKIPPING_STEP = 1.5
+# In days. Markets close for up to eleven, at the Chinese New Year and in Japan's Golden Week.
+LONGEST_CLOSURE = 11.5
 
 
 def prepare(
@@ -25,7 +31,8 @@ def prepare(
         T periods by N series, oldest first, as for :func:`estimate`. Gaps stay gaps.
     transform : {"none", "diff", "logdiff"}
         Differences, or log returns. They are taken before the dates are cut, so the first
-        period asked for is kept when an earlier one exists.
+        period asked for is kept when an earlier one exists. If the dates skip some periods, a
+        warning says that a change spans them.
     start, end : str or date, optional
         First and last period, both included. ``end="2007"`` keeps all of 2007.
     columns : list, optional
@@ -42,13 +49,13 @@ def prepare(
     if columns is not None:
         panel = _chosen_series(panel, columns, notes)
 
-    keep = _within(panel.index, start, end)
+    keep = _within(panel.index, start, end, notes)
     panel = _transformed(panel, keep, transform, notes)
     if not keep.all():
         notes.append(
             f"Kept the {len(panel)} periods from {start or 'the start'} to {end or 'the end'}."
         )
-    panel.attrs = {"notes": notes}
+    panel.attrs = {"notes": list(dict.fromkeys(notes))}
     return panel
 
 
@@ -76,7 +83,47 @@ def _transformed(panel: pd.DataFrame, keep: Mask, transform: str, notes: list[st
         notes.append("Took log returns.")
     else:
         notes.append("Took differences.")
+    _warn_of_missing_periods(levels.index, notes)
     return levels.diff().iloc[1:]
+
+
+def _warn_of_missing_periods(index: pd.Index, notes: list[str]) -> None:
+    """Warn of changes that are taken across periods with no row, as from 2003-12 to 2005-01."""
+    dates = dates_of(index, notes=notes)
+    if dates is not None:
+        steps = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
+    elif index.dtype.kind in "iu" and index.is_monotonic_increasing:  # periods 1, 2, 3, 7, 8
+        steps = np.diff(index.to_numpy(float))
+    else:
+        return
+    if not steps.any():
+        return
+
+    # The lower quartile is still a single period where half of the steps skip some.
+    usual = np.quantile(steps[steps > 0], 0.25, method="lower")
+    longest = SKIPPING_STEP * usual
+    if dates is not None and _may_pause(dates):
+        longest = max(longest, LONGEST_CLOSURE)
+    skipping = steps > longest
+    if not skipping.any():
+        return
+
+    widest = int(steps.argmax())
+    start, end = (str(label).removesuffix(" 00:00:00") for label in index[widest : widest + 2])
+    text = (
+        f"some periods have no row, so {quantity(skipping.sum(), 'change')} in each series had to "
+        f"be taken across more than one period. The longest runs from {start} to {end}."
+    )
+    advice = " To leave such changes out, give the panel a row of NaN for each missing period."
+    notes.append(warning(text, advice=advice))
+
+
+def _may_pause(dates: pd.DatetimeIndex) -> bool:
+    """Tell whether dates may stop for nights, weekends and holidays, as a market's do."""
+    frequency = spacing(dates)
+    # Two days in seven are at the weekend, so under a fifth means that some day is left out.
+    skips_weekends = (dates.day_of_week >= 5).mean() < 0.2
+    return frequency == "intraday" or (frequency == "daily" and skips_weekends)
 
 
 def _logarithms(levels: pd.DataFrame) -> pd.DataFrame:
@@ -107,12 +154,12 @@ def _without_slower(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return panel.iloc[:, np.delete(np.arange(panel.shape[1]), suspects[slow])]
 
 
-def _within(index: pd.Index, start: Any, end: Any) -> Mask:
+def _within(index: pd.Index, start: Any, end: Any, notes: list[str]) -> Mask:
     """Mark the periods from the first day of ``start`` to the last day of ``end``."""
     keep = np.ones(len(index), dtype=bool)
     if start is None and end is None:
         return keep
-    dates = dates_of(index)
+    dates = dates_of(index, notes=notes)
     if dates is None:
         raise ValueError("start and end need a panel with dates, and this one has none.")
     if start is not None:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import factornb as fn
 from factornb.noting import Topic, about, is_warning
 from factornb.reading.dates.day_counts import read_day_counts
 from factornb.reading.dates.from_numbers import Numbers, read_number_dates
@@ -104,3 +105,48 @@ def test_an_origin_that_the_calendar_cannot_settle_is_a_warning():
     read_day_counts(np.arange(18000.0, 18070.0), None, notes)
     (note,) = about(Topic.DAY_COUNTS, notes)
     assert is_warning(note) and "date_origin='stata'" in note
+
+
+def dated_by(labels):
+    values = np.random.default_rng(0).normal(size=(len(labels), 3)).round(3)
+    return pd.DataFrame(values, pd.Index(labels, name="period"), list("abc"))
+
+
+def each_year(form, parts):
+    return [form.format(y=year, n=n) for year in range(2000, 2008) for n in parts]
+
+
+LIKE_MONTHS = {
+    "quarters": (each_year("{y}-{n}", range(1, 5)), "quarters"),
+    "quarters first": (each_year("{n}/{y}", range(1, 5)), "quarters"),
+    "quarters in six digits": (each_year("{y}0{n}", range(1, 5)), "quarters"),
+    "half-years": (each_year("{y}-{n}", (1, 2)), "half-years"),
+    "fiscal years": ([f"{2000 + n}/{n + 1:02}" for n in range(10)], "fiscal years"),
+}
+
+
+@pytest.mark.parametrize("kind", LIKE_MONTHS)
+def test_periods_that_only_look_like_months_bring_a_warning(read, kind):
+    labels, doubt = LIKE_MONTHS[kind]
+    frame = dated_by(labels)
+    for panel in (
+        read(frame.to_csv()),
+        read(frame.T.to_csv()),
+        fn.prepare(frame.reset_index()),
+        fn.prepare(frame, start="2002"),
+    ):
+        (note,) = filter(is_warning, panel.attrs["notes"])
+        assert "were read as months" in note and doubt in note
+
+
+@pytest.mark.parametrize(
+    ("form", "last"), [("{y}-{n}", 12), ("{y}M{n}", 4), ("{y}-0{n}-01", 4), ("{y}{n}", 2)]
+)
+def test_plain_months_and_quarters_bring_no_warning(read, form, last):
+    panel = read(dated_by(each_year(form, range(1, last + 1))).to_csv())
+    assert not any(map(is_warning, panel.attrs["notes"]))
+
+
+def test_fiscal_years_that_cannot_be_months_are_refused_as_such(read):
+    with pytest.raises(ValueError, match="'1998/99'.*If these are fiscal years"):
+        read(dated_by(["1998/99", "1999/00", "2000/01"]).to_csv())
