@@ -28,7 +28,7 @@ def prepare(
     Parameters
     ----------
     Y : array or table
-        T periods by N series, oldest first, as for :func:`estimate`. Gaps stay gaps.
+        T periods by N series, oldest first, as for :func:`estimate`. Missing values stay missing.
     transform : {"none", "diff", "logdiff"}
         Differences, or log returns. They are taken before the dates are cut, so the first
         period asked for is kept when an earlier one exists. If the dates skip some periods, a
@@ -145,7 +145,7 @@ def _without_slower(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if has_changes.all() or not has_changes.any():
         return panel
 
-    # A series that merely has many gaps stays: its values do not come at regular intervals.
+    # A series that merely lacks many values stays: the rest do not come at regular intervals.
     suspects = np.flatnonzero(~has_changes)
     slow, described = slower_series(panel.iloc[:, suspects], dates_of(panel.index))
     if not slow.any():

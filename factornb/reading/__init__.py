@@ -14,8 +14,8 @@ two ways is refused, with the one of the ``options`` that settles it.
    ``wide`` are tried in turn. They share the rules for each row's period (``periods``, ``dates``,
    ``split_dates``, ``time_names``), for rows that are no periods (``moments``), for what is a
    series (``columns``) and for what it is called (``names``, ``headings``).
-4. Read the cells as numbers (``values``). Codes for a gap are blanked (``gap_codes``), or warned
-   of where there is doubt (``suspects``).
+4. Read the cells as numbers (``values``). Codes for a missing value are blanked (``gap_codes``), or
+   warned of where there is doubt (``suspects``).
 5. Put the panel in order: sort it, apply FRED's codes (``fred``), and deal with mixed frequencies
    (``spacing``, ``frequency``, ``frequency_choice``). ``account`` says what was read, and
    ``matrices`` and ``spellings`` warn of what is not the panel that it seems.

@@ -26,10 +26,10 @@ def summary(panel: pd.DataFrame, file: Path, grid: Grid, layout: Layout) -> str:
     source = file.name
     if grid.sheet:
         source += f", sheet {grid.sheet!r}"
-    n_gaps = np.count_nonzero(np.isnan(panel.to_numpy()))
+    n_missing = int(np.isnan(panel.to_numpy()).sum())
     text = (
         f"Read {len(panel)} periods ({span}) x {panel.shape[1]} series "
-        f"({listing(panel.columns, 3)}), with {n_gaps} gap(s), from "
+        f"({listing(panel.columns, 3)}), with {quantity(n_missing, 'missing value')}, from "
         f"{source} ({layout.value}; {grid.form})."
     )
     return with_fact(text, f"The source is {source} ({layout.value}; {grid.form}).")
@@ -38,7 +38,7 @@ def summary(panel: pd.DataFrame, file: Path, grid: Grid, layout: Layout) -> str:
 def note_other_lines(grid: Grid, table: Table, notes: list[str]) -> str:
     """Say which lines are the header and which were left out, and return the text of the latter.
 
-    That text may say how gaps are written: "Missing data are indicated by -99.99".
+    That text may say how missing values are marked: "Missing data are indicated by -99.99".
     """
     other = _other_lines(grid, table)
     if len(other):

@@ -263,7 +263,7 @@ class _WholeNumbers:
 
     table: Table
     column: int
-    values: Array  # without the gaps
+    values: Array  # without the missing ones
     n_distinct: int
     mostly_whole: bool  # so are most of the table's other columns
 
@@ -333,7 +333,7 @@ def _is_among_date_parts(numbers: _WholeNumbers) -> bool:
 
 def _ticks(values: Array) -> bool:
     """Tell whether whole numbers mostly stand still or rise, as a part of the date does."""
-    rising = np.diff(values) >= 0  # which a gap or a word is not
+    rising = np.diff(values) >= 0  # which a blank or a word is not
     return bool(rising.mean() >= COUNTING_SHARE and not (values % 1).any())
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..checks import listing
 from ..files import bundled
+from ..noting import quantity
 from .spacing import evenly_spaced_months
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def read_fred(
     Returns
     -------
     DataFrame
-        Dated, with gaps left as NaN. ``attrs["codes"]`` holds the transform codes.
+        Dated, with NaN for missing values. ``attrs["codes"]`` holds the transform codes.
 
     Examples
     --------
@@ -78,10 +79,11 @@ def _read_bundled(transform: bool) -> pd.DataFrame:
     if transform:
         panel = apply_codes(panel, codes)
         notes.append(CODES_APPLIED)
+    missing = quantity(panel.isna().sum().sum(), "missing value")
     summary = (
         f"Read {len(panel)} periods ({panel.index[0]:%Y-%m-%d} to {panel.index[-1]:%Y-%m-%d}) x "
-        f"{panel.shape[1]} series ({listing(panel.columns, 3)}), with {panel.isna().sum().sum()} "
-        f"gap(s), from {BUNDLED_PANEL} (series in columns; text separated by commas)."
+        f"{panel.shape[1]} series ({listing(panel.columns, 3)}), with {missing}, "
+        f"from {BUNDLED_PANEL} (series in columns; text separated by commas)."
     )
     panel.attrs = {"notes": [summary, *notes], "codes": codes}
     return panel
@@ -107,7 +109,7 @@ def check_codes(names: list[str], cells: Iterable[str], options: "ReadOptions") 
 def apply_codes(panel: pd.DataFrame, codes: dict[str, int]) -> pd.DataFrame:
     """Transform each series as McCracken and Ng prescribe, and drop the first two periods."""
     if not evenly_spaced_months(panel.index):
-        raise ValueError("A period is missing, so differences would span a gap. Restore its line.")
+        raise ValueError("A period is missing, so a difference would span two. Restore its line.")
     transformed = {name: _transformed(panel[name], codes[name]) for name in panel}
     return pd.DataFrame(transformed).iloc[PERIODS_USED_UP:]
 

@@ -1,4 +1,4 @@
-"""Turning a file's codes for a gap, such as -99.99, into gaps, where they leave no doubt.
+"""Turning a file's codes for a missing value, such as -99.99, into NaN, where there is no doubt.
 
 The doubtful ones stay as they are, and ``suspects`` warns of them.
 """
@@ -19,7 +19,7 @@ FEW_TIMES = 3  # so often, heavy tails may land on a round number by chance
 
 
 def blank_gap_codes(values: Array, remarks: str, options: ReadOptions, notes: list[str]) -> Array:
-    """Turn codes into gaps, where the file's ``remarks`` declare them or they stand out."""
+    """Turn codes into NaN, where the file's ``remarks`` declare them or they stand out."""
     exact = with_exact_codes(values)
     present = _codes_present(exact)
     if not present:

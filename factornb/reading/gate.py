@@ -46,7 +46,7 @@ def admit(Y: Any, *, gaps: bool = True) -> tuple[pd.DataFrame, list[str]]:
         Y = _time_down_the_rows(Y, notes, trusted=isinstance(attrs.get("notes"), list))
     panel = as_frame(Y, gaps=True)
     if np.isnan(panel.to_numpy()).any():
-        # Joining rows may close every gap, so gaps are refused only after it.
+        # Joining rows may leave no value missing, so NaN is refused only after it.
         joined = one_row_a_period(panel, dates_of(panel.index), notes)
         panel = as_frame(joined, gaps=gaps)
 

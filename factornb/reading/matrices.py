@@ -14,7 +14,7 @@ ROUNDING = 1e-3
 
 
 def matrix_warnings(Y: Array) -> list[str]:
-    """Warn if the values, which may have gaps, relate series to series and not to periods."""
+    """Warn if the values, which may include NaN, relate series to series and not to periods."""
     size = min(Y.shape)
     if size < SMALLEST_MATRIX or max(Y.shape) > size + MOST_MARGINS:
         return []

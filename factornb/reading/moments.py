@@ -5,7 +5,7 @@
     2023-05-02 09:01,2,3,4
     2023-05-02 09:06,3,4,2
 
-Two rows of one moment are two observations, and a moment with no row is no gap.
+Two rows of one moment are two observations, and a moment with no row is not missing.
 """
 
 import pandas as pd

@@ -60,7 +60,7 @@ class ReadOptions:
         "further spellings of a missing value", nargs="+", metavar="TEXT"
     )
     keep_codes: bool | None = _option("read -99.99, -999 and the like as numbers", **_SWITCH)
-    ragged: bool | None = _option("read short rows as ending in gaps", **_SWITCH)
+    ragged: bool | None = _option("read short rows as ending in missing values", **_SWITCH)
     raw: bool | None = _option("FRED files: do not apply the transform codes", **_SWITCH)
 
     @classmethod

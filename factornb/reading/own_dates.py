@@ -153,7 +153,7 @@ def _named_apart(table: Table, stamps: list[int]) -> bool:
 def _check_moments_line_up(
     table: Table, calendars: dict[int, pd.Series], options: ReadOptions
 ) -> None:
-    """Refuse to align moments into more rows than the file has, most of which would be gaps."""
+    """Refuse to align moments into more rows than the file has, most of which would be blank."""
     stamps = [rows.index for rows in calendars.values()]
     moments = list(filter(are_moments, stamps))
     # A rarely traded security has irregular days, but they are among those of the others.

@@ -59,8 +59,8 @@ def read_panel(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        Floats, oldest first, with NaN for gaps and dates in the index if the file has them.
-        ``attrs["notes"]`` says what was read and what was left out.
+        Floats, oldest first, with NaN for missing values. The index holds the dates, if the file
+        has any. ``attrs["notes"]`` says what was read and what was left out.
     """
     file, checked = Path(path).expanduser(), ReadOptions.checked(options)
     try:
@@ -120,9 +120,9 @@ def _arrange(table: Table, columns: list[int], options: ReadOptions, notes: list
 def _to_numbers(
     arranged: Arranged, grid: Grid, remarks: str, options: ReadOptions, notes: list[str]
 ) -> pd.DataFrame:
-    """Read the cells as numbers, and codes for a gap, such as -99.99, as gaps."""
+    """Read the cells as numbers, and codes such as -99.99 as missing values."""
     values = to_values(arranged.cells, arranged.names, grid.delimiter, options, notes)
-    is_fred = bool(arranged.codes)  # FRED leaves its gaps blank, so every number is a value
+    is_fred = bool(arranged.codes)  # FRED uses blanks, so every number is a value
     if values.size and not is_fred and not options.keep_codes:
         values = blank_gap_codes(values, remarks, options, notes)
         notes += code_warnings(values, options)
@@ -149,7 +149,7 @@ def _transformed(
 
 
 def _settle_gaps(panel: pd.DataFrame, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
-    """Leave out what is empty, and deal with the gaps that come of mixing frequencies."""
+    """Leave out what is empty, and deal with the missing values that mixed frequencies cause."""
     complete = not np.isnan(panel.to_numpy()).any()
     panel = _without_empties(panel, notes)
     if complete and not options.frequency:  # every series has a value in every period

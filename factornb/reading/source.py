@@ -133,7 +133,7 @@ class Builder:
         return cells.on_lines(np.concatenate(self._lines))
 
     def _mark_gaps(self, cells: Cells, single: Mask | bool = False) -> None:
-        """Turn the cells that the user named into gaps: -99 also covers -99.0, and inf -inf.
+        """Turn the cells that the user named into NaN: -99 also covers -99.0, and inf -inf.
 
         ``single`` marks the columns that are known to be stored in single precision.
         """

@@ -1,6 +1,6 @@
-"""A warning of values that may be codes for a gap, such as 99 among answers from 1 to 5.
+"""A warning of values that may be codes for a missing value, as 99 among answers of 1 to 5.
 
-Nothing is changed here. The codes that leave no doubt in a file become gaps in ``gap_codes``.
+Nothing is changed here. The codes that leave no doubt in a file become NaN in ``gap_codes``.
 """
 
 from typing import TYPE_CHECKING
@@ -73,7 +73,7 @@ def in_the_tails(Y: Array, marked: Mask) -> bool:
     deviations = (frame - frame.median()).abs()
     units = deviations.median()
     distances = (deviations / units.where(units > 0)).to_numpy()
-    # fmax and fmin pass over the NaN of gaps, and of series that hardly vary.
+    # fmax and fmin pass over the NaN of missing values, and of series that hardly vary.
     farthest_ordinary = np.fmax.reduce(distances[~np.isin(Y, ALL_CODES)], initial=0)
     nearest_marked = np.fmin.reduce(distances[marked])
     return bool(farthest_ordinary > TAIL_REACH * nearest_marked)

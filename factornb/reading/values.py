@@ -12,7 +12,7 @@ from .options import ReadOptions, hint
 
 # A message quotes no more of a cell than this.
 _QUOTED_CHARACTERS = 40
-# More distinct words than this are hardly codes for a gap.
+# More distinct words than this are hardly codes for a missing value.
 _MOST_GAP_WORDS = 30
 # So many rows nearly always settle the decimal mark, which spares a look at all the cells.
 _FIRST_ROWS = 20
@@ -21,7 +21,7 @@ _FIRST_ROWS = 20
 def to_values(
     cells: Cells, names: list[str], delimiter: str, options: ReadOptions, notes: list[str]
 ) -> Array:
-    """Convert the cells of the series. Anything that is not a number or a gap is refused."""
+    """Convert the cells of the series. Each must be a number or a missing value."""
     _check_no_text(cells, names, options)
     mark = options.decimal
     values = cells.rough
@@ -58,9 +58,9 @@ def _check_no_text(cells: Cells, names: list[str], options: ReadOptions) -> None
     _, distinct = cells[stray].distinct()
     words = list(distinct.text)
     advice = ""
-    # Text with a digit in it, such as 12.5*, may be a value: it must not be passed over as a gap.
+    # Text with a digit in it, such as 12.5*, may be a value, and must not be taken as missing.
     if len(words) <= _MOST_GAP_WORDS and not re.search(r"\d", "".join(words)):
-        advice = options.advise("Or read them as gaps with {}.", na_values=words)
+        advice = options.advise("Or read them as missing values with {}.", na_values=words)
     raise ValueError(
         f"{_point_to(cells, names, stray)}, which is not a number. Correct the {stray.sum()} such "
         f"cell(s): {listing(word[:_QUOTED_CHARACTERS] for word in words)}.{advice}"
@@ -89,7 +89,7 @@ def _check_finite(values: Array, cells: Cells, names: list[str], options: ReadOp
     """Refuse an infinite value."""
     infinite = np.isinf(values)
     if infinite.any():
-        advice = options.advise("Or read it as a gap with {}.", na_values=["inf"])
+        advice = options.advise("Or read it as a missing value with {}.", na_values=["inf"])
         raise ValueError(
             f"{_point_to(cells, names, infinite)}, which is infinite. Correct it.{advice}"
         )

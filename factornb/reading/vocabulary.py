@@ -1,4 +1,4 @@
-"""Telling what a cell holds: nothing, a gap, a number or text."""
+"""Telling what a cell holds: nothing, a sign for a missing value, a number or text."""
 
 import datetime
 import math

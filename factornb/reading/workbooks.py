@@ -86,7 +86,7 @@ def _cell_rows(book: "openpyxl.Workbook", name: str) -> Iterator[tuple]:
 
 
 def _check_computed(values: tuple, formulas: tuple, sheet: str) -> None:
-    """Refuse a row in which a formula has no result, which would pass for a gap."""
+    """Refuse a row in which a formula has no result, which would pass for a missing value."""
     for cell, formula in zip(values, formulas, strict=False):
         # A result of the type "str" with no value is the empty text, as of =IF(A1>0,A1,"").
         no_result = cell.value is None and cell.data_type != "str"
