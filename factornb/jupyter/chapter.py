@@ -23,6 +23,7 @@ from .refusals import shorten_refusals
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+SAVED_AS = ["pdf"]  # beside the PNG
 SAVED_DPI = 130
 SHOWN_DPI = 92  # less than is saved, so that the picture is sharp and fits a notebook's column
 NUMBER_STYLE = "{:.3g}"
@@ -68,16 +69,25 @@ class Chapter:
             self.folder = make_folder(namespace["output_dir"])
         begin_run(self.folder, limits or os.environ.get(RUNNING))
 
-        self._prefix = _figure_prefix(limits)
-        self._numbers: dict[str, int] = {}
+        self._prefix = _number_prefix(limits)
+        self._numbered: dict[str, list[str]] = {"Figure": [], "Table": []}
         use_style()
         one_blas_thread()
 
-    def figure(self, figure: "Figure", name: str, caption: str, *, alt: str = "") -> None:
+    def figure(
+        self,
+        figure: "Figure",
+        name: str,
+        caption: str,
+        *,
+        alt: str = "",
+        shares: pd.DataFrame | None = None,
+    ) -> None:
         """Show a figure above its numbered Markdown caption, and save it as PNG and PDF.
 
         ``alt`` tells a reader who cannot see the figure what it shows. The output also keeps a
         picture with the panels in one column, which the book and the report show on a phone.
+        For a heat map, give its ``shares`` too, so that a slide can show a part of it.
         """
         from PIL import Image
 
@@ -86,6 +96,8 @@ class Chapter:
         png = self._save_figure(figure, name)
         bundle = {"image/png": encoded(Image.open(io.BytesIO(png)))}
         details = {"width": _width(figure), "narrow": for_phone(figure)}
+        if shares is not None:
+            details["shares"] = shares.to_json(orient="split", double_precision=4)
         self._show_figure(bundle, details, name, caption, alt)
 
     def slider(
@@ -143,7 +155,8 @@ class Chapter:
         png = _render(figure, "png", {"Software": None})
         if self.folder:
             write_atomic(self.folder / "figures" / f"{name}.png", png)
-            write_atomic(self.folder / "figures" / f"{name}.pdf", _render(figure, "pdf", {}))
+            for kind in SAVED_AS:
+                write_atomic(self.folder / "figures" / f"{name}.{kind}", _render(figure, kind, {}))
         pyplot.close(figure)
         return png
 
@@ -153,15 +166,17 @@ class Chapter:
         """Display a figure's forms, with ``details`` as its PNG's metadata, and its caption."""
         title = name.replace("_", " ")
         bundle = {**bundle, "text/plain": f"<Figure: {title}>"}
-        _show(bundle, {"image/png": {**details, "alt": alt or title}})
+        _show(bundle, {"image/png": {**details, "alt": alt or title, "name": name}})
+        self._show_caption("Figure", name, caption)
+
+    def _show_caption(self, kind: str, name: str, caption: str) -> None:
+        """Display the numbered caption of a "Figure" or a "Table"."""
         # Numbers go by name, so a cell that is run again keeps its own.
-        number = self._numbers.setdefault(name, len(self._numbers) + 1)
-        _show(
-            {
-                "text/markdown": f"**Figure {self._prefix}{number}.** {caption}",
-                "text/plain": caption,
-            }
-        )
+        names = self._numbered[kind]
+        if name not in names:
+            names.append(name)
+        label = f"{kind} {self._prefix}{names.index(name) + 1}."
+        _show({"text/markdown": f"**{label}** {caption}", "text/plain": caption})
 
     def table(
         self,
@@ -173,7 +188,7 @@ class Chapter:
         show: bool = True,
         fold: bool = False,
     ) -> None:
-        """Show a table below its Markdown caption, and save it as CSV and LaTeX.
+        """Show a table below its numbered Markdown caption, and save it as CSV and LaTeX.
 
         ``style`` formats the fractional columns: one format for all, or a format by column name.
         ``fold`` hides a long table until the reader asks for it.
@@ -191,10 +206,11 @@ class Chapter:
             with pd.option_context("display.max_colwidth", None):
                 page = text.to_html(border=0, index=index)
                 plain = text.to_string(index=index)
-            _show({"text/markdown": f"**Table.** {caption}", "text/plain": caption})
+            self._show_caption("Table", name, caption)
             if fold:
                 page = f"<details><summary>Show the table</summary>{page}</details>"
-            _show({"text/html": html_block(page), "text/plain": plain})
+            bundle = {"text/html": html_block(page), "text/plain": plain}
+            _show(bundle, {"text/html": {"name": name}})
 
     def notes(self, sentences: list[str]) -> None:
         """Show sentences as a list. They may quote a user's text, so none is read as markup."""
@@ -203,24 +219,25 @@ class Chapter:
             _show({"text/html": html_notes(sentences), "text/plain": plain})
 
     def study_table(self, live: pd.DataFrame, scenario: str, title: str) -> None:
-        """Fold one of the paper's tables, ours above the published row, and save the live rows.
+        """Show one of the paper's tables, folded, with our rows above the published ones.
 
-        Ours are the live rows if they have the paper's replications, and else the stored ones.
+        Ours are the notebook's own, ``live``, if they have the paper's replications, and otherwise
+        the precomputed ones. The notebook's own are saved in either case.
         """
         name = f"table_{TABLES[scenario]:02}"
         heading = f"Scenario {scenario}: {title} (the paper's Table {TABLES[scenario]})."
         rows = live[live["scenario"] == scenario]
         full = not rows.empty and rows["reps"].min() >= PUBLISHED_REPS
         if not rows.empty:
-            caption = f"{heading} Live, at {rows['reps'].min()} replications."
+            caption = f"{heading} Ours were computed here from {rows['reps'].min()} replications."
             self.table(paper_table(rows, "live"), f"{name}_live", caption, show=full, fold=True)
         if not full:
             rows = stored("paper").query("scenario == @scenario")
-            caption = f"{heading} Stored by `factornb store paper`, at 1000 replications."
+            caption = f"{heading} Ours were precomputed from 1000 replications, and stored."
             self.table(paper_table(rows, "stored"), f"{name}_stored", caption, fold=True)
 
     def results(self, table: pd.DataFrame, **record: Any) -> None:
-        """Save the notebook's live simulation as ``results.csv``, with a record of its settings."""
+        """Save the notebook's own simulation as ``results.csv``, with a record of its settings."""
         if self.folder:
             save_results(table, self.folder / "results.csv", **record)
 
@@ -253,7 +270,7 @@ def _parameters(cells: list[str]) -> dict[str, str]:
     return {}
 
 
-def _figure_prefix(chapter: str | None) -> str:
+def _number_prefix(chapter: str | None) -> str:
     """Return the "4." of "Figure 4.2" for ``04_estimators``, and "" for a user's own notebook."""
     if chapter and chapter[:2].isdigit():
         return f"{int(chapter[:2])}."

@@ -74,7 +74,7 @@ def _tell_agreement(paths: list[Path], folder: Path) -> None:
     files = [folder / path.stem / "results.csv" for path in paths if path.stem in STUDY_CHAPTERS]
     if files:
         results = pd.concat(map(load_results, files)).drop_duplicates()
-        print(f"At {results['reps'].min()} replications, {agreement_line(results)}")
+        print(f"Each design had {results['reps'].min()} replications. {agreement_line(results)}")
 
 
 def run_notebook(

@@ -27,7 +27,7 @@ from .style import (
 )
 
 MOST_COLUMNS = 3  # of panels, beyond which their labels collide
-SATURATION = 8  # times the median size, so that a few wild cells do not bleach the rest
+SATURATION = 8  # times the median size, so that a few outliers do not bleach the rest
 BAND_ERRORS = 3  # standard errors either side of equality
 DARK_SHARE = 0.68  # above it a cell is too dark for black figures
 _TWINS = {"ER": "MKER", "TCR": "MKTCR"}  # one rule, on the covariance and on Kendall's matrix
@@ -82,7 +82,7 @@ def hit_curves(results: pd.DataFrame, by: str = "scenario", x: str | None = None
         for method, line in group.groupby("estimator", sort=False):
             _hit_curve(ax, line, along, look(str(method)))
     for ax in axes[::columns]:
-        ax.set_ylabel("exactly right")
+        ax.set_ylabel("hit rate")
     for ax in axes[len(groups) :]:
         ax.remove()
     legend(figure)
@@ -169,7 +169,7 @@ def twin_curves(results: pd.DataFrame, by: str = "scenario") -> Figure:
     for row, twins in zip(axes.reshape(2, -1), _TWINS.items(), strict=True):
         for ax, (title, group) in zip(row, groups, strict=True):
             _twin_pair(ax, group, _frame(ax, title, group), twins)
-        row[0].set_ylabel(f"{' and '.join(twins)}:\nexactly right")
+        row[0].set_ylabel(f"hit rate of\n{' and '.join(twins)}")
     for upper, lower in zip(*axes.reshape(2, -1), strict=True):
         upper.set_xlabel("")
         lower.set_title("")
@@ -207,12 +207,12 @@ def against_paper(runs: dict[str, pd.DataFrame]) -> Figure:
         for method, line in both.groupby("estimator", sort=False):
             ax.plot(_published_hits(line), line["hit"], ls="", ms=3.5, **look(str(method)))
         if both.empty:
-            ax.text(0.5, 0.5, "none of these rows is in the paper", ha="center")
-        ax.set(title=f"{literal(title)}, {reps:,} replications", xlabel="exactly right: the paper")
+            ax.text(0.5, 0.5, "the paper has none of these designs", ha="center")
+        ax.set(title=f"{literal(title)}, {reps:,} replications", xlabel="hit rate in the paper")
         ax.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_formatter(PercentFormatter(1))
-    figure.axes[0].set_ylabel("exactly right: ours")
+    figure.axes[0].set_ylabel("our hit rate")
     legend(figure)
     return figure
 

@@ -16,8 +16,8 @@ from .pictures import FEW_COLOURS, address, drawn, encoded, phone_source
 DPI = 100
 NARROW_DPI = 120
 ASLEEP = (
-    "This is one frame of a slider. To wake it, run or trust the notebook in Jupyter, "
-    "or open the book with scripts on."
+    "This is one frame of a slider, which works in a trusted Jupyter notebook "
+    "and on the book's website."
 )
 # The page holds a plain picture and the words above. Where scripts run, a control replaces them.
 _SCRIPT = """<script>

@@ -48,7 +48,7 @@ _VARIED = {
     1: "correlated errors",
     2: "weak factors",
     3: "one weaker factor",
-    4: "higher ceiling",
+    4: "larger kmax",
     5: "dominant factor",
 }
 SCENARIO_NAMES = {

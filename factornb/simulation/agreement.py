@@ -56,13 +56,13 @@ def _z(both: pd.DataFrame, side: str) -> Array:
     error = np.sqrt(pooled * (1 - pooled) * (1 / n1 + 1 / n2))
     z = np.divide(gap, error, out=np.zeros(len(gap)), where=error > 0)
 
-    # With few replications the normal law overstates a rare miss, so Fisher's test takes over.
+    # With few replications the normal approximation overstates a rare miss, so use Fisher's test.
     small = n1 < PUBLISHED_REPS
     if small.any():
         from scipy.stats import hypergeom, norm  # slow to import
 
-        law = hypergeom((n1 + n2)[small], (k1 + k2)[small], n1[small])
-        tail = np.minimum(law.cdf(k1[small]), law.sf(k1[small] - 1))
+        misses = hypergeom((n1 + n2)[small], (k1 + k2)[small], n1[small])
+        tail = np.minimum(misses.cdf(k1[small]), misses.sf(k1[small] - 1))
         z[small] = -np.sign(gap[small]) * norm.ppf(np.clip(tail, LEAST_TAIL, 0.5))
     return z
 
@@ -71,9 +71,9 @@ def agreement_line(results: pd.DataFrame) -> str:
     """Say in one sentence how many entries agree with the published tables."""
     cells = compare(results)
     if cells.empty:
-        return "None of these rows is in the published tables."
+        return "The paper has none of these designs, so there is nothing to compare."
     return (
-        f"{cells['agrees'].sum()} of {len(cells)} cells agree with the published tables within "
+        f"{cells['agrees'].sum()} of {len(cells)} entries agree with the published tables within "
         f"|z| = {Z_LIMIT:g}; the largest |z| is {cells['z'].abs().max():.2f}."
     )
 

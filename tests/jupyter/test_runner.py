@@ -51,11 +51,13 @@ def test_paper_profile_and_plain_papermill_agree(tmp_path, capsys):
         "sizes: [25]\nfamilies: [cauchy]\nn_jobs: 1\ndesign: {N: 12, T: 12, r: 1}\n"
     )
     assert main(["run", "05", "--profile", "paper", "-f", "small.yml", "-p", "seed", "7"]) == 0
-    assert "At 1000 replications, 5 of 5 cells agree" in capsys.readouterr().out.splitlines()[-1]
+    assert "1000 replications. 5 of 5 entries agree" in capsys.readouterr().out.splitlines()[-1]
     folder = tmp_path / "output" / "05_simulation_families"
     results = fn.load_results(folder / "results.csv")
     assert_frame_equal(results, fn.simulate("A", 1000, 7, ["cauchy"], [25], n_jobs=1))
-    assert "Table 1). Live, at 1000" in shown(folder.with_suffix(".ipynb"), "text/markdown")
+    assert "Table 1). Ours were computed here from 1000" in shown(
+        folder.with_suffix(".ipynb"), "text/markdown"
+    )
     latex = (folder / "tables" / "table_01_live.tex").read_text()
     assert rf"({results['under'][0]}\textbar{{}}{results['over'][0]})" in latex
 

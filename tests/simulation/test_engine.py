@@ -53,7 +53,9 @@ def test_stored_study_agrees_with_the_paper():
     ],
 )
 def test_stored_rows_can_be_recomputed(study, call, rows):
-    fresh = fn.simulate(**{**SIMULATIONS[study][call], **rows}, n_jobs=1)
+    # The study's "all" meant the estimators of its day, and one may have been added since.
+    methods = fn.stored(study)["estimator"].unique().tolist()
+    fresh = fn.simulate(**{**SIMULATIONS[study][call], **rows, "methods": methods}, n_jobs=1)
     keys = [name for name in fresh.columns if name not in CELL]
     assert_frame_equal(fresh[keys].merge(fn.stored(study), on=keys)[CELL], fresh[CELL])
 
