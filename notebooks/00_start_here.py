@@ -18,13 +18,11 @@
 #
 # A few hidden forces often move many observed series at once: a business cycle behind a hundred economic indicators, a market behind a thousand share prices. These forces are called **factors**, and the first question about them is how many there are.
 #
-# The usual answer comes from the eigenvalues of the covariance matrix. It breaks down when the data have **heavy tails**, that is, when a few periods are far more extreme than a normal distribution would allow. Yu, He and Zhang (2019) mend it by changing the matrix. These notebooks explain their method, reproduce their results, and help you to use it.
+# The usual answer comes from the eigenvalues of the covariance matrix. It breaks down when the data have **heavy tails**, that is, when a few periods are far more extreme than a normal distribution would allow. Yu, He and Zhang (2019) solve the problem by changing the matrix. This book explains their method, reproduces their results, and helps you to use it.
 #
-# You need linear algebra as far as eigenvalues, a first course in statistics, and enough Python to read NumPy. From chapter 5 on you also need a little pandas. We often say **law** for a probability distribution. Other terms are in bold where they are explained, and the [glossary](glossary.md) collects them.
+# You need linear algebra as far as eigenvalues, a first course in statistics, and enough Python to read NumPy. From chapter 5 on you also need a little pandas. Terms are in bold where they are first explained, and the [glossary](glossary.md) collects them.
 #
-# Open code is the lesson. Code that only sets up, draws or checks is folded under a one-line title, and opens with a click. Every chapter starts with its parameters: change them and run it again, and its text should stay true.
-#
-# In the code, `fn` is this project's package, `factornb`, which we call **the helper**. `stats` is SciPy's, and `chapter` shows and saves tables and figures.
+# Each chapter is a Jupyter notebook, and starts with parameters that you can change. In the code, `fn` is this project's package, `factornb`. The name `stats` refers to SciPy's module, and `chapter` is an object that displays tables and figures.
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -40,6 +38,7 @@ try:
 except ModuleNotFoundError:
     raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
@@ -54,10 +53,10 @@ chapter = fn.Chapter(globals(), limits="00_start_here")
 # %% [markdown]
 # ## Factors and principal components in five minutes
 #
-# A **panel** is a table $Y$ with a row for each of $T$ periods and a column for each of $N$ series. One row, which holds all the series at one time, is a **cross-section**, and one value is a **cell**. A **factor model** says that the row for period $t$ is
+# A **panel** is a table $Y$ with a row for each of $T$ periods and a column for each of $N$ series. One row, which contains all the series at one time, is a **cross-section**. A **factor model** says that the row for period $t$ is
 #
 # $$
-# y_t = \Lambda f_t + u_t .
+# y_t = \Lambda f_t + u_t . \tag{0.1}
 # $$
 #
 # The $r$ **factors** in $f_t$ are shared by all the series. The $N \times r$ **loadings** $\Lambda$ say how strongly each series responds to each factor, and $\Lambda f_t$ is the **common component**. The **idiosyncratic errors** $u_t$, or errors for short, are what each series does on its own. We see only $y_t$.
@@ -66,16 +65,16 @@ chapter = fn.Chapter(globals(), limits="00_start_here")
 #
 # The matrix $\Lambda\Lambda^\top$ has rank $r$, so only $r$ of its eigenvalues are not zero. Their sum is its **trace**, the sum of its diagonal, to which each of the $N$ series adds a term. So these $r$ eigenvalues grow with $N$. Adding $I$ raises every eigenvalue by 1, which leaves the covariance with $r$ large eigenvalues and $N - r$ that equal 1.
 #
-# We call the fall in the spectrum after the last factor the **step**. A sample blurs the picture, but the step survives. Here is a panel with three factors.
+# We call the fall in the spectrum after the last factor the **step**. Sampling error blurs the eigenvalues, but the step remains visible. Here is a simulated panel with three factors.
 
 # %%
 rng = np.random.default_rng(seed)
 loadings = rng.standard_normal((N, 3))
-calm = rng.standard_normal((T, 3)) @ loadings.T + rng.standard_normal((T, N))
+normal_panel = rng.standard_normal((T, 3)) @ loadings.T + rng.standard_normal((T, N))
 
-eigenvalues = np.linalg.eigvalsh(np.cov(calm, rowvar=False))[::-1]
-print("eigenvalues:       ", eigenvalues[:7].round(1))
-print("each over the next:", (eigenvalues[:7] / eigenvalues[1:8]).round(1))
+eigenvalues = np.linalg.eigvalsh(np.cov(normal_panel, rowvar=False))[::-1]
+print("The largest eigenvalues:", *eigenvalues[:7].round(1))
+print("Each divided by the next:", *(eigenvalues[:7] / eigenvalues[1:8]).round(1))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the third eigenvalue stands clear of the fourth
@@ -83,26 +82,27 @@ print("each over the next:", (eigenvalues[:7] / eigenvalues[1:8]).round(1))
 assert eigenvalues[2] / eigenvalues[3] > min(3, 1 + (min(N, T) - 19) / 30)
 
 # %% [markdown]
-# Three eigenvalues tower over the rest, and the largest ratio marks the step. Taking its position as the count is the **eigenvalue ratio** rule, **ER**. Once you know $r$, the first $r$ principal components estimate the loadings. So everything starts with the count.
+# Three eigenvalues are far larger than the rest, and the largest ratio marks the step. The **eigenvalue ratio** estimator, **ER**, takes the position of that ratio as the number of factors. We call any such estimate a **count**. Once you know $r$, the first $r$ principal components estimate the loadings, so everything else depends on the count.
 #
 # ## The problem in one picture
 #
-# Keep the same panel, and multiply each period by a random size of its own. That gives the multivariate $t$ law, whose tails grow heavier as its **degrees of freedom** fall. With one degree it is the Cauchy law, which has not even a mean. There are still exactly three factors.
+# Keep the same panel, and multiply each period by a random number of its own. The result has a multivariate $t$ distribution, whose tails grow heavier as its **degrees of freedom** fall. With one degree of freedom it is the **Cauchy distribution**, which does not even have a mean. There are still exactly three factors.
 #
-# The paper's rule, **MKER**, takes the same ratios from the *multivariate Kendall's tau matrix*. That matrix records the directions in which periods differ from one another, and ignores how far.
+# The paper's estimator, **MKER**, takes the same ratios from the *multivariate Kendall's tau matrix*, which we call **Kendall's matrix** for short. That matrix records the directions in which periods differ from one another, and ignores the distances.
 #
-# The code draws the sizes as the $t$ law asks, from the $\chi^2$ law. Each period keeps its own quantile of that law, its `luck`, so the same periods are the wild ones whatever the degrees of freedom.
+# For a $t$ distribution, the multipliers come from a $\chi^2$ distribution. We give each period a fixed quantile of it, so that the same periods are extreme whatever the degrees of freedom.
 
 # %%
-luck = (rng.permutation(T)[:, None] + 0.5) / T  # evenly spread, for a typical set of sizes
+quantiles = (rng.permutation(T)[:, None] + 0.5) / T  # evenly spaced, to give a typical sample
 
 
 def with_tails(df: float) -> np.ndarray:
-    """Give each period of the calm panel its own size, as the t law does."""
-    return calm / np.sqrt(stats.chi2.ppf(luck, df) / df)
+    """Multiply each period of the normal panel by its own number, as a t distribution does."""
+    return normal_panel / np.sqrt(stats.chi2.ppf(quantiles, df) / df)
 
 
-print("With Cauchy tails:", fn.estimate(with_tails(1), methods=["ER", "MKER"]).counts)
+counts = fn.estimate(with_tails(1)).counts
+print(f"With Cauchy tails, ER finds {counts['ER']} and MKER finds {counts['MKER']}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: both spectra, with a slider for the tails
@@ -134,24 +134,23 @@ chapter.slider(
     draw_tails,
     {f"{df:g}": df for df in (100, 10, 5, 4, 3, 2.5, 2, 1.5, 1.25)} | {"1 (Cauchy)": 1},
     "tail_weight",
-    "One panel with three factors, as its tails grow heavier. Beside the sizes of its periods are the eigenvalues of two matrices, as shares of their sum, the trace. The dotted line marks the true count.",
+    "One panel with three factors and $t$ tails. The plots show the size of each period, and the eigenvalues of the two matrices as shares of their sum. The dotted line marks the true number of factors.",
     label="Degrees of freedom",
     alt="With heavy tails a few periods are many times larger than the rest. The covariance eigenvalues then slope down with no step at three, while Kendall's keep their step.",
 )
 
 # %% [markdown]
-# A plot of eigenvalues from the largest down is a **scree plot**. Move the slider to the left, where the data are all but normal, and both scree plots show the step. Move it to the right and a few wild periods dwarf the rest. Each of them makes the variance in its own direction so large that it looks like a factor, and together they bury the step. Kendall's matrix gives every pair of periods the same weight, and its eigenvalues hardly move.
+# A plot of eigenvalues from the largest down is a **scree plot**. With many degrees of freedom the data are nearly normal, and both scree plots show the step. With Cauchy tails, a few periods are far larger than the rest. Each of these **outliers** makes the variance in its own direction so large that it looks like a factor, and together they hide the step in the covariance matrix. Kendall's matrix gives every pair of periods the same weight, so its eigenvalues hardly change.
 #
-# One panel could be an accident, so we repeat the experiment many times, with tails from normal to Cauchy. An `fn.Design` describes a kind of panel, here with three factors. `fn.simulate` draws `reps` panels of each kind, and `fn.hit_rate` gives the share in which a rule is exactly right.
+# One panel could be an accident, so we repeat the experiment many times, with tails from normal to Cauchy. An `fn.Design` describes how to draw a panel, here with three factors. `fn.simulate` draws `reps` panels from each design. An estimator's **hit rate** is the share of panels in which it is exactly right.
 
 # %%
-laws = [fn.Design(N=N, T=T)] + [fn.Design(N=N, T=T, family="t", df=df) for df in (5, 3, 2, 1)]
-runs = fn.hit_rate(fn.simulate(laws, reps, seed, methods=["ER", "MKER"], n_jobs=1))
+designs = [fn.Design(N=N, T=T)] + [fn.Design(N=N, T=T, family="t", df=df) for df in (5, 3, 2, 1)]
+runs = fn.hit_rate(fn.simulate(designs, reps, seed, methods=["ER", "MKER"], n_jobs=1))
 hits = {method: rows["hit"].to_numpy() for method, rows in runs.groupby("estimator")}
 
-print("share right:  normal    t5    t3    t2  Cauchy")
-for method, shares in hits.items():
-    print(f"{method:14}" + "".join(f"{share:6.0%}" for share in shares))
+rates = pd.DataFrame(hits, index=["normal", "t5", "t3", "t2", "Cauchy"]).T
+chapter.table(rates, "hit_rates", f"Hit rates in {reps} panels from each distribution.", "{:.0%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the case for the method
@@ -171,17 +170,16 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "the_case",
-    "Three factors, counted from two matrices: one Cauchy panel, then many panels from each law. The subscript of $t$ is its degrees of freedom.",
-    alt="Both rules are right on normal data. As the tails grow heavier the covariance rule's hit rate collapses, while the Kendall rule's stays high.",
+    "The first two plots show one Cauchy panel with three factors. The third shows the hit rates in many panels. The subscript of $t$ is its degrees of freedom.",
+    alt="Both estimators are right on normal data. As the tails grow heavier, the hit rate of ER collapses, while that of MKER stays high.",
 )
 
 # %% [markdown]
-# With normal data the two rules do about equally well. As the tails grow heavier ER falls away, and MKER holds up far better.
-#
-# Claims like these are followed by a folded check, which stops the notebook if they are false. A check must allow for chance. By the inequality of [Hoeffding (1963)](references.md#Hoeffding-1963), the share of successes in `reps` trials misses its expectation by more than $2.5/\sqrt{\text{reps}}$ less than once in 100,000 runs. The checks call that allowance `slack`.
+# With normal data the two estimators do about equally well. As the tails grow heavier, ER fails more and more often, while MKER remains accurate.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: little to choose on normal data; on Cauchy data MKER is far ahead of ER
+# By Hoeffding's inequality, chance moves a share further than this less than once in 100,000 runs.
 slack = 2.5 / np.sqrt(reps)
 lead = hits["MKER"] - hits["ER"]
 assert hits["ER"][-1] < 0.3 + slack
@@ -193,64 +191,42 @@ else:
     assert lead[-1] > 0.35 - slack
 
 # %% [markdown]
-# ## Three lines on real data
-#
-# Real panels add troubles of their own: unequal units, missing values, and factors of every strength. `fn.recommend` is this project's rule for them, and not the paper's. It gives a count, and says how far to trust it. Here it is on FRED-MD, a monthly panel of US economic series that comes with this project.
-
-# %%
-import factornb as fn
-
-answer = fn.recommend(fn.read_fred())  # for your own file: fn.read_panel("my_file.csv")
-print(answer.headline)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: one strong factor, not firm, and many more that are useful
-assert (answer.count, answer.firm, answer.paper) == (1, False, {"MKER": 1, "MKTCR": 1})
-assert answer.plausible == [1, 2]
-assert answer.useful > 5 and answer.useful_or_more
-
-# %% [markdown]
-# Read that line in three parts.
-#
-# - **The count** is the number of strong factors, those that stand clear of the rest. Here it is 1. The paper's two rules, MKER and its sibling MKTCR, agree once the series are put in comparable units. (The paper itself reports 1 and 4, and prefers 4.)
-# - **Not firm** means that the count is open to doubt. This spectrum has no clean step like our simulated one: smaller and smaller factors follow the first, and it could also be read as showing two.
-# - **Useful for prediction** is a second number. Hide some values, predict them from the rest, and find the fewest factors that do about as well as any number. "Or more" says that the predictions were still improving at the most factors tried.
-#
-# `print(answer)` adds the reasons, and [chapter 13](13_one_answer.ipynb) teaches the rule behind them. [Chapter 8](08_fred_md.ipynb) shows how much FRED-MD's count depends on the way the data are prepared.
-#
 # ## Summary
 #
-# - A few factors raise a few eigenvalues, so the count is at the step in the spectrum.
-# - Under heavy tails a few wild periods bury that step in the covariance matrix.
-# - Kendall's matrix keeps only the directions in which periods differ, and so keeps the step.
-# - A real panel may have no clean step. A count then needs a word on how far to trust it.
+# - A few factors produce a few large eigenvalues, so we can count factors by finding the step in the spectrum.
+# - Under heavy tails, a few outliers hide that step in the covariance matrix.
+# - Kendall's matrix keeps only the directions in which periods differ, so outliers do not hide its step.
 #
-# ## Three ways through
+# ## How to read this book
 #
 # | If you want to | Read |
 # |:--|:--|
 # | understand the method | chapters [1](01_elliptical_distributions.ipynb), [2](02_kendall_matrix.ipynb), [3](03_eigenvalue_scaling.ipynb) and [4](04_estimators.ipynb), in order |
 # | check the paper's evidence | chapters [5](05_simulation_families.ipynb), [6](06_simulation_gaussian.ipynb), [7](07_simulation_heavy_tails.ipynb) and [8](08_fred_md.ipynb) |
-# | count the factors in your own file | chapter [9](09_your_own_data.ipynb), then chapter [13](13_one_answer.ipynb) for how the answer is reached, and chapter [12](12_currencies.ipynb) for what it is worth |
+# | count the factors in your own file | chapter [9](09_your_own_data.ipynb), and then chapters [12](12_currencies.ipynb) and [13](13_one_answer.ipynb) |
+# | compare the method with others | chapter [10](10_beyond_the_paper.ipynb) |
+# | compute the matrix quickly | chapter [11](11_computing_kendall.ipynb), which needs only chapter 2 |
 #
-# On any route, keep the [glossary](glossary.md) at hand. Chapter [10](10_beyond_the_paper.ipynb) compares the paper's rules with their rivals, and finds where they fail. Chapter [11](11_computing_kendall.ipynb) is about computation, and needs only chapter 2. Chapters 1 to 13 have exercises, whose solutions unfold when you click on them. In JupyterLab, a slider comes alive once you have run or trusted its notebook.
+# Chapters 1 to 13 have exercises with solutions. The notebooks also contain code that draws the figures and checks the claims in the text. It is folded away on screen, and left out in print.
 #
-# A result marked **live** was computed by the notebook that shows it. One marked **stored** is too slow for that, or needs a file that we may not pass on; its caption, or the text nearby, gives the command that recomputes it.
+# Most results are computed by the notebook that shows them. Those that take too long, or need data that we may not redistribute, are *precomputed*, and the text gives the command that recomputes them.
 #
 # ## Where each part of the paper is
+#
+# An equation number in parentheses, such as (0.1), is this book's. When we mean one of the paper's equations or tables, we say so.
 #
 # | In the paper | Subject | Chapter |
 # |:--|:--|:--|
 # | Section 1 | Why heavy tails matter | this one |
 # | Figure 1 | Kurtosis of the FRED-MD series | [8](08_fred_md.ipynb) |
-# | Figure 2 | Counts from ER and MKER under four laws | [5](05_simulation_families.ipynb) |
+# | Figure 2 | Counts from ER and MKER under four distributions | [5](05_simulation_families.ipynb) |
 # | Section 2.1, equation 2.1 | Elliptical distributions | [1](01_elliptical_distributions.ipynb) |
 # | Section 2.1, equation 2.2 | Kendall's matrix | [2](02_kendall_matrix.ipynb) |
 # | Section 2.2, Assumptions 1 to 3 | The elliptical factor model | [1](01_elliptical_distributions.ipynb) |
 # | Section 3, equations 3.1 and 3.2 | Eigenvalues of Kendall's matrix; its estimate | [2](02_kendall_matrix.ipynb), [11](11_computing_kendall.ipynb) |
 # | Bound 3.3, Lemma 1, Lemma A.1 and their proofs | How the eigenvalues scale | [3](03_eigenvalue_scaling.ipynb) |
 # | Equation 3.4, Theorem 1, Corollary 1 | MKER, MKTCR and their consistency | [4](04_estimators.ipynb) |
-# | Section 4.1, Table 1 | Scenario A: six families of laws | [5](05_simulation_families.ipynb) |
+# | Section 4.1, Table 1 | Scenario A: six distributions | [5](05_simulation_families.ipynb) |
 # | Section 4.2, Tables 2 and 6 to 9 | Scenarios B1 to B5: normal data with correlated errors, or factors of unequal strength | [6](06_simulation_gaussian.ipynb) |
 # | Section 4.3, Tables 3 to 5, 10 and 11 | Scenarios C1 to C5: the same with heavy tails | [7](07_simulation_heavy_tails.ipynb) |
 # | Section 5, Figure 3 | FRED-MD, whole and in rolling windows | [8](08_fred_md.ipynb) |
@@ -264,20 +240,20 @@ assert answer.useful > 5 and answer.useful_or_more
 # |:--|:--|
 # | $Y$, $y_t$ | the panel, with $T$ rows and $N$ columns; its row for period $t$, as a column vector |
 # | $m$ | the smaller of $N$ and $T$ |
-# | $r$, $k_{\max}$ | the true number of factors; the largest count that a rule considers |
+# | $r$, $k_{\max}$ | the true number of factors; the largest number that an estimator considers |
 # | $\Lambda$, $f_t$, $u_t$ | loadings, factors and idiosyncratic errors |
 # | $\Sigma$, $h_j$ | the scatter matrix and its eigenvalues |
 # | $K$, $\lambda_j$ | Kendall's matrix in the population and its eigenvalues |
 # | $\hat K$ | Kendall's matrix of a sample |
-# | $l_j$, $V_j$ | the eigenvalues that a rule reads; the sum of those after the first $j$ |
+# | $l_j$, $V_j$ | the eigenvalues that an estimator uses; the sum of those after the first $j$ |
 #
 # Eigenvalues are always numbered from the largest down.
 #
 # ## Further reading
 #
 # - "The paper" is always [Yu, He and Zhang (2019)](references.md#Yu-2019), *Robust factor number specification for large-dimensional elliptical factor model*. Its first section is a short survey of ways to count factors.
-# - [HDRFA](references.md#HDRFA) is an R package from one of its authors, with colleagues. Use it for MKER in R; our tests compare the helper with its results.
-# - [Ahn and Horenstein (2013)](references.md#Ahn-2013) give the eigenvalue ratio rule for the covariance matrix.
+# - [HDRFA](references.md#HDRFA) is an R package from one of its authors, with colleagues. Use it for MKER in R; our tests compare our results with its own.
+# - [Ahn and Horenstein (2013)](references.md#Ahn-2013) give the eigenvalue ratio estimator for the covariance matrix.
 # - [Stock and Watson (2002)](references.md#Stock-2002) show what factors are for: they forecast from the principal components of many series. [Bai and Ng (2008)](references.md#Bai-2008) is a long account of factor analysis in large panels.
 #
 # Every source is in the [bibliography](references.md).

@@ -16,9 +16,9 @@
 # %% [markdown]
 # # 1. Elliptical distributions
 #
-# To count factors without a covariance matrix we need something else that describes how series move together. Elliptical laws provide it. They split a random vector into a *shape*, which holds the factors, and a *size*, which holds the tails.
+# To count factors without a covariance matrix we need something else that describes how series move together. Elliptical distributions provide it. They split a random vector into a *shape*, which describes the factors, and a *size*, which determines the tails.
 #
-# You will build such a law in three stages, see which of its moments exist, learn what it costs to assume one, and meet the paper's version of the factor model. You need the multivariate normal law, and the primer in [chapter 0](00_start_here.ipynb).
+# You will build such a distribution in three stages, see which of its moments exist, learn when the assumption fails, and meet the paper's version of the factor model. You need the multivariate normal distribution, and the primer in [chapter 0](00_start_here.ipynb).
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -32,6 +32,7 @@ try:
 except ModuleNotFoundError:
     raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
+import pandas as pd
 from scipy import integrate, special, stats
 
 from factornb import plots
@@ -42,7 +43,7 @@ rng = np.random.default_rng(seed)
 # %% [markdown]
 # ## Same shape, different tails
 #
-# Here are 800 points in the plane from each of three laws, all built on one matrix $\Sigma$. Each sampler returns its draws as the rows of an array, and `rng` is the chapter's source of random numbers.
+# Here are 800 points in the plane from each of three distributions, all built on one matrix $\Sigma$. Each sampler returns its draws as the rows of an array, and `rng` is the chapter's source of random numbers.
 
 # %%
 Sigma = np.array([[1.0, 0.6], [0.6, 0.6]])
@@ -69,26 +70,26 @@ for ax, (name, X) in zip(axes, clouds.items(), strict=True):
 chapter.figure(
     figure,
     "three_clouds",
-    "800 draws from each of three laws, over the same ellipses.",
+    "800 draws from each of three distributions, over the same ellipses.",
     alt="Three clouds lean along the same tilted ellipses. The normal one is compact, the t cloud has stragglers, and the Cauchy cloud runs off the plot.",
 )
 
 # %% [markdown]
-# All three clouds lean the same way, and all three densities are constant on the same ellipses. They differ only in how far out the points go. The definition turns this observation into a recipe.
+# All three clouds lean the same way, and all three densities are constant on the same ellipses. They differ only in how far out the points go. The definition below makes this observation precise.
 #
 # ## Direction, shape, radius
 #
 # A random vector $X$ is **elliptical** if it can be written as
 #
 # $$
-# X = \mu + \xi A U .
+# X = \mu + \xi A U . \tag{1.1}
 # $$
 #
 # 1. $U$ is a random **direction**, uniform on the unit sphere in $q$ dimensions. A standard normal vector favours no direction, so dividing it by its length gives one.
 # 2. The fixed matrix $A$, with $q$ independent columns, stretches the sphere into an ellipsoid. Its **shape** is recorded by the **scatter matrix** $\Sigma = AA^\top$, of rank $q$.
-# 3. The **radius** $\xi$ is a random number, independent of $U$, that moves the point in or out. Its law can be anything, so long as it is never exactly zero.
+# 3. The **radius** $\xi$ is a random number, independent of $U$, that moves the point in or out. It can have any distribution, so long as it is never exactly zero.
 #
-# The location $\mu$ then shifts the whole cloud. We keep it at zero. The paper writes this law as $EC_d(\mu, \Sigma, \xi)$, where $d$ is the number of coordinates of $X$. In code, each draw is a row, so $AU$ becomes `U @ A.T`.
+# The location $\mu$ then shifts the whole cloud. We keep it at zero. The paper writes this distribution as $EC_d(\mu, \Sigma, \xi)$, where $d$ is the number of coordinates of $X$. In code, each draw is a row, so $AU$ becomes `U @ A.T`.
 
 
 # %%
@@ -117,43 +118,44 @@ chapter.figure(
 )
 
 # %% [markdown]
-# The helper's `sample_elliptical` follows the same recipe. From the same random numbers it gives the same points.
+# The package's `fn.sample_elliptical` does the same. From the same random numbers it gives the same points.
 
 # %%
 stream = np.random.default_rng(seed)
 by_hand = directions(5, 2, stream) @ A.T * stream.exponential(size=(5, 1))
-by_helper = fn.sample_elliptical(5, Sigma, lambda rng, n: rng.exponential(size=n), rng=seed)
-print("First coordinates by hand:", by_hand[:, 0].round(3).tolist())
-print("and from the helper:      ", by_helper[:, 0].round(3).tolist())
+by_package = fn.sample_elliptical(5, Sigma, lambda rng, n: rng.exponential(size=n), rng=seed)
+print("First coordinates, by hand:", *by_hand[:, 0].round(3))
+print("The same from the package: ", *by_package[:, 0].round(3))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the helper follows the recipe
-assert np.allclose(by_hand, by_helper)
+# Check: the package follows the definition
+assert np.allclose(by_hand, by_package)
 
 # %% [markdown]
 # ## The radius decides the tails
 #
-# When $\Sigma$ is invertible we can read the radius back from a draw, because $X^\top \Sigma^{-1} X = \xi^2 U^\top U = \xi^2$. The law of $\xi$ is called the **radial law**, and two matter most here.
+# When $\Sigma$ is invertible we can read the radius back from a draw, because $X^\top \Sigma^{-1} X = \xi^2 U^\top U = \xi^2$. The distribution of $\xi$ is called the **radial distribution**. Two cases matter most here.
 #
-# - **Normal.** $X = Ag$ for a standard normal $g$, so $\xi^2 = \lVert g \rVert^2$ has the $\chi^2_q$ law.
-# - **Student's $t_\nu$.** Divide a normal vector by *one* number, $\sqrt{w/\nu}$, where $w$ is $\chi^2_\nu$. Then $\xi^2/q$ has the $F_{q,\nu}$ law. A small $w$ throws the whole vector far out, and the fewer the degrees of freedom $\nu$, the more often this happens. The case $\nu = 1$ is the **Cauchy** law.
+# - **Normal.** $X = Ag$ for a standard normal $g$, so $\xi^2 = \lVert g \rVert^2$ has the $\chi^2_q$ distribution.
+# - **Student's $t_\nu$.** Divide a normal vector by *one* number, $\sqrt{w/\nu}$, where $w$ is $\chi^2_\nu$. Then $\xi^2/q$ has the $F_{q,\nu}$ distribution. A small $w$ makes the whole vector large, and this happens more often when the degrees of freedom $\nu$ are few. The case $\nu = 1$ is the **Cauchy** distribution.
 
 # %%
 samples = {"normal": fn.sample_gaussian(draws, Sigma, rng=rng)}
-laws = {"normal": stats.chi2(2)}  # the law of the squared radius
+squared_radius = {"normal": stats.chi2(2)}
 for name, nu in {"t5": 5, "t2": 2, "Cauchy": 1}.items():
     samples[name] = fn.sample_t(draws, Sigma, nu, rng=rng)
-    laws[name] = stats.f(2, nu, scale=2)
+    squared_radius[name] = stats.f(2, nu, scale=2)
 
 xi2 = {name: np.sum(X @ np.linalg.inv(Sigma) * X, axis=1) for name, X in samples.items()}
-print("radius above 3:  sample  theory")
-for name, law in laws.items():
-    print(f"{name:15}{np.mean(xi2[name] > 9):8.1%}{law.sf(9):8.1%}")
+tail = pd.DataFrame(index=["sample", "theory"])
+for name, distribution in squared_radius.items():
+    tail[name] = np.mean(xi2[name] > 9), distribution.sf(9)
+chapter.table(tail, "radial_tails", "The probability that the radius exceeds 3.", "{:.1%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: each sample of radii follows its stated law, at every level
-for name, law in laws.items():
-    assert stats.kstest(xi2[name], law.cdf).statistic < 3 / np.sqrt(draws)
+# Check: each sample of radii follows its stated distribution, at every level
+for name, distribution in squared_radius.items():
+    assert stats.kstest(xi2[name], distribution.cdf).statistic < 3 / np.sqrt(draws)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the tails of the radius
@@ -171,11 +173,11 @@ chapter.figure(
 )
 
 # %% [markdown]
-# The normal curve dives. The others settle into straight lines of slope $-\nu$, which on log scales means that the chance of a radius above $x$ falls only like $x^{-\nu}$. The exponent $\nu$ is called the **tail index**.
+# The normal curve falls very steeply. The others approach straight lines of slope $-\nu$, which on log scales means that the chance of a radius above $x$ falls only like $x^{-\nu}$. The exponent $\nu$ is called the **tail index**.
 #
-# ## The density of the $t$ law
+# ## The density of the $t$ distribution
 #
-# For a given $w$, a $t_\nu$ vector is normal with covariance $(\nu/w)\Sigma$. Averaging that normal density over the $\chi^2_\nu$ law of $w$ gives the **multivariate $t$ density** in $q$ dimensions:
+# For a given $w$, a $t_\nu$ vector is normal with covariance $(\nu/w)\Sigma$. Averaging that normal density over the $\chi^2_\nu$ distribution of $w$ gives the **multivariate $t$ density** in $q$ dimensions:
 #
 # $$
 # p(x) = \frac{\Gamma\big((\nu + q)/2\big)}{\Gamma(\nu/2) \, (\nu\pi)^{q/2} \sqrt{\det \Sigma}} \left( 1 + \frac{d^2}{\nu} \right)^{-(\nu + q)/2}, \qquad d^2 = (x - \mu)^\top \Sigma^{-1} (x - \mu) .
@@ -183,7 +185,7 @@ chapter.figure(
 #
 # The fraction in front, with the gamma function $\Gamma$, only makes the total 1. The point $x$ enters through $d^2$ alone, which is why the density is constant on ellipses. And it falls like a *power* of $d$, where the normal density falls like $e^{-d^2/2}$. As $\nu$ grows, the one turns into the other.
 #
-# If formula and recipe describe one law, the integral of the density over a square must match the share of draws that land there.
+# If this formula is right, the integral of the density over a square must match the share of draws that land there.
 
 
 # %%
@@ -207,18 +209,18 @@ for nu in (1, 2, 7.5):
 # %% [markdown]
 # ## Scatter is not covariance
 #
-# The coordinates of $U$ are uncorrelated, because flipping the sign of one leaves the law of $U$ as it was. Their squares add to 1, so by symmetry each square has mean $1/q$. Thus $E[UU^\top] = I/q$, and since $\xi$ is independent of $U$,
+# The coordinates of $U$ are uncorrelated, because flipping the sign of one leaves the distribution of $U$ as it was. Their squares add to 1, so by symmetry each square has mean $1/q$. Thus $E[UU^\top] = I/q$, and since $\xi$ is independent of $U$,
 #
 # $$
 # \operatorname{Cov}(X) = E[\xi^2] \, A \, E[UU^\top] A^\top = \frac{E[\xi^2]}{q} \, \Sigma .
 # $$
 #
-# The covariance is a multiple of the scatter matrix **if** $E[\xi^2]$ is finite. The multiple is 1 for the normal law, and $\nu/(\nu - 2)$ for $t_\nu$ with $\nu > 2$.
+# The covariance is a multiple of the scatter matrix **if** $E[\xi^2]$ is finite. The multiple is 1 for the normal distribution, and $\nu/(\nu - 2)$ for $t_\nu$ with $\nu > 2$.
 
 # %%
 covariance = np.cov(fn.sample_t(draws, Sigma, 10, rng=rng), rowvar=False)
-print(f"Covariance over scatter for t10, entry by entry; theory says {10 / 8}:")
-print((covariance / Sigma).round(2))
+print(f"For t10, each entry of the covariance should be {10 / 8} times that of the scatter matrix.")
+print("In this sample the multiples are", *(covariance / Sigma).ravel().round(2))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the covariance is the stated multiple of the scatter matrix
@@ -229,14 +231,14 @@ assert np.allclose(covariance, 10 / 8 * Sigma, atol=12 / np.sqrt(draws))
 #
 # With a tail like $x^{-\nu}$, the moment $E|X_1|^p$ is finite only for $p < \nu$.
 #
-# | Law | Mean | Variance | Fourth moment |
+# | Distribution | Mean | Variance | Fourth moment |
 # |:--|:--|:--|:--|
 # | normal, $t_5$ | yes | yes | yes |
 # | $t_3$ | yes | yes | no |
 # | $t_2$ | yes | no | no |
 # | Cauchy | no | no | no |
 #
-# The classical theory of factor counting asks for a fourth moment. A sample covariance is an average of squares and products, and those have a finite variance only if the fourth moment is finite.
+# The classical theory for estimating the number of factors assumes a finite fourth moment. A sample covariance is an average of squares and products, and those have a finite variance only if the fourth moment is finite.
 #
 # A sample always has a variance, so what does a missing moment look like? Watch the mean of the squares as the sample grows.
 
@@ -252,11 +254,11 @@ chapter.figure(
     figure,
     "running_variance",
     "The running second moment of the first coordinate.",
-    alt="The curves for the normal law and for five degrees of freedom level off. Those for two degrees and for the Cauchy law keep jumping upwards.",
+    alt="The curves for the normal distribution and for five degrees of freedom level off. Those for two degrees and for the Cauchy distribution keep jumping upwards.",
 )
 
 # %% [markdown]
-# Where the variance exists, the curve levels off. Where it does not, the curve sinks for a while and then jumps, and more data only bring larger jumps. Each jump is one observation. We can measure its weight as the share of the sum of squares that the largest term holds.
+# Where the variance exists, the curve levels off. Where it does not, the curve sinks for a while and then jumps, and more data only bring larger jumps. Each jump is one observation. We can measure its weight by the largest term's share of the sum of squares.
 
 
 # %%
@@ -269,27 +271,27 @@ cauchy = np.median([largest_share(rng.standard_cauchy(draws)) for _ in range(200
 print(f"Typical share of the largest of {draws:,}: normal {normal:.2%}, Cauchy {cauchy:.0%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: one Cauchy observation rivals all the others, and no normal one does
+# Check: one Cauchy observation outweighs all the others, and no normal one does
 assert normal < 0.05 and cauchy > 0.5
 
 # %% [markdown]
-# In a Cauchy sample of any size, one observation typically outweighs all the others together. A sample covariance matrix then describes a few periods, and says little about the rest. The scatter matrix, though, exists for every radial law.
+# In a Cauchy sample of any size, one observation typically outweighs all the others together. A sample covariance matrix then describes a few periods, and says little about the rest. The scatter matrix, though, exists for every radial distribution.
 #
 # ## What the data can identify
 #
-# A quantity is **identified** if the law of the data determines it. The parts of our recipe are not, because two changes leave the law of $X$ as it was.
+# A quantity is **identified** if the distribution of the data determines it. The terms of equation (1.1) are not, because two changes leave the distribution of $X$ as it was.
 #
-# - **Rotation.** If $R$ is orthogonal, $RU$ is as uniform as $U$, so $AR$ serves as well as $A$. The scatter matrix does not notice: $AR(AR)^\top = \Sigma$.
+# - **Rotation.** If $R$ is orthogonal, $RU$ is as uniform as $U$, so $AR$ serves as well as $A$. The scatter matrix is unchanged: $AR(AR)^\top = \Sigma$.
 # - **Scale.** Multiplying $A$ by a number $a$ and dividing $\xi$ by $a$ changes no draw, but turns $\Sigma$ into $a^2\Sigma$.
 
 # %%
 AR = A @ stats.ortho_group.rvs(2, random_state=rng)
-print("Scatter matrix after a random rotation:", (AR @ AR.T).round(3).tolist())
+print("Entries of the scatter matrix after a random rotation:", *(AR @ AR.T).ravel().round(3))
 
 one = fn.sample_elliptical(5, Sigma, lambda rng, n: rng.exponential(size=n), rng=seed)
 other = fn.sample_elliptical(5, 9 * Sigma, lambda rng, n: rng.exponential(size=n) / 3, rng=seed)
-print("First coordinates with Sigma and xi:", one[:, 0].round(3).tolist())
-print("and with 9 Sigma and xi / 3:        ", other[:, 0].round(3).tolist())
+print("First coordinates with Sigma and xi:", *one[:, 0].round(3))
+print("and with 9 Sigma and xi / 3:        ", *other[:, 0].round(3))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: neither change can be seen
@@ -328,27 +330,27 @@ for ax, (name, X) in zip(axes, pairs.items(), strict=True):
 chapter.figure(
     figure,
     "joint_tails",
-    "In both clouds, each coordinate alone has the $t_2$ law.",
+    "In both clouds, each coordinate alone has the $t_2$ distribution.",
     alt="The elliptical cloud scatters evenly in all directions. The cellwise cloud forms a cross along the two axes.",
 )
 
 # %% [markdown]
-# The elliptical cloud is round: a crisis hits every series. The cellwise cloud is a cross: an accident hits one. **The paper's theory is about the first kind.**
+# The elliptical cloud is round, because an extreme period affects both series, as a financial crisis does. The cellwise cloud is a cross, because an outlier affects one series alone, as a recording error does. **The paper's theory is about the first kind.**
 #
 # ## The price of dropping moments
 #
-# A theory must say something about extreme periods. The classical one says that they are *rare*: it asks for a fourth moment, and lets the law have any shape. The paper lets them be as large and frequent as you like, and says instead that they are *ordinary periods, magnified*. That is what the independence of $\xi$ and $U$ means, and it is why the size of a period can be thrown away with no harm to its shape.
+# A theory must say something about extreme periods. The classical one says that they are *rare*: it assumes a finite fourth moment, and allows the distribution to have any shape. The paper lets them be as large and frequent as you like, and says instead that they are *ordinary periods, magnified*. That is what the independence of $\xi$ and $U$ means, and it is why we can discard the size of a period without losing information about the scatter matrix.
 #
 # It is a strong claim, and our two clouds show how it can fail. The directions within 10 degrees of an axis fill four arcs of 20 degrees, so they are 2/9 of all uniform directions. Do the longest draws point the same ways as the shortest?
 
 # %%
 near_axis = {}
-print("near an axis: shortest tenth  longest tenth")
 for name, X in pairs.items():
     lengths = np.linalg.norm(X, axis=1)
     near = (abs(X).max(axis=1) > np.cos(np.radians(10)) * lengths)[np.argsort(lengths)]
     near_axis[name] = near[: draws // 10].mean(), near[-(draws // 10) :].mean()
-    print(f"{name:13}{near_axis[name][0]:15.0%}{near_axis[name][1]:15.0%}")
+shares = pd.DataFrame(near_axis, index=["shortest tenth", "longest tenth"]).T
+chapter.table(shares, "near_axis", "The share of draws within 10 degrees of an axis.", "{:.0%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: direction is unrelated to length in the elliptical cloud, but not in the cellwise one
@@ -357,13 +359,13 @@ assert np.allclose([*near_axis["elliptical"], near_axis["cellwise"][0]], 2 / 9, 
 assert near_axis["cellwise"][1] > 0.55 - slack
 
 # %% [markdown]
-# So the paper's assumptions are not weaker than the classical ones; they are different, as it grants at the end of its Section 3. Elliptical Cauchy data meet only the paper's. Skewed data with light tails meet only the classical ones. Cellwise $t_2$ data meet neither.
+# So the paper's assumptions are not weaker than the classical ones; they are different, as it acknowledges at the end of its Section 3. Elliptical Cauchy data meet only the paper's. Skewed data with light tails meet only the classical ones. Cellwise $t_2$ data meet neither.
 #
-# An assumption can fail without the method failing. [Chapter 5](05_simulation_families.ipynb) tries skewed laws, and separate radii for factors and errors, which do little harm. [Chapter 10](10_beyond_the_paper.ipynb) tries cellwise tails, which can do much.
+# An assumption can fail without the method failing. [Chapter 5](05_simulation_families.ipynb) tries skewed distributions, and separate radii for factors and errors, which do little harm. [Chapter 10](10_beyond_the_paper.ipynb) tries cellwise tails, which can do serious harm.
 #
 # ## The elliptical factor model
 #
-# Now let the vector be one period of a panel with $N$ series. The model is that of chapter 0, with $r$ factors $f_t$, loadings $\Lambda$ and idiosyncratic errors $u_t$:
+# Now let the vector be one period of a panel with $N$ series. The model is that of equation (0.1), with $r$ factors $f_t$, loadings $\Lambda$ and idiosyncratic errors $u_t$:
 #
 # $$
 # y_t = \Lambda f_t + u_t, \qquad t = 1, \dots, T .
@@ -372,8 +374,8 @@ assert near_axis["cellwise"][1] > 0.55 - slack
 # There we gave factors and errors a variance, and left the errors uncorrelated. The paper does neither. Writing $m = \min(N, T)$, it makes three assumptions, which it numbers as we do.
 #
 # 1. **Jointly elliptical.** The stacked vector of $f_t$ and $u_t$ is elliptical. Its scatter matrix has the blocks $I_r$ and $\Sigma_u$ on the diagonal and zeros elsewhere. Periods are independent, and $r$ is fixed.
-# 2. **Modest errors.** The $m$ largest eigenvalues of $\Sigma_u$ stay between two positive constants as the panel grows. Errors may be correlated, but not so widely as to act like a factor.
-# 3. **Pervasive factors.** $\Lambda^\top\Lambda/N$ tends to a positive definite matrix with distinct eigenvalues. Roughly, each factor reaches a fixed share of the series, and no factor's loadings are a combination of the others'.
+# 2. **Weakly correlated errors.** The $m$ largest eigenvalues of $\Sigma_u$ stay between two positive constants as the panel grows. Errors may be correlated, but not so widely as to act like a factor.
+# 3. **Pervasive factors.** $\Lambda^\top\Lambda/N$ tends to a positive definite matrix with distinct eigenvalues. Roughly, each factor affects a fixed share of the series, and no factor's loadings are a combination of the others'.
 #
 # The paper remarks that the lower bound in the second can be relaxed. It is enough that a fixed share of those $m$ eigenvalues, say the largest half, stay above a positive constant. The others may be zero, as happens when some series are exact sums of others. [Chapter 3](03_eigenvalue_scaling.ipynb) shows why that is enough.
 #
@@ -395,7 +397,8 @@ for row, size in zip(h, sizes, strict=True):
     apart = abs(np.subtract.outer(np.arange(size), np.arange(size)))
     Sigma_u = 0.3**apart  # neighbours' errors are correlated; every eigenvalue is below 13/7
     row[:] = np.linalg.eigvalsh(loadings[:size] @ loadings[:size].T + Sigma_u)[::-1][:8]
-    print(f"N = {size:3}:  h3 = {row[2]:5.1f}   h4 = {row[3]:.2f}")
+step = pd.DataFrame(h[:, 2:4].T, ["third", "fourth"], [f"N = {size}" for size in sizes])
+chapter.table(step, "scatter_step", "Two eigenvalues of the scatter matrix.", "{:.1f}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the third eigenvalue grows with N, and the fourth obeys Weyl's bound
@@ -417,24 +420,57 @@ chapter.figure(
 )
 
 # %% [markdown]
-# So the scatter matrix holds the count. What we lack is a way to estimate that matrix when the tails are heavy. [Chapter 2](02_kendall_matrix.ipynb) supplies a substitute that serves as well.
+# So the scatter matrix reveals the number of factors. What we lack is a way to estimate that matrix when the tails are heavy. [Chapter 2](02_kendall_matrix.ipynb) introduces a substitute that can be estimated.
 #
 # ## Summary
 #
 # - An elliptical vector is $\mu + \xi AU$: a uniform direction, a fixed shape and a random radius.
 # - The scatter matrix $\Sigma = AA^\top$ always exists, up to a multiple. The covariance exists only if $E[\xi^2]$ does.
-# - Elliptical tails are joint: one radius scales every series in a period. That assumption is the price of needing no moment.
+# - Elliptical tails are joint: one radius scales every series in a period. This assumption replaces the classical one of finite moments.
 # - In the factor model, $r$ eigenvalues of $\Sigma$ grow like $N$ and the others stay bounded.
 #
 # ## Exercises
 #
-# **1. Derive.** The *kurtosis* of a centred variable is $E[X^4]/E[X^2]^2$, which is 3 for the normal law. Show that it is $3(\nu - 2)/(\nu - 4)$ for $t_\nu$ with $\nu > 4$. Use $E[1/w] = 1/(\nu - 2)$ and $E[1/w^2] = 1/((\nu - 2)(\nu - 4))$ for $w \sim \chi^2_\nu$. What is it for $t_5$?
+# ### Exercise 1
 #
-# <details><summary>Solution</summary>
+# **Derive.** The *kurtosis* of a centred variable is $E[X^4]/E[X^2]^2$, which is 3 for the normal distribution. Show that it is $3(\nu - 2)/(\nu - 4)$ for $t_\nu$ with $\nu > 4$. Use $E[1/w] = 1/(\nu - 2)$ and $E[1/w^2] = 1/((\nu - 2)(\nu - 4))$ for $w \sim \chi^2_\nu$. What is it for $t_5$?
 #
-# Write $X = g\sqrt{\nu/w}$. By independence, $E[X^2] = \nu/(\nu - 2)$ and $E[X^4] = 3\nu^2/((\nu - 2)(\nu - 4))$. The ratio of the second to the square of the first is as stated. For $t_5$ it is 9, which is the paper's yardstick for a heavy-tailed series.
+# [Go to solution 1](#Solution-1)
 #
-# </details>
+# ### Exercise 2
+#
+# **Code.** Draw Cauchy vectors in five dimensions from a scatter matrix of rank 2. What is the rank of the sample, and what does this say about a factor model with no errors?
+#
+# [Go to solution 2](#Solution-2)
+#
+# ### Exercise 3
+#
+# **Interpret.** The coordinates of a $t_5$ vector with $\Sigma = I$ are uncorrelated. Are they independent? Compare the rank correlation of the coordinates with that of their absolute values, and say what the result would mean for two share prices.
+#
+# [Go to solution 3](#Solution-3)
+#
+# ### Exercise 4
+#
+# **Interpret.** A fourth factor has loading 1 on five series and 0 on the rest, however large $N$ is. Which assumption fails, and will its eigenvalue join the factors' or the errors'?
+#
+# [Go to solution 4](#Solution-4)
+
+# %% [markdown]
+# ## Further reading
+#
+# - Section 2 of [the paper](references.md#Yu-2019) defines elliptical distributions, and states and discusses the three assumptions.
+# - [Fang, Kotz and Ng (1990)](references.md#Fang-1990) is a whole book on symmetric multivariate distributions such as these.
+# - [Fan, Liu and Wang (2018)](references.md#Fan-2018) use the elliptical factor model to estimate a large covariance matrix, with the number of factors taken as known.
+# - [Azzalini and Capitanio (2003)](references.md#Azzalini-2003) give up the symmetry, and obtain the skew $t$ distribution that chapter 5 tries.
+
+# %% [markdown]
+# ## Solutions
+#
+# ### Solution 1
+#
+# [Back to exercise 1](#Exercise-1)
+#
+# Write $X = g\sqrt{\nu/w}$. By independence, $E[X^2] = \nu/(\nu - 2)$ and $E[X^4] = 3\nu^2/((\nu - 2)(\nu - 4))$. The ratio of the second to the square of the first is as stated. For $t_5$ it is 9, which is the paper's threshold for a heavy-tailed series.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result
@@ -444,13 +480,11 @@ for nu in (5, 6, 12):
     assert np.isclose(known, formula)
 
 # %% [markdown]
-# **2. Code.** Draw Cauchy vectors in five dimensions from a scatter matrix of rank 2. What is the rank of the sample, and what does this say about a factor model with no errors?
+# ### Solution 2
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 2](#Exercise-2)
 #
 # Every draw is a combination of the two columns of $A$, whatever its radius, so the sample has rank 2. With no errors, counting factors is just finding a rank. The errors make it a statistical problem.
-#
-# </details>
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result
@@ -460,13 +494,11 @@ print(f"200 draws in five dimensions have rank {rank}.")
 assert rank == 2
 
 # %% [markdown]
-# **3. Interpret.** The coordinates of a $t_5$ vector with $\Sigma = I$ are uncorrelated. Are they independent? Compare the rank correlation of the coordinates with that of their absolute values, and say what the result would mean for two share prices.
+# ### Solution 3
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 3](#Exercise-3)
 #
-# They are dependent. The signs are unrelated, but the sizes move together through the shared radius. One share's return would tell you nothing about the direction of the other's, and something about how violent it is.
-#
-# </details>
+# They are dependent. The signs are unrelated, but the sizes move together through the shared radius. One share's return would tell you nothing about the direction of the other's, but something about its size.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result
@@ -477,13 +509,11 @@ assert abs(signed) < 0.04
 assert absolute > 0.08
 
 # %% [markdown]
-# **4. Interpret.** A fourth factor has loading 1 on five series and 0 on the rest, however large $N$ is. Which assumption fails, and will its eigenvalue join the factors' or the errors'?
+# ### Solution 4
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 4](#Exercise-4)
 #
-# The third fails: its column of $\Lambda$ has squared length 5, so $\Lambda^\top\Lambda/N$ tends to a singular matrix. It adds at most 5 to any eigenvalue, so it stays with the errors. We call it a **group factor**; the paper's theory counts only pervasive ones.
-#
-# </details>
+# The third fails: its column of $\Lambda$ has squared length 5, so $\Lambda^\top\Lambda/N$ tends to a singular matrix. It adds at most 5 to any eigenvalue, so it stays with the errors. Such a factor is often called a **local factor**. The paper's theory counts only pervasive ones.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 4: code and result
@@ -491,12 +521,4 @@ for size in (80, 640):
     wider = np.column_stack([loadings[:size], np.arange(size) < 5])
     fourth, third = np.linalg.eigvalsh(wider @ wider.T + np.eye(size))[-4:-2]
     print(f"N = {size}: the third eigenvalue is {third:.1f}, the fourth {fourth:.1f}")
-    assert 4 < fourth <= 6  # without the group factor it would be 1
-
-# %% [markdown]
-# ## Further reading
-#
-# - Section 2 of [the paper](references.md#Yu-2019) defines elliptical laws, and states and discusses the three assumptions.
-# - [Fang, Kotz and Ng (1990)](references.md#Fang-1990) is a whole book on symmetric multivariate laws such as these.
-# - [Fan, Liu and Wang (2018)](references.md#Fan-2018) use the elliptical factor model to estimate a large covariance matrix, with the number of factors taken as known.
-# - [Azzalini and Capitanio (2003)](references.md#Azzalini-2003) give up the symmetry, and obtain the skew $t$ law that chapter 5 tries.
+    assert 4 < fourth <= 6  # without the local factor it would be 1

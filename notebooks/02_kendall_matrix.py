@@ -16,9 +16,9 @@
 # %% [markdown]
 # # 2. Kendall's matrix
 #
-# [Chapter 1](01_elliptical_distributions.ipynb) left the factors in the scatter matrix $\Sigma$ and the heavy tails in the radius $\xi$. This chapter gets rid of the radius by dividing by it.
+# [Chapter 1](01_elliptical_distributions.ipynb) showed that the scatter matrix $\Sigma$ describes the factors, and that the radius $\xi$ causes the heavy tails. This chapter removes the radius by dividing by it.
 #
-# You will write the multivariate Kendall's tau matrix in four lines, see why no radial law can affect it, and find out how much of $\Sigma$ it keeps.
+# You will write the multivariate Kendall's tau matrix in four lines, see why no radial distribution can affect it, and find out what it tells us about $\Sigma$.
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -55,8 +55,8 @@ def spatial_sign(D: np.ndarray) -> np.ndarray:
 
 
 Sigma = np.array([[1.0, 0.6], [0.6, 0.6]])
-X, twin = (fn.sample_cauchy(250, Sigma, location=[5, 3], rng=rng) for _ in range(2))
-D = X - twin
+X, copy = (fn.sample_cauchy(250, Sigma, location=[5, 3], rng=rng) for _ in range(2))
+D = X - copy
 longest = np.linalg.norm(D, axis=1).argmax()
 print("The longest difference is", D[longest].round(1))
 print("and its spatial sign is  ", spatial_sign(D)[longest].round(2))
@@ -65,26 +65,26 @@ print("and its spatial sign is  ", spatial_sign(D)[longest].round(2))
 # Drawing: from observations to spatial signs
 figure, axes = plots.panels(3, height=3)
 plots.cloud(axes[0], X, "observations", 15)
-plots.cloud(axes[1], X - twin, "differences of pairs", 15)
-plots.cloud(axes[2], spatial_sign(X - twin), "their spatial signs", 1.2)
+plots.cloud(axes[1], X - copy, "differences of pairs", 15)
+plots.cloud(axes[2], spatial_sign(X - copy), "their spatial signs", 1.2)
 chapter.figure(
     figure,
     "spatial_signs",
     "From Cauchy observations to points on a circle. Some points of the first two clouds are out of view.",
-    alt="A tilted cloud lies off centre. Its differences form a like cloud about the origin, and their signs crowd on two opposite arcs of the unit circle.",
+    alt="A tilted cloud lies off centre. Its differences form a similar cloud about the origin, and their signs crowd on two opposite arcs of the unit circle.",
 )
 
 # %% [markdown]
-# The signs crowd where the cloud is long, so they remember its shape. To summarise them we average their outer products, just as a covariance averages those of centred observations. For a vector $X$ and an independent copy $\tilde X$, the **multivariate Kendall's tau matrix** is
+# The signs cluster in the directions in which the cloud is long, so they carry information about its shape. To summarise them we average their outer products, just as a covariance averages those of centred observations. For a vector $X$ and an independent copy $\tilde X$, the **multivariate Kendall's tau matrix** is
 #
 # $$
-# K = E\left[ \frac{(X - \tilde X)(X - \tilde X)^\top}{\lVert X - \tilde X \rVert^2} \right] .
+# K = E\left[ \frac{(X - \tilde X)(X - \tilde X)^\top}{\lVert X - \tilde X \rVert^2} \right] . \tag{2.1}
 # $$
 #
 # We call it **Kendall's matrix** for short. From a panel with rows $y_1, \dots, y_T$ we estimate it by the average over all pairs of periods (the paper's equation 3.2):
 #
 # $$
-# \hat K = \frac{2}{T(T-1)} \sum_{s < t} \frac{(y_s - y_t)(y_s - y_t)^\top}{\lVert y_s - y_t \rVert^2} .
+# \hat K = \frac{2}{T(T-1)} \sum_{s < t} \frac{(y_s - y_t)(y_s - y_t)^\top}{\lVert y_s - y_t \rVert^2} . \tag{2.2}
 # $$
 #
 # An average of one function over all pairs of observations is called a **U-statistic**. Each term here has expectation $K$, so $\hat K$ is unbiased. Each is the outer product of a vector of length 1 with itself, so it has trace 1 and no negative eigenvalue. Their average inherits both properties: the eigenvalues of $\hat K$ are shares that add to 1.
@@ -97,16 +97,16 @@ def kendall(Y: np.ndarray) -> np.ndarray:
     return signs.T @ signs / len(signs)
 
 
-print("by hand:   ", kendall(X).round(4).tolist(), f" trace {np.trace(kendall(X)):.4f}")
-print("the helper:", fn.kendall_matrix(X).round(4).tolist())
+print("Entries by hand: ", *kendall(X).ravel().round(4), f"(trace {np.trace(kendall(X)):.4f})")
+print("From the package:", *fn.kendall_matrix(X).ravel().round(4))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the helper agrees with the definition, and the trace is 1
+# Check: the package agrees with the definition, and the trace is 1
 assert np.allclose(kendall(X), fn.kendall_matrix(X), rtol=0, atol=1e-10)
 assert np.isclose(np.trace(kendall(X)), 1)
 
 # %% [markdown]
-# The helper gives the same matrix by a faster route, which [chapter 11](11_computing_kendall.ipynb) derives. We use it from here on.
+# The package gives the same matrix by a faster route, which [chapter 11](11_computing_kendall.ipynb) derives. We use it from here on.
 #
 # ## Where the matrix comes from
 #
@@ -116,19 +116,19 @@ assert np.isclose(np.trace(kendall(X)), 1)
 #
 # ## Why the radius cancels
 #
-# Take two independent elliptical vectors with the same law, each built as in chapter 1: $X = \mu + \xi AU$. Their difference is
+# Take two independent elliptical vectors with the same distribution, each of the form (1.1), $X = \mu + \xi AU$. Their difference is
 #
 # $$
 # X - \tilde X = A(\xi U - \tilde\xi \tilde U) .
 # $$
 #
-# Apply one rotation to both $U$ and $\tilde U$. They are still uniform and independent, so the vector in brackets has been rotated with no change to its law: it favours no direction. Such a vector is a uniform direction $U^*$ times some independent length $\xi^*$. The law of $\xi^*$ may be complicated, but we never need it:
+# Apply one rotation to both $U$ and $\tilde U$. They are still uniform and independent, so the vector in brackets has been rotated with no change to its distribution: it favours no direction. Such a vector is a uniform direction $U^*$ times some independent length $\xi^*$. The distribution of $\xi^*$ may be complicated, but we never need it:
 #
 # $$
 # \frac{X - \tilde X}{\lVert X - \tilde X \rVert} = \frac{\xi^* A U^*}{\xi^* \lVert A U^* \rVert} = \frac{A U^*}{\lVert A U^* \rVert} .
 # $$
 #
-# The right side has no radius in it. **The spatial sign of a difference has the same law for every elliptical law with this scatter matrix**, and so $K$ is the same too. Here are the angles of such signs under four laws.
+# The right side has no radius in it. **The spatial sign of a difference has the same distribution for every elliptical distribution with this scatter matrix**, and so $K$ is the same too. Here are the angles of such signs under four distributions.
 
 # %%
 samplers = {
@@ -144,12 +144,12 @@ for name, sample in samplers.items():
     print(f"{name:7} {np.mean(abs(angles[name] - 45) < 45):.1%} point up and to the right")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the angles have the same law under every t law as under the normal one
+# Check: the angles have the same distribution under every t distribution as under the normal one
 for name in ("t5", "t2", "Cauchy"):
     assert stats.ks_2samp(angles["normal"], angles[name]).statistic < 1 / np.sqrt(draws)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: the angles under four laws
+# Drawing: the angles under four distributions
 figure, ax = plots.panels()
 for values, label in zip(angles.values(), ["normal", "$t_5$", "$t_2$", "Cauchy"], strict=True):
     ax.hist(values, bins=60, density=True, histtype="step", lw=1.4, label=label)
@@ -158,23 +158,23 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "angles",
-    "The direction of a difference under four radial laws.",
+    "The direction of a difference under four radial distributions.",
     alt="Four histograms of angles lie on top of one another, with two peaks half a turn apart.",
 )
 
 # %% [markdown]
-# ## What is left of the scatter matrix
+# ## The eigenvectors and eigenvalues of Kendall's matrix
 #
-# Since any radial law will do, choose the normal one. Write $\Sigma = \Omega H \Omega^\top$, with the eigenvectors in the columns of $\Omega$ and the eigenvalues $h_j$ on the diagonal of $H$. The difference of two normal vectors is normal, so it points along $\Omega H^{1/2} g$ for a standard normal vector $g$. The orthogonal matrix $\Omega$ preserves lengths, so the squared length of that vector is $h_1 g_1^2 + \dots + h_N g_N^2$. Putting both into the definition gives $K = \Omega M \Omega^\top$, where
+# Since any radial distribution will do, choose the normal one. Write $\Sigma = \Omega H \Omega^\top$, with the eigenvectors in the columns of $\Omega$ and the eigenvalues $h_j$ on the diagonal of $H$. The difference of two normal vectors is normal, so it points along $\Omega H^{1/2} g$ for a standard normal vector $g$. The orthogonal matrix $\Omega$ preserves lengths, so the squared length of that vector is $h_1 g_1^2 + \dots + h_N g_N^2$. Putting both into definition (2.1) gives $K = \Omega M \Omega^\top$, where
 #
 # $$
 # M_{ij} = E\left[ \frac{\sqrt{h_i h_j} \, g_i g_j}{h_1 g_1^2 + \dots + h_N g_N^2} \right] .
 # $$
 #
-# If $i \ne j$, flipping the sign of $g_i$ flips the sign of the fraction without changing its law, so its mean $M_{ij}$ is 0. Thus $M$ is diagonal, which tells us two things. **$K$ has the same eigenvectors as $\Sigma$.** And its eigenvalues are the diagonal entries of $M$. This is the paper's equation 3.1, which it credits to [Marden (1999)](references.md#Marden-1999):
+# If $i \ne j$, flipping the sign of $g_i$ flips the sign of the fraction without changing its distribution, so its mean $M_{ij}$ is 0. Thus $M$ is diagonal, which tells us two things. **$K$ has the same eigenvectors as $\Sigma$.** And its eigenvalues are the diagonal entries of $M$. This is the paper's equation 3.1, which it credits to [Marden (1999)](references.md#Marden-1999):
 #
 # $$
-# \lambda_j = E\left[ \frac{h_j g_j^2}{h_1 g_1^2 + \dots + h_N g_N^2} \right] .
+# \lambda_j = E\left[ \frac{h_j g_j^2}{h_1 g_1^2 + \dots + h_N g_N^2} \right] . \tag{2.3}
 # $$
 #
 # ## From the expectation to one integral
@@ -193,7 +193,7 @@ chapter.figure(
 # \lambda_j = \int_0^\infty h_j \, E\left[ g_j^2 e^{-z h_j g_j^2} \right] \prod_{i \ne j} E\left[ e^{-z h_i g_i^2} \right] dz .
 # $$
 #
-# **Stage 3: two normal integrals.** Each term now involves one standard normal $g$, and a number $a = z h_i$. Multiplying the normal density by $e^{-ax^2}$ gives a narrower bell, with variance $\sigma^2 = 1/(1 + 2a)$. That bell is $\sigma$ times the $N(0, \sigma^2)$ density, whose total is 1 and whose second moment is $\sigma^2$. So
+# **Stage 3: two normal integrals.** Each term now involves one standard normal $g$, and a number $a = z h_i$. Multiplying the standard normal density by $e^{-ax^2}$ gives $\sigma$ times the $N(0, \sigma^2)$ density, where $\sigma^2 = 1/(1 + 2a)$. That density integrates to 1, and its second moment is $\sigma^2$. So
 #
 # $$
 # E\left[ e^{-a g^2} \right] = \int_{-\infty}^\infty \frac{e^{-(1 + 2a) x^2/2}}{\sqrt{2\pi}} \, dx = \sigma \int_{-\infty}^\infty \frac{e^{-x^2/(2\sigma^2)}}{\sigma\sqrt{2\pi}} \, dx = \sigma = (1 + 2a)^{-1/2} ,
@@ -212,11 +212,11 @@ def normal_integral(a: float, power: int) -> float:
     return stats.norm.expect(lambda g: g**power * np.exp(-a * g**2))
 
 
-print("   a     first  formula    second  formula")
+integrals = pd.DataFrame(index=["first integral", "sigma", "second integral", "sigma cubed"])
 for a in (0.1, 1, 10):
     sigma = (1 + 2 * a) ** -0.5
-    first, second = normal_integral(a, 0), normal_integral(a, 2)
-    print(f"{a:4}{first:10.4f}{sigma:9.4f}{second:10.4f}{sigma**3:9.4f}")
+    integrals[f"a = {a}"] = normal_integral(a, 0), sigma, normal_integral(a, 2), sigma**3
+chapter.table(integrals, "integrals", "The two normal integrals and their formulas.", "{:.4f}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: both normal integrals are as stated
@@ -228,10 +228,12 @@ for a in (0.1, 1, 10):
 # Put them into stage 2. Every $i$ gives a term $(1 + 2zh_i)^{-1/2}$, and $i = j$ gives an extra $1/(1 + 2zh_j)$:
 #
 # $$
-# \lambda_j = \int_0^\infty \frac{h_j}{1 + 2 z h_j} \prod_{i=1}^N (1 + 2 z h_i)^{-1/2} \, dz .
+# \lambda_j = \int_0^\infty \frac{h_j}{1 + 2 z h_j} \prod_{i=1}^N (1 + 2 z h_i)^{-1/2} \, dz . \tag{2.4}
 # $$
 #
-# Here are both ends of the derivation, the expectation by brute force and the integral, beside the helper that evaluates it from now on.
+# This formula is not in the paper. The R package `sscor` credits an integral of this kind to [Dürre, Tyler and Vogel (2016)](references.md#Duerre-2016), Proposition 3.
+#
+# To check the derivation, we estimate the expectation (2.3) by simulation and evaluate the integral (2.4) numerically. From now on we use `fn.population_eigenvalues` for the integral.
 
 # %%
 h = np.array([16.0, 4.0, 1.0, 0.25])
@@ -245,12 +247,12 @@ def integrand(z: float) -> np.ndarray:
 
 integral = integrate.quad_vec(integrand, 0, np.inf)[0]
 exact = fn.population_eigenvalues(h)
-print("equation 3.1, simulated:", simulated.round(4))
-print("the integral:           ", integral.round(4))
-print("the helper:             ", exact.round(4))
+print("The expectation, simulated:", *simulated.round(4))
+print("The integral:              ", *integral.round(4))
+print("From the package:          ", *exact.round(4))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the expectation, the integral and the helper agree
+# Check: the expectation, the integral and the package agree
 assert np.allclose(simulated, exact, atol=0.2 / np.sqrt(draws))
 assert np.allclose(integral, exact)
 
@@ -280,7 +282,7 @@ for K_hat in K_hats.values():
     assert np.allclose(Omega.T @ K_hat @ Omega, np.diag(exact), atol=2 / np.sqrt(draws))
 
 # %% [markdown]
-# Both samples are close to the exact eigenvalues of $K$. Those keep the order of the scatter matrix's, but the shares are pulled towards each other. A large $h_j g_j^2$ also swells its own denominator, which holds the fraction back. In two dimensions the effect has a closed form: the ratio $\lambda_1/\lambda_2$ is the *square root* of $h_1/h_2$.
+# Both samples are close to the exact eigenvalues of $K$. Those keep the order of the scatter matrix's, but the shares are pulled towards each other. A large $h_j g_j^2$ also increases the denominator of (2.3), which limits the fraction. In two dimensions the effect has a closed form: the ratio $\lambda_1/\lambda_2$ is the *square root* of $h_1/h_2$.
 
 # %%
 for ratio in (4, 100, 1_000_000):
@@ -298,7 +300,7 @@ for ratio in (4, 100, 1e6):
 #
 # ## Not the Kendall's tau you may know
 #
-# The familiar Kendall's tau of two series is the share of pairs of periods in which they move the same way, less the share in which they move oppositely. Collected for all pairs of series it gives the **marginal** Kendall matrix. That matrix takes the sign of each coordinate separately, where $K$ takes one spatial sign of the whole vector. The two respect different changes to the data.
+# The familiar Kendall's tau of two series is the share of pairs of periods in which they move the same way, less the share in which they move oppositely. Collected for all pairs of series it gives the **marginal** Kendall matrix. That matrix takes the sign of each coordinate separately, where $K$ takes one spatial sign of the whole vector. The two matrices are invariant under different transformations of the data.
 
 
 # %%
@@ -321,7 +323,11 @@ for name, f in {"Kendall's matrix": kendall, "marginal": marginal}.items():
         "unchanged by one series' unit": np.allclose(f(X * [100, 1]), f(X)),
         "rotates with the data": np.allclose(f(X @ R.T), R @ f(X) @ R.T),
     }
-chapter.table(behaviour, "invariance", "What each matrix respects, tested on the Cauchy sample.")
+chapter.table(
+    behaviour,
+    "invariance",
+    "The invariance properties of each matrix, tested on the Cauchy sample.",
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the marginal matrix holds the familiar tau; only it ignores units, and only K rotates
@@ -329,11 +335,11 @@ assert np.isclose(marginal(X)[0, 1], tau)
 assert behaviour.to_numpy().tolist() == [[1, 1], [1, 1], [0, 1], [1, 0]]
 
 # %% [markdown]
-# Rotating with the data is what lets $K$ share the eigenvectors of $\Sigma$; the marginal matrix in general does not. The price is in the third row. **Kendall's matrix resists heavy tails, not units.** A series measured in small units takes large values, dominates every difference, and claims an eigenvector for itself. This will matter on real data in [chapter 8](08_fred_md.ipynb).
+# Rotating with the data is what lets $K$ share the eigenvectors of $\Sigma$; the marginal matrix in general does not. The disadvantage is in the table's third row. **Kendall's matrix is robust to heavy tails, but it depends on the units of the series.** A series that is measured in small units takes large values, dominates every difference, and becomes an eigenvector by itself. This will matter on real data in [chapter 8](08_fred_md.ipynb).
 #
 # ## One outlier
 #
-# Take a well-behaved normal sample of 100 periods, and drag one period away at right angles to the long axis of the cloud. How far does each matrix's leading eigenvector, its first principal component, turn?
+# Take a well-behaved normal sample of 100 periods, and move one period away at right angles to the long axis of the cloud. How far does each matrix's leading eigenvector, its first principal component, turn?
 
 
 # %%
@@ -346,19 +352,20 @@ across = np.linalg.eigh(Sigma)[1][:, 0]  # the short axis
 matrices = {"covariance": lambda Y: np.cov(Y, rowvar=False), "Kendall's matrix": fn.kendall_matrix}
 
 
-def spoilt(distance: float) -> np.ndarray:
+def with_outlier(distance: float) -> np.ndarray:
     return np.vstack([distance * across, clean[1:]])
 
 
 def turn(name: str, distance: float) -> float:
     """Return the angle, in degrees, by which the outlier turns a matrix's leading eigenvector."""
-    before, after = (leading(matrices[name](Y)) for Y in (clean, spoilt(distance)))
+    before, after = (leading(matrices[name](Y)) for Y in (clean, with_outlier(distance)))
     return np.degrees(np.arccos(min(abs(before @ after), 1)))
 
 
-print("distance  covariance  Kendall's")
+turned = pd.DataFrame(index=list(matrices))
 for distance in (5, 20, 10_000):
-    print(f"{distance:8,}" + "".join(f"{turn(name, distance):10.1f}°" for name in matrices))
+    turned[f"distance {distance:,}"] = [turn(name, distance) for name in matrices]
+chapter.table(turned, "turns", "How far one outlier turns the leading eigenvector.", "{:.1f}°")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the cloud and both leading axes, with a slider for the outlier
@@ -367,7 +374,9 @@ turns = {name: np.array([turn(name, distance) for distance in distances]) for na
 
 
 def draw_outlier(distance: float) -> Figure:
-    Y = spoilt(distance) * np.sign(across[1])  # an eigenvector's sign is arbitrary: drag upwards
+    Y = with_outlier(distance) * np.sign(
+        across[1]
+    )  # an eigenvector's sign is arbitrary: drag upwards
     figure, (cloud, curve) = plots.panels(2, height=3.7)
     cloud.scatter(*Y[1:].T, s=9, color=plots.GREY, linewidths=0)
     cloud.plot(*Y[0], "*", color=plots.BLACK, ms=12, zorder=3, label="the outlier")
@@ -389,7 +398,7 @@ chapter.slider(
     draw_outlier,
     {str(distance): distance for distance in (1, 4, 7, 9, 10, 11, 12, 13, 15, 18)},
     "one_outlier",
-    "The leading eigenvector of each matrix when one period of 100 is dragged away.",
+    "The leading eigenvector of each matrix when one period of 100 is moved away from the rest.",
     label="Distance of the outlier",
     alt="With one point far from the cloud, the covariance's leading axis points at that point, a quarter turn from where it was. Kendall's axis still runs along the cloud.",
 )
@@ -399,44 +408,69 @@ chapter.slider(
 assert turns["covariance"][-1] > 75 and turns["Kendall's matrix"].max() < 5
 
 # %% [markdown]
-# Slide the outlier back into the cloud, and the two axes agree. Then drag it out a stop at a time. The covariance's axis holds at first, and then swings round to face the outlier. At a distance $d$ the outlier adds about $d^2/T$ to the variance across the cloud, and the swing comes when that overtakes the variance along it.
+# While the outlier is inside the cloud, the two axes agree. As it moves out, the axis of the covariance matrix stays in place at first, and then turns to point at the outlier. At a distance $d$ the outlier adds about $d^2/T$ to the variance across the cloud, and the axis turns when that exceeds the variance along the cloud.
 #
 # Kendall's axis hardly moves. The outlier is in only $T - 1$ of the $T(T-1)/2$ pairs, and each pair adds a term of trace 1, so it controls a share $2/T$ of the matrix wherever it goes. Its **influence** is bounded.
 #
 # ## Summary
 #
 # - $\hat K$ averages the outer products of the directions between all pairs of periods.
-# - Differences remove the location and spatial signs remove the radius. $K$ depends on $\Sigma$ alone, and needs no moment.
+# - Differences remove the location and spatial signs remove the radius. $K$ depends on $\Sigma$ alone, and exists even if the data have no moments.
 # - $K$ has the eigenvectors of $\Sigma$. Its eigenvalues keep their order, but are pulled together.
-# - One period has bounded influence. One series' units do not.
+# - One outlier has a limited effect, but rescaling one series can dominate the matrix.
 #
 # ## Exercises
 #
-# **1. Derive.** Show from equation 3.1 that the $\lambda_j$ add to 1, and that $\lambda_j = 1/N$ when $\Sigma = I$. Then use the integral to show that $h_i > h_j$ implies $1 < \lambda_i/\lambda_j < h_i/h_j$.
+# ### Exercise 1
 #
-# <details><summary>Solution</summary>
+# **Derive.** Show from equation (2.3) that the $\lambda_j$ add to 1, and that $\lambda_j = 1/N$ when $\Sigma = I$. Then use the integral (2.4) to show that $h_i > h_j$ implies $1 < \lambda_i/\lambda_j < h_i/h_j$.
+#
+# [Go to solution 1](#Solution-1)
+#
+# ### Exercise 2
+#
+# **Code.** Why pairs? Average the outer products of the spatial signs of $y_t - \bar y$ instead, where $\bar y$ is the sample mean. Compare the leading eigenvalue with the exact one over many Cauchy samples of 100 periods and 10 series, with $\Sigma = I$.
+#
+# [Go to solution 2](#Solution-2)
+#
+# ### Exercise 3
+#
+# **Interpret.** Ten independent normal series have no common factor. One is recorded in cents, not dollars. Predict the leading eigenvalue and eigenvector of $\hat K$, then check. What should you do before using $\hat K$ on real data?
+#
+# [Go to solution 3](#Solution-3)
+
+# %% [markdown]
+# ## Further reading
+#
+# - [Choi and Marden (1998)](references.md#Choi-1998) introduce the matrix, and [Marden (1999)](references.md#Marden-1999) finds its eigenvalues.
+# - [Visuri, Koivunen and Oja (2000)](references.md#Visuri-2000) define spatial and marginal signs, and the matrices built from them. [Oja (2010)](references.md#Oja-2010) is a textbook on spatial signs and ranks, with R, and it also derives equation (2.3).
+# - [Han and Liu (2018)](references.md#Han-2018) take principal components from Kendall's matrix when the series are many.
+# - [Hoeffding (1948)](references.md#Hoeffding-1948) is the source for U-statistics, and shows that they are close to normal in large samples.
+
+# %% [markdown]
+# ## Solutions
+#
+# ### Solution 1
+#
+# [Back to exercise 1](#Exercise-1)
 #
 # The fractions add to 1 for every $g$, hence so do their expectations; with equal $h_j$ they are equal by symmetry. The integrands for $i$ and $j$ share the product, and the ratio of the remaining terms is $(h_i/h_j)(1 + 2zh_j)/(1 + 2zh_i)$. For every $z > 0$ this lies strictly between 1 and $h_i/h_j$, so the ratio of the integrals does too.
-#
-# </details>
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result
 equal = fn.population_eigenvalues(np.ones(7))
 ratios = exact[:-1] / exact[1:]
-print("Seven equal scatter eigenvalues give", equal.round(4))
-print("Neighbours' ratios in the scatter matrix", h[:-1] / h[1:], "and in K", ratios.round(2))
+print("Seven equal scatter eigenvalues give", *equal.round(4))
+print("Successive ratios in the scatter matrix:", *h[:-1] / h[1:], "and in K:", *ratios.round(2))
 assert np.allclose(equal, 1 / 7)
 assert (ratios > 1).all() and (ratios < h[:-1] / h[1:]).all()
 
 # %% [markdown]
-# **2. Code.** Why pairs? Average the outer products of the spatial signs of $y_t - \bar y$ instead, where $\bar y$ is the sample mean. Compare the leading eigenvalue with the exact one over many Cauchy samples of 100 periods and 10 series, with $\Sigma = I$.
+# ### Solution 2
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 2](#Exercise-2)
 #
-# The mean of a Cauchy sample is as wild as one observation. When it lands outside the cloud, all the signs point the same way and create a false factor. (Pairs also come out above the exact value. $\hat K$ is unbiased, but the largest of its ten noisy eigenvalues is not.) [Chapter 10](10_beyond_the_paper.ipynb) tries a better centre.
-#
-# </details>
+# The mean of a Cauchy sample varies as much as a single observation. When it lands outside the cloud, all the signs point the same way and create a false factor. (Pairs also come out above the exact value. $\hat K$ is unbiased, but the largest of its ten noisy eigenvalues is not.) [Chapter 10](10_beyond_the_paper.ipynb) tries a better centre.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result
@@ -451,26 +485,16 @@ print(f"{np.mean(from_pairs):.2f} from pairs, and {np.mean(about_mean):.2f} abou
 assert np.mean(from_pairs) < 0.2 and np.mean(about_mean) > 0.3
 
 # %% [markdown]
-# **3. Interpret.** Ten independent normal series have no common factor. One is recorded in cents, not dollars. Predict the leading eigenvalue and eigenvector of $\hat K$, then check. What should you do before using $\hat K$ on real data?
+# ### Solution 3
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 3](#Exercise-3)
 #
 # That series supplies nearly all of nearly every difference. The leading eigenvalue is close to 1, and its eigenvector picks out that series alone. Put the series in comparable units first, as [chapter 9](09_your_own_data.ipynb) does.
-#
-# </details>
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result
 Y = rng.standard_normal((300, 10)) * ([100] + [1] * 9)
 values, vectors = np.linalg.eigh(fn.kendall_matrix(Y))
 print(f"The leading eigenvalue is {values[-1]:.2f}.")
-print("Its eigenvector's entries, without signs:", abs(vectors[:, -1]).round(2))
+print("Its eigenvector's entries, without signs:", *abs(vectors[:, -1]).round(2))
 assert values[-1] > 0.9 and abs(vectors[0, -1]) > 0.99
-
-# %% [markdown]
-# ## Further reading
-#
-# - [Choi and Marden (1998)](references.md#Choi-1998) introduce the matrix, and [Marden (1999)](references.md#Marden-1999) finds its eigenvalues.
-# - [Visuri, Koivunen and Oja (2000)](references.md#Visuri-2000) define spatial and marginal signs, and the matrices built from them. [Oja (2010)](references.md#Oja-2010) is a textbook on spatial signs and ranks, with R, and has equation 3.1 too.
-# - [Han and Liu (2018)](references.md#Han-2018) take principal components from Kendall's matrix when the series are many.
-# - [Hoeffding (1948)](references.md#Hoeffding-1948) is the source for U-statistics, and shows that they are close to normal in large samples.

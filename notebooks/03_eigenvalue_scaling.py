@@ -16,13 +16,13 @@
 # %% [markdown]
 # # 3. How the eigenvalues scale
 #
-# With $r$ factors, the scatter matrix has $r$ eigenvalues of order $N$ and a bounded remainder ([chapter 1](01_elliptical_distributions.ipynb)). Kendall's matrix pulls eigenvalues together ([chapter 2](02_kendall_matrix.ipynb)). Does the step survive? The paper's Lemma 1 says that it does, and its Lemma A.1 says that a sample can see it.
+# With $r$ factors, the scatter matrix has $r$ eigenvalues of order $N$ and a bounded remainder ([chapter 1](01_elliptical_distributions.ipynb)). Kendall's matrix pulls eigenvalues together ([chapter 2](02_kendall_matrix.ipynb)). Does Kendall's matrix still have a step? The paper's Lemma 1 says that it does in the population, and its Lemma A.1 says that the sample matrix is close enough to show it.
 #
-# You will measure both rates, prove both lemmas, and find a slip in one of the paper's constants. You need the law of large numbers, the $\chi^2$ law and the variance of a mean.
+# You will measure both rates, prove both lemmas, and find an error in one of the paper's constants. You need the law of large numbers, the $\chi^2$ distribution and the variance of a mean.
 
 # %% tags=["parameters"]
 seed: int = 0
-reps: int = 60  # samples behind each point of figure 3.4; at most 100,000
+reps: int = 60  # samples behind each point of the error's figure; at most 100,000
 output_dir: str = ""
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -44,20 +44,11 @@ chapter = fn.Chapter(globals(), limits="03_eigenvalue_scaling")
 rng = np.random.default_rng(seed)
 
 # %% [markdown]
-# ## The model in the literature's words
-#
-# A spectrum with a few large eigenvalues above a bounded remainder is called **spiked**, and the large ones are its spikes. Ours grow like $N$ because the factors are **pervasive**: each moves a fixed share of the series. The size of the step, $h_r - h_{r+1}$ in the scatter matrix, is the **eigengap**. We measure the step by a ratio, $h_r/h_{r+1}$, as the paper's rules do in Kendall's matrix, because a ratio does not depend on the scale.
-#
-# Two more words place the paper among factor models.
-#
-# - A *strict* factor model has uncorrelated errors. The **approximate factor model** of [Chamberlain and Rothschild (1983)](references.md#Chamberlain-1983) lets them be correlated, so long as the eigenvalues of $\Sigma_u$ stay bounded. Factors can then be told from errors only by their growth with $N$, which is why the theory lets $N$ grow as well as $T$.
-# - In a **static** factor model, a series responds only to the factors of the same period. In a **dynamic** one, such as that of [Forni and others (2000)](references.md#Forni-2000), it responds to their past values too. A factor that acts both at once and a period later is one dynamic factor, but two static ones.
-#
-# The paper's model is static and approximate, like that of [Bai and Ng (2002)](references.md#Bai-2002), with an elliptical law in place of their moments. It leaves the dynamic model open.
-#
 # ## The step grows with the panel
 #
-# Take the simplest model that has pervasive factors: $\Sigma_u = I$ and $\Lambda^\top\Lambda = N I_r$. The scatter matrix then has $r$ eigenvalues equal to $N + 1$, and the rest equal to 1. (Chapter 1's third assumption wants the $r$ to be distinct. Our proofs do not need that, and ties make the pictures simpler.) Chapter 2's integral for equation 3.1 turns them into exact eigenvalues $\lambda_j$ of $K$, with no sampling.
+# Take the simplest model that has pervasive factors: $\Sigma_u = I$ and $\Lambda^\top\Lambda = N I_r$. The scatter matrix then has $r$ eigenvalues equal to $N + 1$, and the rest equal to 1. The integral (2.4) turns them into the exact eigenvalues $\lambda_j$ of $K$, with no sampling.
+#
+# The paper's third assumption requires the $r$ large eigenvalues to be distinct. Our proofs do not need that, and equal ones make the pictures simpler.
 
 
 # %%
@@ -69,10 +60,10 @@ def exact(N: int, r: int) -> np.ndarray:
     return fn.population_eigenvalues(scatter_eigenvalues(N, r))
 
 
-print("     N   third    fourth")
+step = pd.DataFrame(index=["third", "fourth"])
 for N in (10, 100, 1000, 10_000):
-    third, fourth = exact(N, 3)[2:4]
-    print(f"{N:6,}{third:8.3f}{fourth:10.6f}")
+    step[f"N = {N:,}"] = exact(N, 3)[2:4]
+chapter.table(step, "step", "Two eigenvalues of $K$, when there are three factors.", "{:.5f}")
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -103,14 +94,14 @@ chapter.slider(
     draw_spectra,
     {f"{N:,}": N for N in (10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)},
     "exact_spectra",
-    "Exact eigenvalues with three factors. The hollow marks stay at $N = 10$, and the ratio is the third eigenvalue over the fourth.",
+    "Exact eigenvalues with three factors. The hollow marks are for $N = 10$, and the ratio is the third eigenvalue over the fourth.",
     label="Number of series",
     alt="As series are added, the scatter matrix's first three eigenvalues rise and the rest stay. In Kendall's matrix the first three stay and the rest sink. The ratio at the step grows in both.",
     start=6,
 )
 
 # %% [markdown]
-# Slide $N$ up. In the scatter matrix the factors' eigenvalues rise. Those of $K$ must add to 1, so there the first three cannot rise with $N$, and they settle at a constant. The others must share what is left of the trace among ever more series, so they sink. The ratio at the step is a little smaller in $K$, but it grows just as fast. That is the content of the lemma.
+# As $N$ grows, the three largest eigenvalues of the scatter matrix grow with it. The eigenvalues of $K$ must add to 1, so its first three cannot grow, and they approach a constant. The remainder of the trace is divided among more and more eigenvalues, so those tend to zero. The ratio at the step is a little smaller in $K$ than in the scatter matrix, but it grows at the same rate. The lemma says this in general.
 #
 # > **Lemma 1.** Under the three assumptions, $\lambda_j$ lies between two constant multiples of $1/r$ for $j \le r$, and is at most a constant multiple of $1/m$ for $j > r$.
 #
@@ -120,7 +111,7 @@ chapter.slider(
 #
 # ## Measuring the rates
 #
-# A quantity proportional to $x^p$ is a straight line of slope $p$ on log scales. The lemma predicts slopes of 0 and $-1$ against $m$, and $-1$ for the factors' eigenvalue against $r$.
+# A quantity proportional to $x^p$ is a straight line of slope $p$ on log scales. The lemma predicts slopes of 0 and $-1$ against $m$, and $-1$ for a factor eigenvalue against $r$.
 
 
 # %%
@@ -163,13 +154,15 @@ chapter.figure(
 #
 # ## Why Lemma 1 is true
 #
-# Start from equation 3.1, in which the $g_i$ are independent standard normals:
+# Start from equation (2.3), in which the $g_i$ are independent standard normals:
 #
 # $$
 # \lambda_j = E\left[ \frac{h_j g_j^2}{h_1 g_1^2 + \dots + h_N g_N^2} \right] .
 # $$
 #
-# Chapter 1 bounded the errors' eigenvalues from above. They are bounded from below too: $\Lambda\Lambda^\top$ has no negative eigenvalue, so adding it to $\Sigma_u$ lowers none of $\Sigma_u$'s. So the assumptions give positive constants $a$, $b$, $C_1$ and $C_2$ such that $aN \le h_j \le bN$ for the factors, and $C_2 \le h_j \le C_1$ for $r < j \le m$. Later eigenvalues are no larger. Split the squared normals into those of the factors and those of the errors:
+# We call the first $r$ eigenvalues the *factor eigenvalues*, and the rest the *error eigenvalues*. Chapter 1 bounded the error eigenvalues from above. They are bounded from below too, because $\Lambda\Lambda^\top$ has no negative eigenvalue, so adding it to $\Sigma_u$ cannot lower any eigenvalue. The assumptions therefore give positive constants $a$, $b$, $C_1$ and $C_2$ such that $aN \le h_j \le bN$ for $j \le r$, and $C_2 \le h_j \le C_1$ for $r < j \le m$. Later eigenvalues are no larger.
+#
+# Split the squared normal variables into those of the factors and those of the errors:
 #
 # $$
 # Q = g_1^2 + \dots + g_r^2, \qquad R = g_{r+1}^2 + \dots + g_N^2 .
@@ -177,7 +170,7 @@ chapter.figure(
 #
 # One trick is used three times: by symmetry, each of $n$ independent squared normals has expected share $1/n$ of their sum.
 #
-# **The errors' eigenvalues are small.** Dropping terms from the denominator can only raise the fraction. For $r < j \le m$, keep only the terms from $r + 1$ to $m$. Then replace $h_j$ in the numerator by its upper bound, and each $h_i$ in the denominator by its lower bound:
+# **The error eigenvalues are small.** Dropping terms from the denominator can only raise the fraction. For $r < j \le m$, keep only the terms from $r + 1$ to $m$. Then replace $h_j$ in the numerator by its upper bound, and each $h_i$ in the denominator by its lower bound:
 #
 # $$
 # \lambda_j \le E\left[ \frac{C_1 g_j^2}{C_2 (g_{r+1}^2 + \dots + g_m^2)} \right] = \frac{C_1}{C_2} \cdot \frac{1}{m - r} .
@@ -185,7 +178,7 @@ chapter.figure(
 #
 # The eigenvalues of $K$ are in the same order as the $h_j$, so those beyond $m$ are no larger. This is the only place that uses the lower bound $C_2$, and it shows why the second assumption can be relaxed. If only the first $dm$ eigenvalues are above $C_2$, for some fixed share $d$, keep only the terms up to $dm$. The bound on $\lambda_{r+1}$, and so on all the later ones, becomes $(C_1/C_2)/(dm - r)$. That is still of order $1/m$.
 #
-# **The factors' eigenvalues are not too large.** For $j \le r$, keep only the first $r$ terms of the denominator. The same argument gives $\lambda_j \le (b/a)/r$.
+# **The factor eigenvalues are not too large.** For $j \le r$, keep only the first $r$ terms of the denominator. The same argument gives $\lambda_j \le (b/a)/r$.
 #
 # **Nor are they too small.** This is the part that matters. For $j \le r$, make the numerator smaller and the denominator larger, then use the symmetry to replace $g_j^2$ by $Q/r$:
 #
@@ -193,7 +186,7 @@ chapter.figure(
 # \lambda_j \ge E\left[ \frac{aN g_j^2}{bNQ + C_1 R} \right] = \frac{a}{r} \, E\left[ \frac{Q}{bQ + C_1 R/N} \right] .
 # $$
 #
-# By the law of large numbers $R/N \to 1$. So all the errors together add about $C_1$ to the denominator, which is of the same order as what *one* factor adds, and they cannot swamp it. The fraction is never above $1/b$, so its expectation follows it to the limit $E[Q/(bQ + C_1)]$. That number is positive, and it rises with $r$, so its value at $r = 1$ is a lower bound for every $r$. This proves the lemma.
+# By the law of large numbers $R/N \to 1$. So all the errors together add about $C_1$ to the denominator, which is of the same order as what *one* factor adds, so they cannot make the fraction small. The fraction is never above $1/b$, so by bounded convergence its expectation tends to $E[Q/(bQ + C_1)]$. That number is positive, and it rises with $r$, so its value at $r = 1$ is a lower bound for every $r$. This proves the lemma.
 #
 # In our simple model $a$, $b$ and $C_1$ tend to 1, and we get an exact limit: $r\lambda_r \to E[Q/(Q + 1)]$ with $Q \sim \chi^2_r$.
 
@@ -211,13 +204,14 @@ assert np.allclose(limits["N = 1000"], limits["limit"], atol=0.002)
 # %% [markdown]
 # ## A note on the paper's constant
 #
-# The paper's proof takes another path to the lower bound. For $r = 1$ in our model it arrives at $\lambda_1 \ge 1/2$ in the limit. The table shows that the limit is 0.3443, so some part of that proof must fail.
+# The paper's proof takes another path to the lower bound. For $r = 1$ in our model it arrives at $\lambda_1 \ge 1/2$ in the limit. Table 3.2 shows that the limit is 0.3443, so some part of that proof must fail.
 #
-# The faulty part is the claim that $\Pr(a_N U_1^2 \le 1) \to 0$, where $U_1$ is one coordinate of a uniform direction and, in our model, $a_N = N$. But the direction has $N$ coordinates too, so $N U_1^2$ behaves like $g_1^2$ and does not grow. The probability can be computed exactly, since $U_1^2$ has a beta law.
+# The faulty part is the claim that $\Pr(a_N U_1^2 \le 1) \to 0$, where $U_1$ is one coordinate of a uniform direction and, in our model, $a_N = N$. But the direction has $N$ coordinates too, so $N U_1^2$ behaves like $g_1^2$ and does not grow. The probability can be computed exactly, since $U_1^2$ has a beta distribution.
 
 # %%
 chances = {N: stats.beta(1 / 2, (N - 1) / 2).cdf(1 / N) for N in (10, 1000, 100_000)}
-print(*(f"N = {N:,}: {chance:.4f}" for N, chance in chances.items()), sep="\n")
+for N, chance in chances.items():
+    print(f"For N = {N:,} the probability is {chance:.4f}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the probability tends to that of a squared normal below 1, and the limit is under 1/2
@@ -226,51 +220,8 @@ assert limits.loc[1, "limit"] < 1 / 2
 
 # %% [markdown]
 # It tends to 0.68, not to 0. No harm follows. The argument needs only that the probability stays below 1, so the lemma stands with a smaller constant, and nothing later uses the constant's value.
-#
-# ## Why an older bound would not do
-#
-# [Han and Liu (2018)](references.md#Han-2018) had already bounded $\lambda_j$ from below. With $\lVert \Sigma \rVert_F^2 = \sum_i h_i^2$, the paper quotes their result as bound 3.3:
-#
-# $$
-# \lambda_j \ge \frac{h_j}{\operatorname{tr} \Sigma + 4 \lVert \Sigma \rVert_F \sqrt{\ln N} + 8 h_1 \ln N} \left( 1 - \frac{\sqrt 3}{N^2} \right) .
-# $$
-
-
-# %%
-def old_bound(h: np.ndarray) -> np.ndarray:
-    log_N = np.log(len(h))
-    below = h.sum() + 4 * np.linalg.norm(h) * np.sqrt(log_N) + 8 * h[0] * log_N
-    return h / below * (1 - np.sqrt(3) / len(h) ** 2)
-
-
-Ns = np.geomspace(10, 1e6, 11).round().astype(int)
-truth = np.array([exact(N, 3)[2] for N in Ns])
-bound = np.array([old_bound(scatter_eigenvalues(N, 3))[2] for N in Ns])
-for i in (0, -1):
-    print(f"N = {Ns[i]:,}: the third eigenvalue is {truth[i]:.3f}, its bound {bound[i]:.3f}")
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the bound is true, far too low, and sinking
-assert (bound < truth / 7).all() and (np.diff(bound) < 0).all()
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: the older bound against the truth
-figure, ax = plots.panels()
-ax.loglog(Ns, truth, "o-", label=r"$\lambda_3$, exact")
-ax.loglog(Ns, bound, "s-", color="C3", label="bound 3.3")
-ax.axhline(1 / np.sqrt(200), color=plots.BLACK, ls=":", label=r"$1/\sqrt{T}$ for $T = 200$")
-ax.set(xlabel="number of series $N$", ylabel="eigenvalue of $K$")
-plots.legend(figure)
-chapter.figure(
-    figure,
-    "old_bound",
-    "The third eigenvalue, and what bound 3.3 can promise about it.",
-    alt="The exact eigenvalue is flat, above the level of sampling error. The older bound is below that level and keeps sinking as series are added.",
-)
 
 # %% [markdown]
-# The bound is true, but it sinks to zero like $1/\ln N$, because it guards against the rare large values of $g_1^2$. The truth is a constant. The difference matters because we see only $\hat K$, whose error, as we are about to find, is of order $1/\sqrt{T}$. At the figure's $T$, the older bound is below that error for every $N$. A larger $T$ does not mend this if $N$ grows very much faster: the bound stays below the error, and no longer shows that the factors can be seen. Lemma 1's constant stays above the error however $N$ and $T$ grow.
-#
 # ## From the population to a sample
 #
 # We need a way to say how large a random error is. A random quantity $X_m$ is **$O_p(a_m)$**, "at most of order $a_m$ in probability", if it exceeds a large multiple of $a_m$ only rarely. That is, $\Pr(|X_m| > x a_m)$ can be made as small as we like, for all large $m$ at once, by taking $x$ large. It is **$o_p(a_m)$** if that chance tends to zero for every $x > 0$, however small. For example, the error of a mean of $m$ independent draws with a finite variance is $O_p(1/\sqrt{m})$, and therefore $o_p(1)$.
@@ -279,9 +230,9 @@ chapter.figure(
 #
 # > **Lemma A.1.** Under the three assumptions, $\lVert \hat K - K \rVert = O_p(r/\sqrt{m})$.
 #
-# The paper's proof, adapted from [Fan, Liu and Wang (2018)](references.md#Fan-2018), has four parts. The first splits the periods into disjoint pairs and averages over all their orders, and we take that idea for our stages 2 to 4. It then follows the eigenvalues and eigenvectors one by one. We compute variances instead, which is shorter and removes the $r$.
+# We follow the first idea of the paper's proof, which it adapts from [Fan, Liu and Wang (2018)](references.md#Fan-2018): split the periods into disjoint pairs, and average over all their orders. The paper then treats the eigenvalues and eigenvectors one by one. We compute variances instead, which is shorter and removes the factor $r$ from the bound.
 #
-# We measure the error by the **Frobenius norm**, whose square $\lVert B \rVert_F^2$ is the sum of the squares of all the entries. For a symmetric matrix that is also the sum of the squared eigenvalues, so $\lVert B \rVert \le \lVert B \rVert_F$, and a bound on the Frobenius norm will do. Its merit is that we can work entry by entry: if a random matrix $B$ has mean $K$, then $E\lVert B - K \rVert_F^2$ is the sum of the variances of its entries.
+# We measure the error by the **Frobenius norm**, whose square $\lVert B \rVert_F^2$ is the sum of the squares of all the entries. For a symmetric matrix that is also the sum of the squared eigenvalues, so $\lVert B \rVert \le \lVert B \rVert_F$, and a bound on the Frobenius norm will do. Its advantage is that we can work entry by entry: if a random matrix $B$ has mean $K$, then $E\lVert B - K \rVert_F^2$ is the sum of the variances of its entries.
 #
 # **Stage 1: one pair.** Let $w$ be the spatial sign of the difference between two periods. Then $ww^\top$ has mean $K$, by the definition of $K$. A variance is a mean square less a squared mean, and $w$ has length 1, so
 #
@@ -316,9 +267,9 @@ def disjoint(Y: np.ndarray) -> np.ndarray:
 
 Y = fn.sample_cauchy(5, 2, rng=rng)  # the 2 stands for the 2 x 2 identity
 averaged = np.mean([disjoint(Y[list(order)]) for order in permutations(range(5))], axis=0)
-print("one order:       ", disjoint(Y).round(4).tolist())
-print("all 120 averaged:", averaged.round(4).tolist())
-print("Kendall's matrix:", fn.kendall_matrix(Y).round(4).tolist())
+print("Entries for one order:", *disjoint(Y).ravel().round(4))
+print("Averaged over all 120:", *averaged.ravel().round(4))
+print("Kendall's matrix:     ", *fn.kendall_matrix(Y).ravel().round(4))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the average over all orders is Kendall's matrix
@@ -331,7 +282,7 @@ assert np.allclose(averaged, fn.kendall_matrix(Y))
 # \lVert \hat K - K \rVert_F^2 \le \frac{1}{T!} \sum_\pi \lVert S_\pi - K \rVert_F^2 .
 # $$
 #
-# The periods are independent and have one law, so shuffling them changes nothing in law, and every term on the right has the expectation of stage 2. Hence
+# The periods are independent and identically distributed, so shuffling them does not change their joint distribution, and every term on the right has the expectation of stage 2. Hence
 #
 # $$
 # E\lVert \hat K - K \rVert_F^2 \le \frac{1 - \lVert K \rVert_F^2}{n} \le \frac{1}{\lfloor T/2 \rfloor} .
@@ -357,10 +308,12 @@ for _ in range(20 * reps):
 
 one_pair, ten_pairs, all_pairs = np.mean(squares, axis=0)
 variance = 1 - np.sum(K**2)
-print("mean squared error   measured   the proof says")
-print(f"one pair            {one_pair:9.3f}   exactly {variance:.3f}")
-print(f"ten disjoint pairs  {ten_pairs:9.3f}   exactly {variance / n:.3f}")
-print(f"all 190 pairs       {all_pairs:9.3f}   at most {variance / n:.3f}")
+proved = [f"exactly {variance:.3f}", f"exactly {variance / n:.3f}", f"at most {variance / n:.3f}"]
+stages = pd.DataFrame(
+    {"measured": [one_pair, ten_pairs, all_pairs], "according to the proof": proved},
+    index=["one pair", "ten disjoint pairs", "all 190 pairs"],
+)
+chapter.table(stages, "stages", "The mean squared error of three estimates of $K$.", "{:.3f}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: stages 1 and 2 are equalities, and all the pairs do clearly better than disjoint ones
@@ -370,7 +323,7 @@ assert abs(ten_pairs / (variance / n) - 1) < slack
 assert all_pairs < variance / n * (0.65 + slack)
 
 # %% [markdown]
-# Look back at what the proof used: no moment, no factor, not even an elliptical law. Those assumptions serve to make $K$ worth estimating. It did use independent periods, in stages 2 and 4, and real time series seldom oblige. [Chapter 7](07_simulation_heavy_tails.ipynb) takes up that open problem.
+# The proof did not use moments, factors or even an elliptical distribution. Those assumptions are needed only to give $K$ its step. It did use the independence of the periods, in stages 2 and 4, and real time series are seldom independent. [Chapter 7](07_simulation_heavy_tails.ipynb) returns to that open problem.
 #
 # ## Measuring the error of a sample
 #
@@ -395,7 +348,7 @@ def error(m: int, nu: float | None) -> float:
 errors = {}
 for name, nu in {"normal": None, "Cauchy": 1}.items():
     errors[name] = np.array([np.mean([error(m, nu) for _ in range(reps)]) for m in sizes])
-    print(f"{name}: mean errors {errors[name].round(3)}, slope {slope(sizes, errors[name]):.2f}")
+    print(f"With {name} data, the mean error falls with slope {slope(sizes, errors[name]):.2f}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the slope is -1/2, and the errors are under the bound of the proof
@@ -418,7 +371,7 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "lemma_a1_rate",
-    "The error of the sample Kendall matrix, computed live.",
+    "The error of the sample Kendall's matrix, as the panel grows.",
     alt="On log scales the errors for normal and Cauchy data fall along two close, straight lines, parallel to the bound and below it.",
 )
 
@@ -432,19 +385,19 @@ chapter.figure(
 # | $j \le r$ | of order 1 | of order 1 |
 # | $j > r$ | $O(1/m)$ | $O_p(1/\sqrt{m})$ |
 #
-# So the sample's spectrum has a step too, and in the right place. [Chapter 4](04_estimators.ipynb) builds the rules that find it.
+# So the sample's spectrum has a step too, and in the right place. [Chapter 4](04_estimators.ipynb) builds the estimators that find it.
 #
 # ## The eigenvectors converge too
 #
 # Counting needs only eigenvalues, but to estimate the loadings we need eigenvectors. On its way to Lemma A.1, in the third part of its proof, the paper bounds their error too: for the matrix of disjoint pairs, the $r$ leading eigenvectors are within $O_p(r^2/\sqrt{m})$ of the population's. This is where it needs distinct eigenvalues, since tied eigenvalues do not determine their eigenvectors one by one.
 #
-# The *space* that those eigenvectors span is determined even with ties. Let $\theta$ be the largest angle between that space for $\hat K$ and for $K$. The **Davis–Kahan theorem**, in the form of [Yu, Wang and Samworth (2015)](references.md#Yu-2015), bounds it by the error of the matrix over the eigengap:
+# The *space* that those eigenvectors span is determined even with ties. Let $\theta$ be the largest angle between that space for $\hat K$ and for $K$. The **Davis–Kahan theorem**, in the form of [Yu, Wang and Samworth (2015)](references.md#Yu-2015), bounds it by the error of the matrix divided by the **eigengap**, which is the difference between the eigenvalues on the two sides of the step:
 #
 # $$
 # \sin\theta \le \frac{2 \, \lVert \hat K - K \rVert_F}{\lambda_r - \lambda_{r+1}} .
 # $$
 #
-# The numerator is $O_p(1/\sqrt{m})$ by stage 4, and by Lemma 1 the eigengap stays above a positive constant. So $\sin\theta = O_p(1/\sqrt{m})$ for fixed $r$, which is the paper's rate. In our model the true space is that of the first three coordinates, so we can see how far the sample's eigenvectors stray into the others.
+# The numerator is $O_p(1/\sqrt{m})$ by stage 4, and by Lemma 1 the eigengap stays above a positive constant. So $\sin\theta = O_p(1/\sqrt{m})$ for fixed $r$, which is the paper's rate. In our model the true space is that of the first three coordinates, so we can see how far the sample's eigenvectors deviate from it.
 
 
 # %%
@@ -455,7 +408,8 @@ def sine(m: int) -> float:
 
 
 sines = np.array([np.mean([sine(m) for _ in range(10)]) for m in sizes[:4]])
-print(f"m = {sizes[:4]}: mean sines {sines.round(3)}, slope {slope(sizes[:4], sines):.2f}")
+print(f"From m = 25 to 200, the mean sine falls from {sines[0]:.3f} to {sines[-1]:.3f}.")
+print(f"On log scales its slope is {slope(sizes[:4], sines):.2f}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the angle falls with a slope near -1/2
@@ -463,23 +417,97 @@ assert abs(slope(sizes[:4], sines) + 1 / 2) < 0.2
 
 # %% [markdown]
 # The slope is near $-1/2$ again, although these data have no mean.
+
+# %% [markdown]
+# ## Why an older bound would not do
 #
+# [Han and Liu (2018)](references.md#Han-2018) had already bounded $\lambda_j$ from below. With $\lVert \Sigma \rVert_F^2 = \sum_i h_i^2$, the paper quotes their result as its equation 3.3:
+#
+# $$
+# \lambda_j \ge \frac{h_j}{\operatorname{tr} \Sigma + 4 \lVert \Sigma \rVert_F \sqrt{\ln N} + 8 h_1 \ln N} \left( 1 - \frac{\sqrt 3}{N^2} \right) .
+# $$
+
+
+# %%
+def old_bound(h: np.ndarray) -> np.ndarray:
+    log_N = np.log(len(h))
+    below = h.sum() + 4 * np.linalg.norm(h) * np.sqrt(log_N) + 8 * h[0] * log_N
+    return h / below * (1 - np.sqrt(3) / len(h) ** 2)
+
+
+Ns = np.geomspace(10, 1e6, 11).round().astype(int)
+truth = np.array([exact(N, 3)[2] for N in Ns])
+bound = np.array([old_bound(scatter_eigenvalues(N, 3))[2] for N in Ns])
+for i in (0, -1):
+    print(f"N = {Ns[i]:,}: the third eigenvalue is {truth[i]:.3f}, its bound {bound[i]:.3f}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the bound is true, far too low, and sinking
+assert (bound < truth / 7).all() and (np.diff(bound) < 0).all()
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the older bound against the truth
+figure, ax = plots.panels()
+ax.loglog(Ns, truth, "o-", label=r"$\lambda_3$, exact")
+ax.loglog(Ns, bound, "s-", color="C3", label="the older bound")
+ax.axhline(1 / np.sqrt(200), color=plots.BLACK, ls=":", label=r"$1/\sqrt{T}$ for $T = 200$")
+ax.set(xlabel="number of series $N$", ylabel="eigenvalue of $K$")
+plots.legend(figure)
+chapter.figure(
+    figure,
+    "old_bound",
+    "The third eigenvalue, and the older lower bound for it.",
+    alt="The exact eigenvalue is flat, above the level of sampling error. The older bound is below that level and keeps sinking as series are added.",
+)
+
+# %% [markdown]
+# The bound is true, but it tends to zero like $1/\ln N$, whereas the eigenvalue itself tends to a constant. The difference matters because we observe only $\hat K$, whose error is of order $1/\sqrt{T}$. If $N$ grows very much faster than $T$, the older bound falls below that error, and so cannot show that the factors are visible in a sample. The constant of Lemma 1 stays above the error however $N$ and $T$ grow.
+
+# %% [markdown]
 # ## Summary
 #
-# - The factors' eigenvalues of $K$ stay of order $1/r$, and the rest fall like $1/m$.
-# - The reason is that all the errors together weigh about as much as one factor.
-# - The paper's lower bound has the right order and too large a constant.
+# - The factor eigenvalues of $K$ stay of order $1/r$, and the rest fall like $1/m$.
+# - The reason is that all the errors together contribute about as much to the length of a period as one factor does.
+# - The paper's lower bound has the right order, but its constant is too large.
 # - $\hat K$ is within $O_p(1/\sqrt{m})$ of $K$, whatever the tails, because it averages bounded terms. The space of its leading eigenvectors converges at the same rate.
 #
 # ## Exercises
 #
-# **1. Derive.** In the simple model, find the limit of $N\lambda_{r+1}$. Check it for $r = 3$.
+# ### Exercise 1
 #
-# <details><summary>Solution</summary>
+# **Derive.** In the simple model, find the limit of $N\lambda_{r+1}$. Check it for $r = 3$.
 #
-# The trace is 1 and the errors' eigenvalues are equal, so $(N - r)\lambda_{r+1} = 1 - r\lambda_r$. This tends to $1 - E[Q/(Q + 1)] = E[1/(Q + 1)]$. For $r = 3$ it happens to equal the first limit in our table.
+# [Go to solution 1](#Solution-1)
 #
-# </details>
+# ### Exercise 2
+#
+# **Code.** A **weak factor** affects all the series, but has a small variance. Let that variance shrink as the panel grows, so that its scatter eigenvalue is only $N^\alpha$ with $\alpha < 1$. For one factor with $\alpha = 1/2$, fit the slopes of $\lambda_1$ and of $\lambda_1/\lambda_2$ against $N$. Which part of Lemma 1 is lost?
+#
+# [Go to solution 2](#Solution-2)
+#
+# ### Exercise 3
+#
+# **Interpret.** Putting the lemmas together, we bounded the sample's first error eigenvalue by $O_p(1/\sqrt{m})$. Measure its actual rate. Is the bound sharp, and does that help or hurt?
+#
+# [Go to solution 3](#Solution-3)
+
+# %% [markdown]
+# ## Further reading
+#
+# - The appendix of [the paper](references.md#Yu-2019) proves both lemmas. It builds on [Han and Liu (2018)](references.md#Han-2018), the source of the older bound, and on [Fan, Liu and Wang (2018)](references.md#Fan-2018).
+# - [Johnstone (2001)](references.md#Johnstone-2001) is the usual source for the **spiked** model, in which a few eigenvalues are far larger than the rest. He studies the largest eigenvalue of a sample covariance matrix.
+# - [Chamberlain and Rothschild (1983)](references.md#Chamberlain-1983) propose the **approximate factor model**, whose errors may be correlated so long as their eigenvalues stay bounded. The paper's model is of this kind. [Bai (2003)](references.md#Bai-2003) gives a theory of inference for such models.
+# - The paper's model is also *static*, which means that a factor acts only in its own period. In a **dynamic factor model**, such as that of [Forni and others (2000)](references.md#Forni-2000), factors also act with lags.
+# - [Yu, Wang and Samworth (2015)](references.md#Yu-2015) prove the form of the Davis–Kahan theorem used here, which needs only the population's eigengap.
+
+# %% [markdown]
+# ## Solutions
+#
+# ### Solution 1
+#
+# [Back to exercise 1](#Exercise-1)
+#
+# The trace is 1 and the error eigenvalues are equal, so $(N - r)\lambda_{r+1} = 1 - r\lambda_r$. This tends to $1 - E[Q/(Q + 1)] = E[1/(Q + 1)]$. For $r = 3$ it happens to equal the first limit in Table 3.2.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result
@@ -488,13 +516,11 @@ print(f"The limit is {limit:.4f}, and N = 5,000 gives {reached:.4f}.")
 assert np.isclose(reached, limit, rtol=0.01)
 
 # %% [markdown]
-# **2. Code.** A **weak factor** reaches all the series, but has a small variance. Let that variance shrink as the panel grows, so that its scatter eigenvalue is only $N^\alpha$ with $\alpha < 1$. For one factor with $\alpha = 1/2$, fit the slopes of $\lambda_1$ and of $\lambda_1/\lambda_2$ against $N$. Which part of Lemma 1 is lost?
+# ### Solution 2
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 2](#Exercise-2)
 #
-# The errors now outweigh the factor: the denominator of equation 3.1 is about $N$, and the numerator about $N^\alpha$. So $\lambda_1$ is about $N^{\alpha - 1}$, with slope $-1/2$, and is no longer of order 1. The ratio still grows, with slope $+1/2$, but with $T = N$ the factor's eigenvalue has sunk to the size of Lemma A.1's error bound. The lemmas then promise nothing.
-#
-# </details>
+# The errors now outweigh the factor: the denominator of (2.3) is about $N$, and the numerator about $N^\alpha$. So $\lambda_1$ is about $N^{\alpha - 1}$, with slope $-1/2$, and is no longer of order 1. The ratio still grows, with slope $+1/2$, but with $T = N$ the factor's eigenvalue has fallen to the size of Lemma A.1's error bound. The lemmas then promise nothing.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result
@@ -506,13 +532,11 @@ assert abs(sinks + 0.5) < 0.02
 assert abs(grows - 0.5) < 0.02
 
 # %% [markdown]
-# **3. Interpret.** Putting the lemmas together, we bounded the sample's first error eigenvalue by $O_p(1/\sqrt{m})$. Measure its actual rate. Is the bound sharp, and does that help or hurt?
+# ### Solution 3
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 3](#Exercise-3)
 #
 # The slope is near $-1$. Most of the error in $\hat K$ lies along the factors, but Weyl's inequality allows for the whole of it in every eigenvalue. That helps: the ratio at the step of a sample is larger than the theory guarantees.
-#
-# </details>
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result
@@ -521,11 +545,3 @@ for m in sizes:
     fourth.append(np.mean([np.linalg.eigvalsh(sample_kendall(m, None))[-4] for _ in range(10)]))
 print(f"The sample's fourth eigenvalue falls with slope {slope(sizes, fourth):.2f}.")
 assert abs(slope(sizes, fourth) + 1) < 0.15
-
-# %% [markdown]
-# ## Further reading
-#
-# - The appendix of [the paper](references.md#Yu-2019) proves both lemmas. It builds on [Han and Liu (2018)](references.md#Han-2018), the source of bound 3.3, and on [Fan, Liu and Wang (2018)](references.md#Fan-2018).
-# - [Johnstone (2001)](references.md#Johnstone-2001) is the usual source for the spiked model, and studies the largest eigenvalue of a sample covariance matrix.
-# - [Chamberlain and Rothschild (1983)](references.md#Chamberlain-1983) propose the approximate factor model, and [Bai (2003)](references.md#Bai-2003) gives a theory of inference for large factor models. For dynamic ones, start with [Forni and others (2000)](references.md#Forni-2000).
-# - [Yu, Wang and Samworth (2015)](references.md#Yu-2015) prove the form of the Davis–Kahan theorem used here, which needs only the population's eigengap.

@@ -14,15 +14,15 @@
 # ---
 
 # %% [markdown]
-# # 6. Simulations II: normal data, hard designs
+# # 6. Simulations II: correlated errors and unequal factors
 #
-# In [chapter 5](05_simulation_families.ipynb) the errors were independent and the factors equally strong. Real panels are less kind. This chapter keeps the data normal, where the covariance is at its best, and makes everything else harder. It asks what you lose by using Kendall's matrix when you did not need it.
+# In [chapter 5](05_simulation_families.ipynb) the errors were independent and the factors equally strong. Real panels are harder. This chapter keeps the data normal, which suits the covariance matrix best, and adds correlated errors and factors of unequal strength. It asks what you lose by using Kendall's matrix when you did not need it.
 #
 # You will build correlated errors, see how they imitate factors, and reproduce five of the paper's tables. Its designs, which it calls Scenarios B1 to B5, follow [Ahn and Horenstein (2013)](references.md#Ahn-2013) and [Xia, Liang and Wu (2017)](references.md#Xia-2017).
 
 # %% tags=["parameters"]
 seed: int = 0
-reps: int = 60  # replications of each row; the paper has 1000
+reps: int = 60  # replications of each design; the paper has 1000
 scenarios: list[str] = ["B1", "B2", "B3", "B4", "B5"]
 sizes: list[int] = None  # N and T, at least 15 (B4: 33), at most 10,000; None: the paper's
 n_jobs: int = -1  # worker processes; -1 uses every core
@@ -37,6 +37,7 @@ try:
 except ModuleNotFoundError:
     raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from factornb import plots
@@ -45,7 +46,7 @@ chapter = fn.Chapter(globals(), limits="06_simulation_gaussian")
 SCENARIOS = {code: f"{varied} ({code})" for code, varied in plots.SCENARIO_NAMES.items()}
 
 # %% [markdown]
-# ## Errors that resemble their neighbours
+# ## Correlated errors
 #
 # The panel is now $y_t = \Lambda f_t + \sqrt{\theta} \, u_t$, where $\theta$ sets the variance of the idiosyncratic errors. They are made from independent shocks $v_{it}$. Series $i$ takes its own shock, a share $\beta$ of the shocks of $J$ neighbours on each side, and a share $\rho$ of its own last value:
 #
@@ -53,9 +54,9 @@ SCENARIOS = {code: f"{varied} ({code})" for code, varied in plots.SCENARIO_NAMES
 # e_{it} = \rho \, e_{i,t-1} + v_{it} + \beta \sum_{0 < |k - i| \le J} v_{kt}, \qquad u_{it} = \sqrt{\frac{1 - \rho^2}{1 + 2J\beta^2}} \; e_{it} .
 # $$
 #
-# The two kinds of dependence have standard names. The term in $\rho$ gives **serial correlation**, between one period and the next; a series that keeps a fixed share of its last value is a first-order autoregression, or **AR(1)**. The term in $\beta$ gives **cross-sectional correlation**, between series in the same period. An approximate factor model ([chapter 3](03_eigenvalue_scaling.ipynb)) allows for that, as long as it stays weak.
+# The two kinds of dependence have standard names. The term in $\rho$ gives **serial correlation**, between one period and the next; a series that keeps a fixed share of its last value is a first-order autoregression, or **AR(1)**. The term in $\beta$ gives **cross-sectional correlation**, between series in the same period. The paper's second assumption ([chapter 1](01_elliptical_distributions.ipynb)) allows this kind, as long as it stays weak.
 #
-# The square root brings the variance back to 1, away from the edges of the panel. The paper takes $\rho = 0.5$, $\beta = 0.2$ and $J = \max(10, \lfloor N/20 \rfloor)$. It does not say how the recursion starts; we run it for 50 periods first and discard them.
+# The square root brings the variance back to 1, except for the first and last $J$ series, which have fewer neighbours. The paper takes $\rho = 0.5$, $\beta = 0.2$ and $J = \max(10, \lfloor N/20 \rfloor)$. It does not say how the recursion starts; we run it for 50 periods first and discard them.
 
 
 # %%
@@ -78,13 +79,13 @@ for name, x in {"shocks": shocks[50:], "errors": u}.items():
         f"{name}: correlation {across:5.2f} with the next series, {over_time:5.2f} with the next period"
     )
 
-by_helper = fn.Design(N=100, T=100, r=0, rho=0.5, beta=0.2).draw(rng=seed)
-print("first cells, by hand:  ", u[0, :4].round(3))
-print("first cells, fn.Design:", by_helper[0, :4].round(3))
+by_package = fn.Design(N=100, T=100, r=0, rho=0.5, beta=0.2).draw(rng=seed)
+print("First values, by hand:  ", *u[0, :4].round(3))
+print("First values, fn.Design:", *by_package[0, :4].round(3))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the helper makes the same errors
-assert np.allclose(u, by_helper)
+# Check: the package makes the same errors
+assert np.allclose(u, by_package)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the shocks before and after mixing
@@ -98,7 +99,7 @@ chapter.figure(
 # %% [markdown]
 # ## Correlated errors can make a false step
 #
-# The errors form patches. Each is shared by about twenty series, so it acts like a **group factor**: one that reaches only some of the panel. Neighbouring patches overlap by about half, so a panel of fifty series holds about four distinct ones. Each of them raises an eigenvalue, as a factor would. We add three real factors, and turn $\beta$ up.
+# The errors form patches. Each patch is shared by about twenty series, so it acts like a factor that affects only part of the panel. Neighbouring patches overlap by about half, so a panel of fifty series contains about four distinct ones. Each of them raises an eigenvalue, as a factor would. To see the effect, we add three real factors and increase $\beta$.
 
 
 # %%
@@ -107,10 +108,11 @@ def mean_spectrum(design: fn.Design) -> np.ndarray:
     return np.mean([fn.kendall_eigenvalues(design.draw(rng)) for _ in range(30)], axis=0)
 
 
-print("eigenvalue j over the next, j =", np.arange(1, 10))
+ratios = pd.DataFrame(columns=[f"j = {j}" for j in range(1, 10)], dtype=float)
 for beta in (0, 0.2, 0.5):
     values = mean_spectrum(fn.Design(N=50, T=50, rho=0.5, beta=beta))
-    print(f"beta = {beta:.1f}:", (values[:9] / values[1:10]).round(1))
+    ratios.loc[f"beta = {beta}"] = values[:9] / values[1:10]
+chapter.table(ratios, "ratios", "Each of Kendall's eigenvalues divided by the next.", "{:.1f}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the shelf, with a slider for the correlation between neighbours
@@ -145,7 +147,7 @@ chapter.slider(
     draw_shelf,
     {f"{beta:g}" + " (the paper's)" * (beta == 0.2): beta for beta in betas},
     "shelf",
-    r"Correlated errors raise a shelf. Three factors, $N = T = 50$ and $\rho = 0.5$; each spectrum is the mean over the same 30 panels, and the true step and the false one are drawn thick. The slider starts at $\beta = 0.5$.",
+    r"Correlated errors raise a shelf. Three factors, $N = T = 50$ and $\rho = 0.5$; each spectrum is the mean over the same 30 panels. The two steps are drawn thick.",
     label="Neighbours' share β",
     alt="With strongly correlated errors, eigenvalues four to seven stand on a shelf just below the three factors. The drop at its far end is a larger ratio than the true step after the third eigenvalue.",
 )
@@ -157,19 +159,21 @@ assert flat[2] / flat[3] > mild[2] / mild[3] > strong[2] / strong[3]
 assert flat[6] / flat[7] < 1.3 and strong[6] / strong[7] > strong[2] / strong[3]
 
 # %% [markdown]
-# Move the slider to the far left: one step, at 3, and then a floor. Move it to the right and the next few eigenvalues rise above the dotted line, while the floor beyond them sinks. We call those between the factors and that floor the **shelf**, although it slopes. The shelf does harm twice. First, the true step shrinks, because the shelf is close below the factors. Second, the drop at the shelf's far end makes a **false step**, which looks just like the end of the factors. At the paper's $\beta = 0.2$ the true step is still the larger on average. But in a single panel some drop along the shelf often beats it, and the count comes out too high.
+# With $\beta = 0$ there is one step, after the third eigenvalue, and the error eigenvalues are all small. As $\beta$ grows, the first few error eigenvalues rise and the later ones fall. We call the raised error eigenvalues the **shelf**.
 #
-# More series help, since the factors' eigenvalues grow with $N$ and the shelf does not. Larger errors lift the shelf back up. Here is the true step with 100 series.
+# The shelf causes two problems. First, the true step shrinks, because the shelf is close below the factor eigenvalues. Second, the drop at the end of the shelf is a false step, which looks just like the end of the factors. At the paper's $\beta = 0.2$ the true step is still the larger on average. But in a single panel the false step is often larger, and the count is then too high.
+#
+# More series help, since the factor eigenvalues grow with $N$ and the shelf does not. Errors with a larger variance raise the shelf again. Here is the true step with 100 series.
 
 # %%
 cases = {
     "independent errors": fn.Design(N=100, T=100),
     "correlated errors": fn.Design(N=100, T=100, rho=0.5, beta=0.2),
-    "correlated, six times the variance": fn.Design(N=100, T=100, rho=0.5, beta=0.2, theta=6),
+    "large correlated errors": fn.Design(N=100, T=100, rho=0.5, beta=0.2, theta=6),
 }
 spectra = {name: mean_spectrum(design) for name, design in cases.items()}
 for name, values in spectra.items():
-    print(f"{values[2] / values[3]:4.1f}  {name}")
+    print(f"With {name}, the ratio at the step is {values[2] / values[3]:.1f}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: larger errors lift the shelf to the factors
@@ -194,82 +198,85 @@ steps = [values[2] / values[3] for values in spectra.values()]
 assert steps[0] > 10 and 3 < steps[1] < 8 and steps[2] < 2
 
 # %% [markdown]
-# With large errors the shelf meets the factors, and the true step is gone.
+# With large errors the shelf reaches the factor eigenvalues, and the true step disappears.
 #
 # ## The five scenarios
 #
-# All five use these errors, with normal shocks, and doubly demean each panel as in chapter 5. (The spectra above were not doubly demeaned. Doing so removes part of the shelf, which helps a good deal in a small panel.) In two of the five, one factor has a variance other than 1, which the paper calls its **signal-to-noise ratio**, or **SNR**. A *weak* factor has a small variance beside the errors, though it still reaches all the series.
+# All five use these errors, with normal shocks, and doubly demean each panel as in chapter 5. (The spectra above were not doubly demeaned. Doing so removes part of the shelf, which helps a good deal in a small panel.) In two of the five, one factor has a variance other than 1, which the paper calls its **signal-to-noise ratio**, or **SNR**. A *weak* factor has a small variance relative to the errors, though it still affects all the series.
 #
 # | Scenario | What it tests | $r$ | $N = T$ | What varies |
 # |:--|:--|:--|:--|:--|
 # | B1 | correlated errors | 3 | 25 to 200 | the size |
 # | B2 | weak factors, $\theta = 6$ | 3 | 25 to 200 | the size |
 # | B3 | one weaker factor | 3 | 100 | the third factor's SNR, 0.7 to 0.4 |
-# | B4 | the ceiling | 3 | 100 | $k_{\max}$, 8 to 30 |
+# | B4 | the choice of $k_{\max}$ | 3 | 100 | $k_{\max}$, 8 to 30 |
 # | B5 | a dominant factor | 2 | 100 | the first factor's SNR, 1 to 20 |
 #
 # ## Predict
 #
-# 1. With correlated errors, which is more often drawn onto the shelf: MKER or MKTCR?
-# 2. Can Kendall's matrix rescue weak factors?
+# 1. With correlated errors, which is more often misled by the shelf: MKER or MKTCR?
+# 2. Does Kendall's matrix help to find weak factors?
 # 3. Kendall's matrix pulls large eigenvalues towards the rest. Does that protect MKER from a dominant factor?
 #
-# ## The experiment, live
+# ## The experiment
 
 # %%
 running = {"n_jobs": n_jobs, "scheduler": scheduler, "progress": progress, "out": chapter.folder}
-live = fn.simulate(scenarios, reps, seed, sizes=sizes, **running)
-chapter.results(live, seed=seed)  # saved if output_dir is set
+results = fn.simulate(scenarios, reps, seed, sizes=sizes, **running)
+chapter.results(results, seed=seed)  # saved if output_dir is set
 
-shares = fn.hit_rate(live).pivot_table("hit", "scenario", "estimator", sort=False)
-shares = shares.rename(SCENARIOS)
-print("Per cent exactly right, over all rows", (100 * shares).round(1), sep="\n")
+shares = fn.hit_rate(results).pivot_table("hit", "scenario", "estimator", sort=False)
+caption = f"Mean hit rates in each scenario, computed here from {reps} replications."
+chapter.table(shares.rename(SCENARIOS), "mean_hit_rates", caption, "{:.0%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: each Kendall rule against its covariance twin
+# Drawing: each rule on both matrices
 chapter.figure(
-    plots.twin_curves(live),
+    plots.twin_curves(results),
     "hit_rates_live",
-    f"What Kendall's matrix costs on normal data. Blue shading is its lead over the covariance, and red its lag. Live, at {reps} replications, so chance can move a hit rate by about {100 / reps**0.5:.0f} percentage points.",
-    alt="Hit rates in Scenarios B1 to B5. Each Kendall rule runs almost on top of its covariance twin, in success and in failure. The one wide difference is under a dominant factor, where MKER falls more slowly than ER.",
+    f"Hit rates on normal data. The shading is blue where Kendall's matrix does better than the covariance matrix, and red where it does worse. Computed here from {reps} replications, so chance can move a hit rate by about {100 / reps**0.5:.0f} percentage points.",
+    alt="Hit rates in Scenarios B1 to B5. Each rule does almost equally well on both matrices. The one wide difference is under a dominant factor, where MKER falls more slowly than ER.",
 )
 
 # %% [markdown]
-# There is little to shade: on normal data the twins succeed together and fail together. The exception is ER under a dominant factor.
+# In the paper's designs, which are the default here, the two matrices succeed and fail together. The exception is a dominant factor, which misleads ER sooner than MKER.
 #
-# ## Ours against the paper
+# ## Comparison with the paper
 #
-# As in [chapter 5](05_simulation_families.ipynb), we compare both the live run and a stored one of 1000 replications. An entry of a table is `mean count(too low|too high)`, and it agrees with the paper's if $|z| \le 4$.
+# As in [chapter 5](05_simulation_families.ipynb), we compare both this notebook's run and a precomputed one of 1000 replications with the paper. An entry of a table is `mean count(too low|too high)`, and it agrees with the paper's if $|z| \le 4$.
 
 # %%
 full = fn.hit_rate(fn.stored("paper").query("scenario.str.startswith('B')"))
 
-for name, run in {"live": live, "stored": full}.items():
-    z = fn.compare(run)["z"].abs().to_numpy()
-    print(f"{name:6} {sum(z <= 4)} of {len(z)} entries agree; largest |z| {z.max(initial=0):.2f}")
+print("This run:", fn.agreement_line(results))
+print("Precomputed:", fn.agreement_line(full))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: our hit rates against the published ones, and the paper's five tables
 chapter.figure(
-    plots.against_paper({"Live": live, "Stored": full}),
+    plots.against_paper({"This run": results, "Precomputed": full}),
     "against_paper",
-    "The paper's Tables 2 and 6 to 9 in one picture, with a point for each entry. The grey band is three standard errors either side of equality. The right half is stored by `factornb store paper`.",
+    "The paper's Tables 2 and 6 to 9 in one picture, with a point for each entry. The grey band is three standard errors either side of equality. The right plot was precomputed by `factornb store paper`.",
     alt="Our hit rates in Scenarios B1 to B5, plotted against the published ones. From near 0 to 100% the points follow the diagonal, within a band of chance.",
 )
-chapter.study_table(live, "B1", "correlated errors")
-chapter.study_table(live, "B2", "weak factors")
-chapter.study_table(live, "B3", "one weaker factor")
-chapter.study_table(live, "B4", "the choice of ceiling")
-chapter.study_table(live, "B5", "a dominant factor")
+chapter.study_table(results, "B1", "correlated errors")
+chapter.study_table(results, "B2", "weak factors")
+chapter.study_table(results, "B3", "one weaker factor")
+chapter.study_table(results, "B4", "the choice of $k_{\\max}$")
+chapter.study_table(results, "B5", "a dominant factor")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: no live entry is beyond |z| = 5
-assert (fn.compare(live)["z"].abs() <= 5).all()
+# Check: no entry of this run is beyond |z| = 5, and a larger run tells the two matrices apart
+assert (fn.compare(results)["z"].abs() <= 5).all()
+larger = fn.simulate("B1", 800, seed, sizes=[50], n_jobs=1)
+too_high = larger.set_index("estimator")["over"]  # all five see the same panels
+assert too_high["MKER"] > too_high["ER"] + 15 and too_high["MKTCR"] > too_high["TCR"] + 15
+assert fn.compare(larger)["z"].abs().max() <= 5
 
 # %% [markdown]
-# ## The answers, at full size
+# ## The answers
 #
-# Each small table gives the per cent exactly right in the stored run.
+# The tables in this section come from the precomputed run, so they do not depend on the parameters of this notebook.
 #
 # ### Correlated errors (B1)
 
@@ -277,13 +284,15 @@ assert (fn.compare(live)["z"].abs() <= 5).all()
 # %%
 def show(scenario: str, along: str) -> None:
     rows = full[full["scenario"] == scenario]
-    print(100 * rows.pivot_table("hit", "estimator", along, sort=False))
+    rates = 100 * rows.pivot_table("hit", "estimator", along, sort=False)
+    caption = f"Hit rates in per cent: {SCENARIOS[scenario]}."
+    chapter.table(rates.rename(columns="{:g}".format), f"hit_rates_{scenario}", caption, "{:.1f}")
 
 
 show("B1", "N")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: all five are right from size 100; at 50 the Kendall rules over-count more
+# Check: all five are right from size 100; at 50 the Kendall estimators over-count more
 hit = full.query("scenario == 'B1'").pivot(index="N", columns="estimator", values="hit")
 assert hit.loc[100:].min().min() > 0.98
 assert (hit.loc[50].idxmin(), hit.loc[50].idxmax()) == ("MKTCR", "ER")
@@ -291,7 +300,7 @@ over = full.query("scenario == 'B1' and N == 50").set_index("estimator")["over"]
 assert over["MKER"] > over["ER"] + 50 and over["MKTCR"] > over["TCR"] + 50
 
 # %% [markdown]
-# From $N = T = 100$ all five are nearly perfect. In smaller panels every rule sometimes stops at a false step on the shelf. TCR and MKTCR do so most, since they play down the large eigenvalues. And **the Kendall rules over-count more than their covariance twins**. At $N = T = 50$ MKTCR is the worst of the five and ER the best.
+# From $N = T = 100$ all five estimators are nearly perfect. In smaller panels each of them sometimes chooses the false step. TCR and MKTCR do so most often, because they discount the large eigenvalues. And **MKER and MKTCR count too many factors more often than ER and TCR do**. At $N = T = 50$, MKTCR is the worst of the five and ER is the best.
 #
 # ### Weak factors (B2)
 
@@ -304,15 +313,15 @@ hit = full.query("scenario == 'B2'").pivot(index="N", columns="estimator", value
 assert hit.loc[50:100].max().max() < 0.1 and hit.loc[200].min() > 0.85
 
 # %% [markdown]
-# **Nothing works** between sizes 50 and 100, where every rule is right less than one time in ten. The step is all but missing from the scatter matrix itself, and no choice of matrix can restore it. Larger panels recover, because the factors' eigenvalues grow with $N$. The shelf's do not, as long as each series keeps the same $J = 10$ neighbours. (Size 25 does a little better than 50. Its shelf is so short that a rule lands on 3 more often by luck.)
+# **No estimator works** between sizes 50 and 100, where each is right less than one time in ten. The scatter matrix itself has almost no step, so no choice of matrix can restore one. The estimators recover in larger panels, because the factor eigenvalues grow with $N$. The shelf does not grow, as long as each series keeps the same $J = 10$ neighbours on each side. (Size 25 does a little better than size 50, because its shelf is so short that an estimator gives 3 more often by chance.)
 #
 # ### One weaker factor (B3)
 
 # %%
 show("B3", "snr")
 weakest = full.query("scenario == 'B3' and snr == 0.4").set_index("estimator")
-print("\nMisses in 1000 panels at the lowest SNR")
-print(weakest[["under", "over"]].T)
+misses = weakest[["under", "over"]].set_axis(["too low", "too high"], axis=1).T
+chapter.table(misses, "weakest_misses", "Wrong counts in 1000 panels at the lowest SNR.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: ER and MKER drop the weakest factor most often
@@ -321,19 +330,19 @@ assert (
 )
 
 # %% [markdown]
-# The columns give the third factor's variance. As that factor fades, ER and MKER drop it. The other three keep it longer, and pay with some over-counts.
+# The columns of the hit rates give the third factor's variance. As that factor weakens, ER and MKER miss it. The other three estimators find it more often, but they also count too many factors more often.
 #
-# ### The ceiling on the count (B4)
+# ### The largest number considered (B4)
 
 # %%
 show("B4", "kmax")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: every rule is right at every ceiling
+# Check: every estimator is right for every kmax
 assert full.query("scenario == 'B4'")["hit"].min() > 0.98
 
 # %% [markdown]
-# $k_{\max}$ hardly matters. We use the same panels for every ceiling, so our rows differ only where the ceiling changes an answer. The published rows also differ by chance.
+# The choice of $k_{\max}$ hardly matters. We use the same panels for every value, so our results differ only where $k_{\max}$ changes a count. The published results also differ by chance.
 #
 # ### A dominant factor (B5)
 
@@ -347,23 +356,50 @@ assert strongest["ER"] < 0.02 and 0.2 < strongest["MKER"] < 0.3
 assert strongest[["TCR", "MKTCR"]].min() > 0.97
 
 # %% [markdown]
-# Kendall's matrix only delays the trouble. The columns give the first factor's variance. **At 20 times the second's, MKER is wrong about three times in four**, and ER nearly always. It is the *rule* that cures a dominant factor: TCR and MKTCR are barely touched.
+# The columns give the first factor's variance. Kendall's matrix helps only a little. **When that variance is 20 times the second factor's, MKER is wrong about three times in four**, and ER is nearly always wrong. The remedy for a dominant factor is a different *rule*: TCR and MKTCR are hardly affected.
 #
 # ## Summary
 #
-# - In large normal panels, Kendall's matrix costs next to nothing. In small ones with correlated errors, it over-counts somewhat more.
-# - Correlated errors raise a shelf in the spectrum. If it reaches the factors, all five rules fail.
-# - The matrix deals with tails, and the rule with unequal factors. MKER misses the factors behind a dominant one; MKTCR finds them, and is the more easily fooled by the shelf.
+# - In large normal panels, using Kendall's matrix costs almost nothing. In small panels with correlated errors, it counts too many factors somewhat more often.
+# - Correlated errors inflate the first few error eigenvalues, which we call the shelf. If the shelf reaches the factor eigenvalues, all five estimators fail.
+# - The choice of matrix deals with heavy tails, and the choice of rule deals with unequal factors. MKER misses weaker factors beside a dominant one. MKTCR finds them, but is more easily misled by the shelf.
 #
 # ## Exercises
 #
-# **1. Derive.** Show that the largest eigenvalue of the errors' covariance matrix is close to $\theta(1 + 2J\beta)^2/(1 + 2J\beta^2)$ in a wide panel. A factor's eigenvalue is about $N$. Near what $N$ do the two meet when the factors are weak ($\theta = 6$)?
+# ### Exercise 1
 #
-# <details><summary>Solution</summary>
+# **Derive.** Show that the largest eigenvalue of the errors' covariance matrix is close to $\theta(1 + 2J\beta)^2/(1 + 2J\beta^2)$ in a wide panel. A factor's eigenvalue is about $N$. Near what $N$ do the two meet when the factors are weak ($\theta = 6$)?
 #
-# The mixing matrix multiplies a nearly constant vector by its row sum, $1 + 2J\beta$, and can stretch no vector more. The covariance is the square of that matrix, times $\theta/(1 + 2J\beta^2)$. With $J = 10$ and $\beta = 0.2$ this gives $13.9\,\theta$, or 83. The factors stand clear only when $N$ is well above that, as the table shows.
+# [Go to solution 1](#Solution-1)
 #
-# </details>
+# ### Exercise 2
+#
+# **Code.** Which does the harm at $N = T = 50$: serial correlation, or cross-sectional correlation? Switch off each in turn.
+#
+# [Go to solution 2](#Solution-2)
+#
+# ### Exercise 3
+#
+# **Interpret.** On a panel of 100 series MKER gives 1 and MKTCR gives 2. On a panel of 50 they give 3 and 6. Which scenario does each pair suggest, and which count would you lean towards?
+#
+# [Go to solution 3](#Solution-3)
+
+# %% [markdown]
+# ## Further reading
+#
+# - [Ahn and Horenstein (2013)](references.md#Ahn-2013) propose ER and GR, and test them on errors of this form.
+# - [Xia, Liang and Wu (2017)](references.md#Xia-2017) propose TCR, with weak and dominant factors in mind.
+# - [Chamberlain and Rothschild (1983)](references.md#Chamberlain-1983) introduce the approximate factor model, whose errors may be correlated if their eigenvalues stay bounded.
+# - [Onatski (2010)](references.md#Onatski-2010) counts factors from the differences between eigenvalues, and not by their ratios. [Chapter 10](10_beyond_the_paper.ipynb) compares his rule with these.
+
+# %% [markdown]
+# ## Solutions
+#
+# ### Solution 1
+#
+# [Back to exercise 1](#Exercise-1)
+#
+# The mixing matrix multiplies a nearly constant vector by its row sum, $1 + 2J\beta$, and can stretch no vector more. The covariance is the square of that matrix, times $\theta/(1 + 2J\beta^2)$. With $J = 10$ and $\beta = 0.2$ this gives $13.9\,\theta$, or 83. The factors are clearly visible only when $N$ is well above that, as the results for B2 show.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result
@@ -376,13 +412,11 @@ print(
 assert np.isclose(largest, 83.3, rtol=0.01)
 
 # %% [markdown]
-# **2. Code.** Which does the harm at $N = T = 50$: serial correlation, or cross-sectional correlation? Switch off each in turn.
+# ### Solution 2
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 2](#Exercise-2)
 #
 # The cross-sectional kind. With $\beta = 0$ MKTCR is almost always right, although the theory assumes independent periods.
-#
-# </details>
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result
@@ -393,13 +427,11 @@ print(f"and in {across:.1%} with correlation across series alone.")
 assert serial > 0.95 and across < 0.8
 
 # %% [markdown]
-# **3. Interpret.** On a panel of 100 series MKER gives 1 and MKTCR gives 2. On a panel of 50 they give 3 and 6. Which scenario does each pair suggest, and which count would you lean towards?
+# ### Solution 3
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 3](#Exercise-3)
 #
-# The first looks like a dominant factor that hides a real second one, so lean towards 2. The second looks like correlated errors in a small panel, where MKTCR has run onto a shelf, so lean towards 3. The counts alone cannot settle it. Look at the eigenvectors: the factors here reach most series, and a patch of errors only some. [Chapter 9](09_your_own_data.ipynb) shows them for your data.
-#
-# </details>
+# The first pair suggests a dominant factor that hides a real second one, so prefer 2. The second suggests correlated errors in a small panel, where MKTCR has counted the shelf, so prefer 3. The counts alone cannot settle it, but the eigenvectors can help: the factors here affect most series, and a patch of errors affects only some. [Chapter 9](09_your_own_data.ipynb) shows the eigenvectors for your data.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result
@@ -408,15 +440,7 @@ dominated = full.query("scenario == 'B5' and snr == 20").set_index("estimator")
 for method in ("MKER", "MKTCR"):
     low, high = dominated.loc[method, "under"], small.loc[method, "over"]
     print(
-        f"{method:5} of 1000: {low:3} too low under a dominant factor, {high} too high on a shelf"
+        f"{method:5} of 1000: {low:3} too low under a dominant factor, {high} too high with correlated errors"
     )
 assert small.loc["MKTCR", "over"] > 2 * small.loc["MKER", "over"]
 assert dominated.loc["MKER", "under"] > 10 * dominated.loc["MKTCR", "under"]
-
-# %% [markdown]
-# ## Further reading
-#
-# - [Ahn and Horenstein (2013)](references.md#Ahn-2013) propose ER and GR, and test them on errors of this form.
-# - [Xia, Liang and Wu (2017)](references.md#Xia-2017) propose TCR, with weak and dominant factors in mind.
-# - [Chamberlain and Rothschild (1983)](references.md#Chamberlain-1983) introduce the approximate factor model, whose errors may be correlated if their eigenvalues stay bounded.
-# - [Onatski (2010)](references.md#Onatski-2010) counts factors by the eigengaps, and not by ratios. [Chapter 10](10_beyond_the_paper.ipynb) compares his rule with these.

@@ -14,15 +14,15 @@
 # ---
 
 # %% [markdown]
-# # 7. Simulations III: heavy tails, hard designs
+# # 7. Simulations III: heavy tails and correlated errors
 #
-# Now both difficulties at once: the designs of [chapter 6](06_simulation_gaussian.ipynb), with $t_3$ shocks in place of normal ones. These are the paper's Scenarios C1 to C5, and the closest it comes to real data.
+# This chapter combines both difficulties. It takes the designs of [chapter 6](06_simulation_gaussian.ipynb), with $t_3$ shocks in place of normal ones. These are the paper's Scenarios C1 to C5, and of all its simulations they are the closest to real data.
 #
 # You will reproduce their five tables, run the $t_2$ and Cauchy versions that the paper mentions without printing, meet the problem that it leaves open, and use all eleven tables to narrow down the constant $c$ that it never states.
 
 # %% tags=["parameters"]
 seed: int = 0
-reps: int = 40  # replications of each row; the paper has 1000
+reps: int = 40  # replications of each design; the paper has 1000
 scenarios: list[str] = ["C1", "C2", "C3", "C4", "C5"]
 families: list[str] = None  # None: the paper's t3
 sizes: list[int] = None  # N and T, at least 15 (C4: 33), at most 10,000; None: the paper's
@@ -46,9 +46,11 @@ chapter = fn.Chapter(globals(), limits="07_simulation_heavy_tails")
 SCENARIOS = {f"C{i}": f"{plots.SCENARIO_NAMES[f'B{i}']} (C{i})" for i in range(1, 6)}
 
 # %% [markdown]
-# ## A shock that lingers
+# ## Large shocks that persist
 #
-# Each period's factors and shocks are one draw from the multivariate $t_3$ law. The shocks then pass through the mixing of chapter 6. That has a side effect. The errors are AR(1) with $\rho = 0.5$, so they keep half of a wild shock in the next period and a quarter in the one after. The factors forget it at once. To see it, we find the 20 wildest periods of a long panel, and follow the length of the **common component** $\Lambda f_t$ and of the errors $u_t$. (`draw_parts` returns the loadings and the factors with the panel.)
+# Each period's factors and shocks are one draw from the multivariate $t_3$ distribution. The shocks then become correlated errors, as in chapter 6. This has a side effect. The errors are AR(1) with $\rho = 0.5$, so half of a large shock remains in the next period, and a quarter in the one after. The factors have no such memory.
+#
+# To see this, we find the 20 largest shocks in a long panel, and follow the lengths of the common component $\Lambda f_t$ and of the errors $u_t$. The method `draw_parts` returns the loadings and the factors together with the panel.
 
 # %%
 long = fn.Design(N=100, T=20_000, family="t3", rho=0.5, beta=0.2)
@@ -56,31 +58,32 @@ Y, loadings, factors = long.draw_parts(rng=seed)
 common = np.linalg.norm(factors @ loadings.T, axis=1)
 errors = np.linalg.norm(Y - factors @ loadings.T, axis=1)
 
-wild = np.argsort(np.diff(errors)[2:-7])[-20:] + 3  # where the errors jump most
+shocks = np.argsort(np.diff(errors)[2:-7])[-20:] + 3  # where the errors jump most
 lags = np.arange(-2, 7)
 around = {
-    "common component": np.median(common[wild[:, None] + lags], axis=0),
-    "errors": np.median(errors[wild[:, None] + lags], axis=0),
+    "common component": np.median(common[shocks[:, None] + lags], axis=0),
+    "errors": np.median(errors[shocks[:, None] + lags], axis=0),
 }
-print(pd.DataFrame(around, lags).T.round().astype(int).rename_axis(columns="periods later"))
+lengths = pd.DataFrame(around, lags).T.rename_axis(columns="periods later")
+chapter.table(lengths, "lingering", "Median lengths around the 20 largest shocks.", "{:.0f}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: a wild period and its wake
+# Drawing: a large shock and the periods after it
 figure, (left, right) = plots.panels(2, height=2.8, width_ratios=[3, 2])
-start = max(wild[10] - 30, 0)
+start = max(shocks[10] - 30, 0)
 for (name, typical), path, colour in zip(
     around.items(), (common, errors), ("C1", "C0"), strict=True
 ):
     left.plot(path[start : start + 60], color=colour)
     right.plot(lags, typical, "o-", color=colour, label=name)
-left.set(title="A stretch of the panel", xlabel="period", ylabel="length", ylim=0)
+left.set(title="Part of the panel", xlabel="period", ylabel="length", ylim=0)
 right.set(title="The median of 20", xlabel="periods later", ylabel="length", ylim=0)
 plots.legend(figure)
 chapter.figure(
     figure,
     "lingering",
-    "The two parts of a panel around a wild period, with $t_3$ shocks and correlated errors.",
-    alt="Both parts of the panel spike in a wild period. The common component is back to normal in the next period, while the errors halve in each period and stay above it for a while.",
+    "The two parts of a panel around a large shock, with $t_3$ shocks and correlated errors.",
+    alt="Both parts of the panel spike at a large shock. The common component is back to normal in the next period, while the errors halve in each period and stay above it for a while.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -96,72 +99,71 @@ assert 0.4 < after / spike < 0.65 and after > 1.5 * around["common component"][3
 # | C1 | correlated errors | 3 | 25 to 200 | the size |
 # | C2 | weak factors, $\theta = 6$ | 3 | 100 to 300 | the size |
 # | C3 | one weaker factor | 3 | 150 | the third factor's SNR, 0.7 to 0.4 |
-# | C4 | the ceiling | 3 | 150 | $k_{\max}$, 8 to 30 |
+# | C4 | the choice of $k_{\max}$ | 3 | 150 | $k_{\max}$, 8 to 30 |
 # | C5 | a dominant factor | 2 | 150 | the first factor's SNR, 1 to 20 |
 #
 # ## Predict
 #
-# 1. $t_3$ has a variance. Will the covariance rules be nearly perfect by $N = T = 200$, as they were with normal shocks?
-# 2. Are the Kendall rules ahead at *every* size?
-# 3. With normal shocks TCR cured the dominant factor. Does it still?
+# 1. $t_3$ has a variance. Will the covariance estimators be nearly perfect by $N = T = 200$, as they were with normal shocks?
+# 2. Are the Kendall estimators more accurate at *every* size?
+# 3. With normal shocks, TCR coped with a dominant factor. Does it still?
 #
-# ## The experiment, live
+# ## The experiment
 
 # %%
 running = {"n_jobs": n_jobs, "scheduler": scheduler, "progress": progress, "out": chapter.folder}
-live = fn.simulate(scenarios, reps, seed, families, sizes, **running)
-chapter.results(live, seed=seed)  # saved if output_dir is set
+results = fn.simulate(scenarios, reps, seed, families, sizes, **running)
+chapter.results(results, seed=seed)  # saved if output_dir is set
 
-shares = fn.hit_rate(live).pivot_table("hit", "scenario", "estimator", sort=False)
-shares = shares.rename(SCENARIOS)
-print("Per cent exactly right, over all rows", (100 * shares).round(1), sep="\n")
+shares = fn.hit_rate(results).pivot_table("hit", "scenario", "estimator", sort=False)
+caption = f"Mean hit rates in each scenario, computed here from {reps} replications."
+chapter.table(shares.rename(SCENARIOS), "mean_hit_rates", caption, "{:.0%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: each Kendall rule against its covariance twin
+# Drawing: each rule on both matrices
 chapter.figure(
-    plots.twin_curves(live),
+    plots.twin_curves(results),
     "hit_rates_live",
-    f"What Kendall's matrix gains with heavy tails and hard designs. Blue shading is its lead over the covariance, and red its lag. Live, at {reps} replications, so chance can move a hit rate by about {100 / reps**0.5:.0f} percentage points.",
-    alt="Hit rates in Scenarios C1 to C5. The Kendall rules lead their covariance twins almost everywhere, most of all in large panels with weak factors. The lead vanishes in the smallest panels.",
+    f"Hit rates with heavy tails and correlated errors. The shading is blue where Kendall's matrix does better than the covariance matrix, and red where it does worse. Computed here from {reps} replications, so chance can move a hit rate by about {100 / reps**0.5:.0f} percentage points.",
+    alt="Hit rates in Scenarios C1 to C5. The Kendall estimators lead the covariance estimators almost everywhere, most of all in large panels with weak factors. The lead vanishes in the smallest panels.",
 )
 
 # %% [markdown]
-# With normal shocks these twins ran together. With heavy tails the Kendall rules pull ahead, once the panel is large enough for the factors to stand clear of the shelf.
+# With normal shocks, the two matrices did about equally well. In the paper's heavy-tailed designs, which are the default here, Kendall's matrix does better once the panel is large enough for the factor eigenvalues to rise well above the shelf.
 #
-# ## Ours against the paper
+# ## Comparison with the paper
 #
-# As in [chapter 5](05_simulation_families.ipynb), we compare both the live run and a stored one of 1000 replications. An entry of a table is `mean count(too low|too high)`, and it agrees with the paper's if $|z| \le 4$.
+# As in [chapter 5](05_simulation_families.ipynb), we compare both this notebook's run and a precomputed one of 1000 replications with the paper. An entry of a table is `mean count(too low|too high)`, and it agrees with the paper's if $|z| \le 4$.
 
 # %%
 paper = fn.hit_rate(fn.stored("paper"))  # our run of all eleven tables
 full = paper.query("scenario.str.startswith('C')")
 
-for name, run in {"live": live, "stored": full}.items():
-    z = fn.compare(run)["z"].abs().to_numpy()
-    print(f"{name:6} {sum(z <= 4)} of {len(z)} entries agree; largest |z| {z.max(initial=0):.2f}")
+print("This run:", fn.agreement_line(results))
+print("Precomputed:", fn.agreement_line(full))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: our hit rates against the published ones, and the paper's five tables
 chapter.figure(
-    plots.against_paper({"Live": live, "Stored": full}),
+    plots.against_paper({"This run": results, "Precomputed": full}),
     "against_paper",
-    "The paper's Tables 3 to 5, 10 and 11 in one picture, with a point for each entry. The grey band is three standard errors either side of equality. The right half is stored by `factornb store paper`.",
+    "The paper's Tables 3 to 5, 10 and 11 in one picture, with a point for each entry. The grey band is three standard errors either side of equality. The right plot was precomputed by `factornb store paper`.",
     alt="Our hit rates in Scenarios C1 to C5, plotted against the published ones. From near 0 to 100% the points follow the diagonal, within a band of chance.",
 )
-chapter.study_table(live, "C1", "correlated errors")
-chapter.study_table(live, "C2", "weak factors")
-chapter.study_table(live, "C3", "one weaker factor")
-chapter.study_table(live, "C4", "the choice of ceiling")
-chapter.study_table(live, "C5", "a dominant factor")
+chapter.study_table(results, "C1", "correlated errors")
+chapter.study_table(results, "C2", "weak factors")
+chapter.study_table(results, "C3", "one weaker factor")
+chapter.study_table(results, "C4", "the choice of $k_{\\max}$")
+chapter.study_table(results, "C5", "a dominant factor")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: no live entry is beyond |z| = 5
-assert (fn.compare(live)["z"].abs() <= 5).all()
+# Check: no entry of this run is beyond |z| = 5
+assert (fn.compare(results)["z"].abs() <= 5).all()
 
 # %% [markdown]
-# ## The answers, at full size
+# ## The answers
 #
-# Each small table gives the per cent exactly right in the stored run.
+# The tables in this section come from the precomputed run, so they do not depend on the parameters of this notebook.
 #
 # ### Correlated errors (C1)
 
@@ -169,20 +171,27 @@ assert (fn.compare(live)["z"].abs() <= 5).all()
 # %%
 def show(scenario: str, along: str) -> None:
     rows = full[full["scenario"] == scenario]
-    print(100 * rows.pivot_table("hit", "estimator", along, sort=False))
+    rates = 100 * rows.pivot_table("hit", "estimator", along, sort=False)
+    caption = f"Hit rates in per cent: {SCENARIOS[scenario]}."
+    chapter.table(rates.rename(columns="{:g}".format), f"hit_rates_{scenario}", caption, "{:.1f}")
 
 
 show("C1", "N")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the Kendall rules win at size 200, and MKTCR does badly at 25 and 50
+# Check: the Kendall estimators win at size 200, and MKTCR does badly at 25 and 50
 classic, robust = ["GR", "ER", "TCR"], ["MKER", "MKTCR"]
 hit = full.query("scenario == 'C1'").pivot(index="N", columns="estimator", values="hit")
 assert hit.loc[200, classic].max() < 0.95 and hit.loc[200, robust].min() > 0.995
 assert hit.loc[:50, "MKTCR"].max() < 0.5 and hit.loc[50, "ER"] > hit.loc[50, "MKTCR"] + 0.1
+theirs = fn.hit_rate(fn.published()).pivot_table("hit", ["scenario", "N"], "estimator")
+for rates in (hit.loc[50], theirs.loc["C1", 50]):
+    assert rates["MKTCR"] < rates["TCR"]
 
 # %% [markdown]
-# At size 200 the covariance rules still miss more than one panel in twenty, and the Kendall rules essentially none. But the lead is not uniform. **At sizes 25 and 50 MKTCR is right less than half the time**, and at 50 it is well behind plain ER.
+# At size 200 the covariance estimators are still wrong in more than one panel in twenty, and the Kendall estimators almost never. But small panels are different. **At sizes 25 and 50 MKTCR is right less than half the time**, and at size 50 it is less accurate than both TCR and ER.
+#
+# The paper says that under $t_3$ its estimators always do better than ER and TCR. **That claim is too strong.** The published table contradicts it at size 50, just as our results do.
 #
 # ### Weak factors (C2)
 
@@ -190,13 +199,16 @@ assert hit.loc[:50, "MKTCR"].max() < 0.5 and hit.loc[50, "ER"] > hit.loc[50, "MK
 show("C2", "N")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: all five fail at size 100; later only the Kendall rules reach three in four
+# Check: all five fail at size 100; later only the Kendall estimators reach three in four
 hit = full.query("scenario == 'C2'").pivot(index="N", columns="estimator", values="hit")
 assert hit.loc[100].max() < 0.1 and hit.loc[100, robust].max() < hit.loc[100, classic].min()
 assert (hit.loc[250:, robust] - 0.75).abs().max().max() < 0.06 and hit.loc[300, classic].max() < 0.4
+assert theirs.loc[("C2", 100), robust].max() < theirs.loc[("C2", 100), classic].min()
 
 # %% [markdown]
-# As with normal shocks, **robustness is no help while the factors are buried**: at size 100 all five fail, and the Kendall rules fail most. The difference comes later. They climb to about three in four, while the covariance rules stall. Then they level off too. Beyond size 200 the paper gives each series more neighbours as $N$ grows, so the shelf rises along with the factors.
+# As with normal shocks, **robustness does not help while the shelf hides the factors**. At size 100 all five estimators fail, and the Kendall estimators fail most often. This is a second exception to the paper's claim, and it too appears in the paper's own table.
+#
+# In larger panels the Kendall estimators become right about three times in four, while the covariance estimators improve much less. Then they level off too, because beyond size 200 the paper gives each series more neighbours as $N$ grows, so the shelf rises along with the factor eigenvalues.
 #
 # ### One weaker factor (C3)
 
@@ -209,20 +221,20 @@ weakest = full.query("scenario == 'C3' and snr == 0.4").set_index("estimator")["
 assert weakest.idxmax() == "MKTCR" and weakest["MKTCR"] > weakest[classic].max() + 0.15
 
 # %% [markdown]
-# The columns give the third factor's variance. MKTCR is the best of the five when the third factor is weakest, and by a wide margin over the covariance rules.
+# The columns give the third factor's variance. MKTCR is the best of the five when the third factor is weakest, and by a wide margin over the covariance estimators.
 #
-# ### The ceiling on the count (C4)
+# ### The largest number considered (C4)
 
 # %%
 show("C4", "kmax")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the ceiling moves no hit rate by as much as a point
+# Check: kmax moves no hit rate by as much as a point
 hit = full.query("scenario == 'C4'").pivot(index="kmax", columns="estimator", values="hit")
 assert (hit.max() - hit.min()).max() < 0.01
 
 # %% [markdown]
-# Again $k_{\max}$ changes next to nothing.
+# Again, the choice of $k_{\max}$ changes almost nothing.
 #
 # ### A dominant factor (C5)
 
@@ -235,24 +247,27 @@ worst = full.query("scenario == 'C5'").groupby("estimator")["hit"].min()
 assert worst["MKTCR"] > 0.97 and worst.drop("MKTCR").max() < 0.9 and worst["MKER"] < 0.3
 
 # %% [markdown]
-# The columns give the first factor's variance. Here both ingredients are needed. TCR has the right rule and the wrong matrix; **MKER has the right matrix and the wrong rule**. Only MKTCR stays above 97% throughout.
+# The columns give the first factor's variance. Here both the robust matrix and the contribution ratio are needed. TCR suffers from the heavy tails, and **MKER is misled by the dominant factor**. Only MKTCR stays above 97% throughout.
 #
 # ## Heavier still: $t_2$ and Cauchy
 #
-# The paper reports similar results for $t_2$ and Cauchy shocks, but prints none. Here they are, with each scenario's rows averaged.
+# The paper reports similar results for $t_2$ and Cauchy shocks, but does not print them. Here they are, averaged over the designs of each scenario.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: the three tails side by side, and the Cauchy version row by row
+# Drawing: the three tails side by side, and the Cauchy version design by design
 heavier = fn.hit_rate(fn.stored("heavier"))
 three = pd.concat([full, heavier])
 shares = three.pivot_table("hit", ["scenario", "family"], "estimator", sort=False)
 shares = shares.sort_index(level="scenario", sort_remaining=False, kind="stable")
-shares.index = [f"{SCENARIOS[code]}, {plots.FAMILY_NAMES[family]}" for code, family in shares.index]
+shares.index = [
+    f"{SCENARIOS[code]}, {family.replace('c', 'C', 1)}" for code, family in shares.index
+]
 chapter.figure(
     plots.share_grid(shares, "estimator", "scenario and tails"),
     "heavier_tails",
-    "Per cent exactly right at 1000 replications. Stored by `factornb store paper` and `factornb store heavier`.",
+    "Hit rates in per cent, precomputed from 1000 replications by `factornb store paper` and `factornb store heavier`.",
     alt="A grid of hit rates by scenario, tail and estimator. The two Kendall columns stay high from t3 to t2 and drop sharply for Cauchy shocks. The covariance columns fade as the tails grow.",
+    shares=shares,
 )
 for (family, scenario), rows in heavier.groupby(["family", "scenario"]):
     table = fn.paper_table(rows.drop(columns=["hit", "low", "high"]), "stored")
@@ -260,12 +275,12 @@ for (family, scenario), rows in heavier.groupby(["family", "scenario"]):
 chapter.figure(
     plots.twin_curves(heavier.query("family == 'cauchy'")),
     "cauchy_rows",
-    "The Cauchy version, row by row. Blue shading is the lead of Kendall's matrix, and red its lag. Stored by `factornb store heavier`.",
-    alt="With Cauchy shocks the Kendall rules lead in large panels, without reaching 100%. Every rule fails when the factors are weak, and the lead is lost as the first factor comes to dominate.",
+    "Hit rates with Cauchy shocks. The shading is blue where Kendall's matrix does better, and red where it does worse. Precomputed by `factornb store heavier`.",
+    alt="With Cauchy shocks the Kendall estimators lead in large panels, without reaching 100%. Every rule fails when the factors are weak, and the lead is lost as the first factor comes to dominate.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: t2 is like t3; with Cauchy shocks the Kendall rules are unreliable, and at times behind
+# Check: t2 is like t3; with Cauchy shocks the Kendall estimators are unreliable, and at times behind
 hit = heavier.pivot_table("hit", ["family", "scenario", "N"], "estimator")
 assert hit.loc[("t2", "C1", 200), robust].min() > 0.99
 assert hit.loc[("t2", "C1", 200), classic].max() < 0.7
@@ -277,16 +292,18 @@ dominated = heavier.query("family == 'cauchy' and snr == 20").set_index("estimat
 assert dominated[robust].max() < dominated[classic].min()
 
 # %% [markdown]
-# For $t_2$ the paper's remark holds: the pattern is that of $t_3$, at larger sizes. **For Cauchy shocks it holds only in part.** With correlated errors the Kendall rules still improve with size, where the others do not, but they are unreliable even at 200. With weak factors they are right less than one time in ten at every size. Under a very dominant factor they fall behind the covariance rules. Compare the independent errors of chapter 5, where from size 50 Cauchy tails did them no harm. One cause is the lingering shock, which now takes many periods to fade.
+# For $t_2$ the paper's remark is right: the results resemble those for $t_3$, except that larger panels are needed. **For Cauchy shocks it is only partly right.** With correlated errors the Kendall estimators still improve with size, unlike the others, but they are unreliable even at size 200. With weak factors they are right less than one time in ten at every size. With a very dominant factor they do worse than the covariance estimators.
+#
+# In chapter 5, where the errors were independent, Cauchy tails did them no harm from size 50 on. One cause of the difference is the persistence of large shocks, which now take many periods to die out.
 #
 # ## An open problem: serial dependence
 #
-# The theory assumes independent periods, and real series have memory. The proof needs independence in just one place: to show that $\hat K$ is close to $K$, it splits the periods into pairs and treats the pairs as independent draws ([chapter 3](03_eigenvalue_scaling.ipynb)). The paper's last section hopes to replace that with *stationarity*, the idea that the process looks the same at all times, and explains why neither usual definition serves.
+# The theory assumes independent periods, but real series are serially dependent. The proof needs independence in just one place: to show that $\hat K$ is close to $K$, it splits the periods into pairs and treats the pairs as independent draws ([chapter 3](03_eigenvalue_scaling.ipynb)). The paper's last section hopes to replace independence with *stationarity*, and explains why neither usual definition will do.
 #
-# - **Weak stationarity** asks for means and covariances that do not change. With heavy tails they may not exist.
-# - **Strict stationarity** asks for a law that does not change, and the theory needs that law to be elliptical. But memory adds an old shock to a new one, each with its own radius, and such a sum is in general not elliptical. We saw it above: after a wild period the errors are large and the factors are not.
+# - **Weak stationarity** requires means and covariances that do not change over time. With heavy tails they may not exist.
+# - **Strict stationarity** requires a distribution that does not change over time, and the theory needs that distribution to be elliptical. But an autoregression adds an old shock to a new one, each with its own radius, and such a sum is in general not elliptical. We saw this above: after a large shock, the errors are large and the factors are not.
 #
-# The paper takes heart from its simulations, where $\rho$ is never above 0.5. How far does that go? We switch off the neighbours, so that serial correlation is the only difficulty, and turn the AR(1) coefficient $\rho$ up.
+# The paper is encouraged by its simulations, in which $\rho$ is never above 0.5. What happens beyond that? We remove the cross-sectional correlation, so that serial correlation is the only difficulty, and increase the AR(1) coefficient $\rho$.
 
 # %%
 rows = [
@@ -297,7 +314,9 @@ rows = [
 enough = max(reps, 40)  # with fewer panels, chance could hide the effect
 memory = fn.hit_rate(fn.simulate(rows, enough, seed, methods="MKER", **running))
 memory = memory.pivot_table("hit", "family", "rho", sort=False)
-print("MKER, per cent exactly right", (100 * memory).round(1), sep="\n")
+chapter.table(
+    memory, "serial_dependence", "MKER's hit rate as the AR(1) coefficient grows.", "{:.0%}"
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: memory against tails
@@ -305,15 +324,13 @@ figure, ax = plots.panels(height=3)
 for (family, hits), marker in zip(memory.iterrows(), "os^", strict=True):
     ax.plot(100 * hits, marker=marker, label=plots.FAMILY_NAMES[family])
 ax.axvline(0.5, color=plots.BLACK, ls=":", label=r"the paper's $\rho$")
-ax.set(
-    xlabel=r"the errors' AR(1) coefficient $\rho$", ylabel="per cent exactly right", ylim=(-4, 104)
-)
+ax.set(xlabel=r"the errors' AR(1) coefficient $\rho$", ylabel="hit rate, per cent", ylim=(-4, 104))
 plots.legend(figure)
 chapter.figure(
     figure,
     "serial_dependence",
-    f"MKER under serial dependence alone, with $N = T = 50$. Live, at {enough} replications.",
-    alt="With no memory MKER is right under all three laws. As memory grows it holds up longest for normal shocks, gives way sooner for t3, and collapses early for Cauchy shocks.",
+    f"MKER under serial dependence alone, with $N = T = 50$. Computed here from {enough} replications.",
+    alt="With no memory MKER is right under all three distributions. As memory grows it holds up longest for normal shocks, gives way sooner for t3, and collapses early for Cauchy shocks.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -322,11 +339,11 @@ tails_alone, memory_alone = memory[0].min(), memory.loc["gaussian", 0.7]
 assert min(tails_alone, memory_alone) > 0.85 and memory.loc["cauchy", 0.7] < 0.4
 
 # %% [markdown]
-# Heavy tails alone do no harm, and memory alone does little until it is very long. **Together they defeat the method.** Kendall's matrix limits what one period can do, but a shock that lingers fills many periods with the same direction, and that is just what a factor looks like. So a theorem for dependent data would have to limit the tails and the memory jointly, or ask for larger panels as they grow. The paper has none, and nor have we.
+# Heavy tails alone do no harm, and serial correlation alone does little until it is very strong. **Together they defeat the method.** Kendall's matrix limits the effect of one period, but a persistent shock makes many periods point in the same direction, just as a factor does. So a theorem for dependent data would have to restrict the tails and the dependence jointly, or require larger panels as they grow. Neither the paper nor this book has such a theorem.
 #
 # ## Which $c$ did the paper use?
 #
-# The paper shifts the Kendall eigenvalues by $c/\sqrt{m}$, where $m$ is the smaller of $N$ and $T$, and never gives $c$. But its tables hold 238 entries for MKER and MKTCR, and they are evidence. We ran all 119 rows with five values of $c$, on the same panels.
+# The paper shifts the Kendall eigenvalues by $c/\sqrt{m}$, where $m$ is the smaller of $N$ and $T$, and never gives $c$. But its tables contain 238 entries for MKER and MKTCR, from which we can infer it. We ran all 119 designs with five values of $c$, on the same panels.
 
 # %%
 shift = fn.hit_rate(fn.compare(fn.stored("shift")))
@@ -338,7 +355,7 @@ evidence = pd.DataFrame(
 ).join(shift.pivot_table("hit", "c", "estimator").add_suffix(" right"))
 
 formats = {"largest |z|": "{:.1f}", "MKER right": "{:.1%}", "MKTCR right": "{:.1%}"}
-caption = "Agreement with the paper as $c$ varies. Stored by `factornb store shift`."
+caption = "Agreement with the paper as $c$ varies. Precomputed by `factornb store shift`."
 chapter.table(evidence.rename(index="{:g}".format), "evidence_for_c", caption, formats)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -347,41 +364,67 @@ assert (evidence.loc[:0.001, "entries that disagree"] == 0).all()
 assert evidence.loc[0.05:, "entries that disagree"].min() > 20
 
 # %% [markdown]
-# The tables rule out 0.05 and above, and cannot tell 0 from 0.001. They also show that our test of agreement can fail. A zero shift is unsafe at a high ceiling ([chapter 4](04_estimators.ipynb)), so the default is **$c = 0.001$**. Average accuracy moves by only a point over this whole range: we chose $c$ to match the paper, not to win.
+# The tables rule out 0.05 and above, and cannot tell 0 from 0.001. This also shows that our test of agreement can fail. A zero shift is unsafe when $k_{\max}$ is high ([chapter 4](04_estimators.ipynb)), so our default is **$c = 0.001$**. We chose it to match the paper. The average hit rate changes by only a percentage point over this whole range.
 #
 # ## The whole study
 
 # %%
 print(fn.compare(paper)["agrees"].sum(), "of the paper's", len(fn.published()), "entries agree.")
 
-both = {"ours, stored": paper, "published": fn.hit_rate(fn.published())}
+both = {"ours": paper, "published": fn.hit_rate(fn.published())}
 overall = pd.DataFrame({name: t.groupby("estimator")["hit"].mean() for name, t in both.items()})
 chapter.table(
-    overall.sort_values("published"), "overall", "Share exactly right, over all 119 rows.", "{:.1%}"
+    overall.sort_values("published"), "overall", "The mean hit rate over all 119 designs.", "{:.1%}"
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: every entry agrees, and each overall hit rate is within half a point of the paper's
 assert fn.compare(paper)["agrees"].sum() == len(fn.published())
-assert (overall["ours, stored"] - overall["published"]).abs().max() < 0.005
+assert (overall["ours"] - overall["published"]).abs().max() < 0.005
 
 # %% [markdown]
 # ## Summary
 #
 # - All eleven tables reproduce, with $c = 0.001$.
 # - With heavy tails and a large enough panel, MKTCR is the only one of the five that copes with weak and dominant factors alike.
-# - In small panels with correlated errors MKER helps a little, and MKTCR hardly at all. Neither helps while weak factors are buried. MKER fails under a dominant factor.
+# - In small panels with correlated errors, MKER gains a little over ER, but MKTCR can do worse than TCR. Neither helps while the shelf hides weak factors, and MKER fails with a dominant factor.
 # - Serial dependence is outside the theory. With very heavy tails it is a real danger.
 #
 # ## Exercises
 #
-# **1. Derive.** The largest of $T$ independent $t_\nu$ radii is of order $T^{1/\nu}$. With independent errors (Scenario A), such a period adds about $N T^{2/\nu - 1}$ to one *error* eigenvalue of the covariance matrix. Compare that with a factor's eigenvalue for $\nu = 3$, 2 and 1.
+# ### Exercise 1
 #
-# <details><summary>Solution</summary>
+# **Derive.** The largest of $T$ independent $t_\nu$ radii is of order $T^{1/\nu}$. With independent errors (Scenario A), such a period adds about $N T^{2/\nu - 1}$ to one *error* eigenvalue of the covariance matrix. Compare that with a factor's eigenvalue for $\nu = 3$, 2 and 1.
 #
-# The period's errors have squared length about $N T^{2/\nu}$, and the covariance divides by $T$. For $\nu > 2$ a factor's eigenvalue is about $N$, so the ratio is $T^{2/\nu - 1}$. For $t_3$ it fades, but only like $T^{-1/3}$, which is why the covariance rules improve so slowly. For $t_2$ it does not fade as a power of $T$. For Cauchy tails the same wild period drives the factors too. Both eigenvalues are then of order $NT$, the ratio never fades, and the hit rates in the paper's Table 1 are flat.
+# [Go to solution 1](#Solution-1)
 #
-# </details>
+# ### Exercise 2
+#
+# **Code.** This chapter's errors have correlated neighbours as well as persistent shocks. Which of them troubles the Kendall estimators under Cauchy tails? Run it at size 75, with $\rho = 0.5$ and with $\rho = 0$.
+#
+# [Go to solution 2](#Solution-2)
+#
+# ### Exercise 3
+#
+# **Interpret.** Imagine an oracle that knows the design, and uses whichever of the five estimators is best in that design. How much would it gain over always using MKTCR? What does that say about where further progress must come from?
+#
+# [Go to solution 3](#Solution-3)
+
+# %% [markdown]
+# ## Further reading
+#
+# - The last section of [the paper](references.md#Yu-2019) states the open problem of serial dependence.
+# - [Bai and Ng (2002)](references.md#Bai-2002) allow the errors to be correlated over time and across series, at the price of assuming many finite moments.
+# - [He, Kong, Yu and Zhang (2022)](references.md#He-2022) go on from the count to the loadings and the factors, without moment conditions.
+
+# %% [markdown]
+# ## Solutions
+#
+# ### Solution 1
+#
+# [Back to exercise 1](#Exercise-1)
+#
+# The period's errors have squared length about $N T^{2/\nu}$, and the covariance divides by $T$. For $\nu > 2$ a factor's eigenvalue is about $N$, so the ratio is $T^{2/\nu - 1}$. For $t_3$ it tends to zero, but only like $T^{-1/3}$, which is why the covariance estimators improve so slowly. For $t_2$ it does not decrease as a power of $T$. For Cauchy tails the same extreme period drives the factors too. Both eigenvalues are then of order $NT$, the ratio does not decrease, and the hit rates in the paper's Table 1 are flat.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result
@@ -395,13 +438,11 @@ print(f"That falls like T to the power {slope:.2f}; the theory says -1/3.")
 assert abs(slope + 1 / 3) < 0.08
 
 # %% [markdown]
-# **2. Code.** This chapter's errors have correlated neighbours as well as lingering shocks. Which of them troubles the Kendall rules under Cauchy tails? Run it at size 75, with $\rho = 0.5$ and with $\rho = 0$.
+# ### Solution 2
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 2](#Exercise-2)
 #
-# The lingering shocks. With $\rho = 0$ the panel is elliptical and independent over time again, and MKER recovers although the neighbours are still correlated.
-#
-# </details>
+# The persistent shocks do. With $\rho = 0$ the panel is elliptical and independent over time again, and MKER recovers although neighbouring series are still correlated.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result
@@ -413,27 +454,18 @@ print(
 assert fresh > 0.9 and fresh > lingering + 0.2
 
 # %% [markdown]
-# **3. Interpret.** Imagine an oracle that knows the design, and uses whichever of the five estimators is best in that row. How much would it gain over always using MKTCR? What does that say about where further progress must come from?
+# ### Solution 3
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 3](#Exercise-3)
 #
-# Less than two percentage points. Most misses are in rows where all five fail together, chiefly those with weak factors. Choosing among these rules cannot fix that; something has to be done about the correlated errors. [Chapter 10](10_beyond_the_paper.ipynb) tries.
-#
-# </details>
+# It would gain less than two percentage points. Most mistakes occur in designs where all five estimators fail together, chiefly those with weak factors. Choosing among the five cannot fix that, so progress must come from dealing with the correlated errors. [Chapter 10](10_beyond_the_paper.ipynb) makes an attempt.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result
 rows = paper.groupby(["scenario", "family", "N", "kmax", "snr"], dropna=False)["hit"]
-oracle, always = rows.max().mean(), overall.loc["MKTCR", "ours, stored"]
+oracle, always = rows.max().mean(), overall.loc["MKTCR", "ours"]
 misses = (1 - rows.max()).groupby("scenario").sum()
 weak = misses[["B2", "C2"]].sum() / misses.sum()
 print(f"The oracle is right {oracle:.1%} of the time, and MKTCR alone {always:.1%}.")
 print(f"Weak factors cause {weak:.0%} of the oracle's misses.")
 assert 0 < oracle - always < 0.02 and weak > 0.7
-
-# %% [markdown]
-# ## Further reading
-#
-# - The last section of [the paper](references.md#Yu-2019) states the open problem of serial dependence.
-# - [Bai and Ng (2002)](references.md#Bai-2002) allow the errors to be correlated over time and across series, at the price of assuming many finite moments.
-# - [He, Kong, Yu and Zhang (2022)](references.md#He-2022) go on from the count to the loadings and the factors, without moment conditions.

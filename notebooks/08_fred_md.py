@@ -16,14 +16,14 @@
 # %% [markdown]
 # # 8. How many factors drive the US economy?
 #
-# FRED-MD is a monthly panel of US economic series, kept by [McCracken and Ng (2016)](references.md#McCracken-2016) at the Federal Reserve Bank of St. Louis. They find seven or eight factors in it. The paper finds four. A careful user of the paper's method can find three, and chapter 0 said one.
+# FRED-MD is a monthly panel of US economic series, kept by [McCracken and Ng (2016)](references.md#McCracken-2016) at the Federal Reserve Bank of St. Louis. They find seven or eight factors in it, and the paper finds four. With other reasonable choices, the paper's method finds three, or one.
 #
-# You will reproduce the paper's result, and then see where each of those answers comes from. You need the estimators of [chapter 4](04_estimators.ipynb).
+# You will reproduce the paper's result, and see where each of those answers comes from. You will also see where Kendall's matrix helps most on real data, which is in estimating the factors themselves. You need the estimators of [chapter 4](04_estimators.ipynb).
 #
-# Economic data are revised, so each edition, or **vintage**, differs a little. Two appear here.
+# Economic data are revised, so each edition, or **vintage**, differs a little. This chapter uses two.
 #
-# - **Live:** the file in `data_path`. By default this is the bundled vintage of August 2026, less nine series that are under copyright. `factornb fetch 2018-03` downloads the paper's vintage and prints a path to use here.
-# - **Stored:** our results for March 2018, the vintage whose data end where the paper's do. We may not pass on that file, so the results come from `factornb store fred --file FILE`. Numbers in the text about the paper refer to these, and the code finds them in `stored`.
+# - **The paper's vintage** is that of March 2018. We may not redistribute it, so its results were precomputed by `factornb store fred --file FILE`. The code finds them in `stored`.
+# - **The current file** is the one in `data_path`. By default it is the bundled vintage of August 2026, without nine series that are under copyright. `factornb fetch 2018-03` downloads the paper's vintage and prints a path to use here.
 
 # %% tags=["parameters"]
 data_path: str = ""  # a FRED-MD file; leave empty for the bundled one
@@ -39,6 +39,7 @@ except ModuleNotFoundError:
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from scipy.linalg import subspace_angles
 
 from factornb import plots, studies
 
@@ -47,56 +48,24 @@ stored = {part: fn.stored(f"fred_{part}") for part in ("counts", "rolling", "cho
 stored = {part: table.set_index(table.columns[0]) for part, table in stored.items()}
 
 # %% [markdown]
-# ## From levels to changes
+# ## The paper's result
 #
-# Most economic series trend, and any two trends are correlated. So the file gives each series a **transform code** that should make it **stationary**, that is, free of drift in its level and spread.
+# Most economic series have a trend, and any two trends are correlated. So the file gives each series a **transformation code**, such as "take the difference of the logarithm", that should make it **stationary**. `fn.read_fred` applies the codes.
 #
-# | Code | 1 | 2 | 3 | 4 | 5 | 6 | 7 |
-# |:--|:--|:--|:--|:--|:--|:--|:--|
-# | Transform | $x_t$ | $\Delta x_t$ | $\Delta^2 x_t$ | $\ln x_t$ | $\Delta \ln x_t$ | $\Delta^2 \ln x_t$ | $\Delta(x_t/x_{t-1} - 1)$ |
-#
-# Here $\Delta x_t = x_t - x_{t-1}$. `fn.read_fred` applies the codes, and drops the first two months, which the second differences use up. Industrial production has code 5.
+# Following the paper, we keep every outlier and replace each missing value by the mean of its series. Are the tails heavy? **Kurtosis** is the fourth central moment divided by the square of the variance. It is 3 for the normal distribution, and 9 for $t_5$.
 
 # %%
-levels = fn.read_fred(data_path or None, transform=False)
 panel = fn.read_fred(data_path or None)
-
-print(f"{len(panel)} periods, {panel.index[0]:%Y-%m} to {panel.index[-1]:%Y-%m}")
-print(f"{panel.shape[1]} series, with {panel.isna().mean().mean():.1%} of the values missing")
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: one series before and after its transform
-figure, (left, right) = plots.panels(2, height=2.6)
-left.plot(levels["INDPRO"], lw=1)
-left.set(title="As published", xlabel="year", ylabel="index")
-right.plot(100 * panel["INDPRO"], lw=0.6)
-right.set(title="Transformed", xlabel="year", ylabel="growth, per cent")
-chapter.figure(
-    figure,
-    "transform",
-    "Industrial production, live.",
-    alt="Industrial production climbs over the decades. Its monthly growth wobbles about zero, with rare large spikes.",
-)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: code 5 is the difference of the logarithm
-assert np.allclose(panel["INDPRO"], np.log(levels["INDPRO"]).diff()[2:], equal_nan=True)
-
-# %% [markdown]
-# ## The paper's result on FRED-MD
-#
-# Following the paper, we keep every outlier and replace each missing value by the mean of its series. First, are the tails heavy? **Kurtosis** is the fourth central moment over the square of the variance. It is 3 for the normal law and 9 for $t_5$.
-
-# %%
 filled = panel.fillna(panel.mean())
 centred = filled - filled.mean()
 kurtosis = (centred**4).mean() / (centred**2).mean() ** 2
-print(f"{(kurtosis > 9).sum()} of the {len(kurtosis)} live series have a kurtosis above 9")
+print(f"The file has {len(panel)} periods, from {panel.index[0]:%Y-%m} to {panel.index[-1]:%Y-%m}.")
+print(f"Of its {len(kurtosis)} series, {(kurtosis > 9).sum()} have a kurtosis above 9.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the kurtoses in both vintages
 figure, axes = plots.panels(2, sharex=True, sharey=True)
-vintages = {"live": kurtosis, "stored, 2018-03": stored["series"]["kurtosis"]}
+vintages = {"current file": kurtosis, "the paper's vintage": stored["series"]["kurtosis"]}
 for ax, (name, values) in zip(axes, vintages.items(), strict=True):
     plots.kurtosis_histogram(ax, values)
     ax.set_title(f"{name}: {(values > 9).sum()} of {len(values)} above 9")
@@ -109,54 +78,50 @@ chapter.figure(
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the helper's kurtosis is ours, and 51 of the paper's series are above 9
+# Check: the package's kurtosis is ours, and 51 of the paper's series are above 9
 assert np.allclose(kurtosis, fn.tail_summary(filled)["kurtosis"])
 assert (stored["series"]["kurtosis"] > 9).sum() == 51
 
 # %% [markdown]
-# In the paper's vintage 51 of the 128 series are heavier-tailed than $t_5$. Later vintages include the spring of 2020, which adds many more. These are the tails that the method was made for.
+# In the paper's vintage 51 of the 128 series have heavier tails than $t_5$. Later vintages include the spring of 2020, and so have many more such series.
 #
-# The paper reports GR 2, ER 2, MKER 1, TCR 5 and MKTCR 4, for each of five values of the ceiling $k_{\max}$. It does not say whether it demeaned or scaled the series here. We get its numbers when we do **neither**, so that is what "as the paper" means below.
+# The paper reports GR 2, ER 2, MKER 1, TCR 5 and MKTCR 4, for each of five values of $k_{\max}$. It does not say whether it demeaned or scaled the series here. We get its numbers when we do **neither**, so that is what "as the paper" means below.
 
 # %%
 by_kmax = {kmax: fn.estimate(filled, kmax, demean="none").counts for kmax in (8, 10, 15, 20, 30)}
 counts = pd.DataFrame(by_kmax).T.rename_axis("kmax")
 
-both = pd.concat({"stored, 2018-03": stored["counts"], "live": counts}, axis=1)
+both = pd.concat({"the paper's vintage": stored["counts"], "current file": counts}, axis=1)
 chapter.table(both, "counts", "The number of factors, estimated as in the paper.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the stored counts are the paper's
-chapter.table(counts, "counts_live", "Live counts.", show=False)
+chapter.table(counts, "counts_live", "Counts in the current file.", show=False)
 published = pd.Series({"GR": 2, "ER": 2, "MKER": 1, "TCR": 5, "MKTCR": 4})
 assert (stored["counts"] == published).all(axis=None)
 
 # %% [markdown]
-# The stored half is the paper's result exactly. The paper chooses among the five counts in two stages. First, ER is below TCR. ER tends to count too few when some factors are much stronger than others, so the paper prefers the two contribution ratios, TCR and MKTCR. Second, TCR is above MKTCR. TCR tends to count too many under heavy tails, so the paper prefers the rule that uses Kendall's matrix. That leaves MKTCR's answer, 4.
+# The left half of the table is exactly the paper's result. The paper chooses among the five counts in two stages. First, ER tends to count too few factors when some are much stronger than others, and here it is below TCR, so the paper prefers TCR and MKTCR. Second, TCR tends to count too many under heavy tails, and here it is above MKTCR. That leaves MKTCR's answer, which is 4.
 #
 # The paper then repeats the estimate in a **rolling window**: at each month, it counts the factors in the 150 months that end there.
 
 # %%
 rolling = fn.rolling_estimate(filled, window, demean="none").rename_axis("date")
 seen = rolling.agg(["min", "max"])
-chapter.table(seen, "rolling_range", f"The range of each count in {len(rolling)} live windows.")
+chapter.table(
+    seen, "rolling_range", f"The range of each count in {len(rolling)} windows of the current file."
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the counts over time
 shown = ["ER", "TCR", "MKTCR"]
 past = stored["rolling"].set_axis(pd.to_datetime(stored["rolling"].index))
-chapter.table(rolling, "rolling_live", "Live rolling counts.", show=False)
+chapter.table(rolling, "rolling_live", "Rolling counts in the current file.", show=False)
 chapter.figure(
     plots.rolling_counts(past[shown], shade=True),
     "figure_3",
-    "After the paper's Figure 3: windows of 150 months. Grey bands are recessions, as dated by the National Bureau of Economic Research. Stored, 2018-03.",
+    "Our version of the paper's Figure 3, for its vintage. Grey bands are recessions, as dated by the National Bureau of Economic Research.",
     alt="ER is 2 in every window. TCR and MKTCR jump between 1 and 8 from one stretch of years to another.",
-)
-chapter.figure(
-    plots.rolling_counts(rolling[shown], shade=True),
-    "rolling_live",
-    f"The same for the live panel, in windows of {window} periods.",
-    alt="The counts of ER, TCR and MKTCR in each window of the live panel, with recessions shaded.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -165,29 +130,21 @@ assert len(past) == 559 and (past["ER"] == 2).all()
 assert (past["MKTCR"] == 1).sum() == 155
 
 # %% [markdown]
-# In the paper's vintage ER is 2 in all 559 windows, as the paper says. TCR and MKTCR move, and MKTCR is 1 in 155 windows. We could compare with the paper's account of its figure, but not with the figure itself.
-#
-# The paper links the moves to recessions. There are three reasons to be wary. Neighbouring windows share all but one month, so they are far from independent evidence. A count jumps whenever two close ratios swap places, however small the change in the data. And an unusual episode can move the count twice: when it enters the window, and years later when it leaves.
-#
-# These windows also look ahead a little, because the means that replaced the missing values come from the whole sample. To avoid that, pass the unfilled panel with `missing="mean"`, which fills each window from its own data.
+# ER is 2 in all 559 windows, as the paper says. TCR and MKTCR change, and the paper links the changes to recessions. We would be cautious about that. Neighbouring windows share all but one month, and a count jumps whenever two similar ratios swap places. An unusual episode can also change the count twice: when it enters the window, and years later when it leaves.
 #
 # ## Why four factors? The units of the series
 #
-# An estimate that never moves in 559 windows should make us curious. So should the warning that `estimate` attaches to its result. It names HWI, an index of help-wanted advertisements.
-
-# %%
-fn.estimate(panel, demean="none", missing="mean")
-
-# %% [markdown]
-# Here are the counts under other reasonable choices. To **standardise** a series is to divide it by its standard deviation. The **MAD**, the median absolute deviation, is a measure of spread that ignores outliers. A panel is **doubly demeaned** when each series' mean and each period's mean have both been removed. The last two rows change nothing but the shift $c$, and the unit of one series.
+# An estimate that never changes in 559 windows should make us curious, so we try other ways of preparing the panel. To **standardise** a series is to divide it by its standard deviation. The **MAD**, or median absolute deviation, is a measure of spread that ignores outliers. The last two rows of the table change only the shift $c$, and the unit of one series.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the counts under each preprocessing
 choices = studies.preprocessing_table(panel)
 chapter.table(
-    stored["choices"], "preprocessing_stored", "Counts under each preprocessing. Stored, 2018-03."
+    stored["choices"],
+    "preprocessing_stored",
+    "Counts in the paper's vintage, under each preparation.",
 )
-chapter.table(choices, "preprocessing_live", "The same for the live panel.", fold=True)
+chapter.table(choices, "preprocessing_live", "The same for the current file.", show=False)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: MKTCR says 1, 3 or 4, and demeaning takes ER's second factor
@@ -195,23 +152,21 @@ assert stored["choices"]["MKTCR"].tolist() == [4, 4, 4, 1, 4, 1, 1, 3]
 assert stored["choices"].loc["series demeaned", "ER"] == 1
 
 # %% [markdown]
-# In the paper's vintage MKTCR says 1, 3 or 4, depending on choices that no theory dictates. One of those fours cannot be due to units, since it comes from the panel that is standardised and doubly demeaned. There, removing each period's mean takes away part of the leading factor, which lets the smaller ones compete.
+# MKTCR gives 1, 3 or 4, depending on choices that no theory dictates. ER's steady second factor disappears as soon as the series are demeaned, because it was only the vector of their means (exercise 1).
 #
-# ER's steady second factor vanishes as soon as the series are demeaned. It was the vector of their means, not a force in the economy, as exercise 1 explains.
-#
-# What are the four factors, then? An eigenvector has length 1, so its squared entries say what share of it each series holds. A factor that reached the whole economy would spread over most of the panel.
+# What are the paper's four factors, then? An eigenvector has length 1, so each squared entry is one series' share of it. A factor that affected the whole economy would be spread over most of the series.
 
 
 # %%
 def portrait(vectors: pd.DataFrame) -> pd.DataFrame:
-    """Name the series that holds most of each eigenvector."""
+    """Name the series with the largest share of each eigenvector."""
     shares = vectors.rename(fn.fred_names()) ** 2
     return pd.DataFrame({"largest series": shares.idxmax(), "its share": shares.max()})
 
 
 theirs = portrait(stored["series"].loc[:, "F1":"F4"])
 ours = portrait(fn.fit_factors(filled, 4).loadings)
-portraits = pd.concat({"stored, 2018-03": theirs, "live": ours}, axis=1)
+portraits = pd.concat({"the paper's vintage": theirs, "current file": ours}, axis=1)
 chapter.table(portraits, "eigenvectors", "Kendall's leading eigenvectors, unscaled.", "{:.0%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -222,43 +177,44 @@ assert single.to_dict() == {factor: fn.fred_names()[code] for factor, code in co
 assert round(stored["series"].loc["HWI", "variance"], 3) == 0.997
 
 # %% [markdown]
-# Three of the paper's four factors are **single series**: the help-wanted index (HWI), a stock-market volatility index and consumer sentiment. The third eigenvector is a group of interest-rate spreads. These series lead because their transforms leave them in large units, while most others become growth rates of about 0.01. The help-wanted index alone holds 99.7% of the 2018 panel's variance. (The bundled panel has neither the volatility index nor consumer sentiment, which is one reason why its counts are lower.)
+# Three of the paper's four factors are **single series**: the help-wanted index (HWI), a stock-market volatility index and consumer sentiment. Their transformations leave these series in large units, while most others become growth rates of about 0.01. HWI alone has 99.7% of the 2018 panel's variance. The bundled file lacks the other two series, which is one reason why its counts are lower.
 #
-# This is the limit that we met in [chapter 2](02_kendall_matrix.ipynb): Kendall's matrix resists heavy tails, not units. That the paper did not scale is our inference from the match; it may have had reasons that it does not give. None of this touches its theory or its simulations.
+# As we saw in [chapter 2](02_kendall_matrix.ipynb), Kendall's matrix depends on the units of the series. We infer that the paper did not scale them only because our numbers then match its own. None of this affects its theory or its simulations.
 #
 # ## Why three factors? April 2020
 #
-# The series must be put in comparable units, then, and the obvious way is to standardise. This section uses the bundled panel whatever your `data_path`, because it needs the year 2020. `fn.influence` leaves out the most extreme months, and each time repeats the scaling, the filling and the counting. Its last column is `fn.recommend`, which we come to below.
+# So the series must be put in comparable units, and the obvious way is to standardise them. This section and the next always use the bundled file, because they need the year 2020. `fn.influence` leaves out the most extreme months in turn, and repeats the whole calculation each time.
 
 # %%
 bundled = fn.read_fred()
 omissions = fn.influence(bundled, periods=3, blocks=1, scale="sd", missing="mean")
+omissions = omissions.drop(columns="recommend")
 chapter.table(omissions, "influence", "Counts for the standardised panel, with months left out.")
 
 # %% [markdown]
-# Standardised, MKER and MKTCR say 3. Without **one month** of the 809, they say 1. It is the covariance rules that stay put! Kendall's matrix gives every pair of periods the same weight, so how can one period matter so much?
+# In the standardised panel, MKER and MKTCR give 3. Without **one month** of the 809, they give 1. Kendall's matrix gives every pair of periods the same weight, so how can one month matter so much?
 #
-# It came in through the scaling. In April 2020 employment fell by far more than in any other month, and that one fall makes up most of the variance of the main jobs series.
+# It acts through the scaling. In April 2020 employment fell by far more than in any other month, and that one fall makes up most of the variance of the main employment series.
 
 # %%
 calm = bundled.drop("2020-04-01")
-inflation = (bundled.std() / calm.std()).rename(fn.fred_names()).nlargest(4)
-print("April 2020 multiplies these standard deviations by:", inflation.round(1).to_dict())
+inflation = bundled.std() / calm.std()
+print(f"April 2020 multiplies some standard deviations by as much as {inflation.max():.1f}.")
 
 for name, rows in {"all months": bundled, "all but April 2020": calm}.items():
     found = fn.estimate(bundled / rows.std(), missing="mean").counts["MKTCR"]
-    print(f"Whole panel, divided by the standard deviations of {name}: MKTCR = {found}")
+    print(f"Divided by the standard deviations of {name}, the panel gives MKTCR = {found}.")
 
 # %% [markdown]
-# The month can stay in the panel, so long as it stays out of the standard deviations. Dividing the jobs series by their inflated standard deviations makes them too small in *all the other months*. Those series carry much of the first factor, so its eigenvalue sinks towards the next two. The fall after the third eigenvalue is then the sharpest, and the count moves from 1 to 3.
+# Dividing the employment series by their inflated standard deviations makes them too small in *all the other months*. Those series carry much of the first factor, so its eigenvalue falls towards the next two. The largest ratio is then the third, and the count changes from 1 to 3.
 #
-# The cure is a scale that, like Kendall's matrix, ignores the size of a period. Centre each series on its median and divide it by a trial divisor $d_i$, to get $z_{ti}$. Then ask what share of a period's squared length the series holds, on average over the periods. We want all $N$ series to hold the same share:
+# The remedy is a scale that ignores the size of a period, as Kendall's matrix does. Centre each series on its median and divide it by a number $d_i$, to get $z_{ti}$. We choose the $d_i$ so that all $N$ series have the same average share of a period's squared length:
 #
 # $$
 # \frac{1}{T}\sum_{t=1}^{T} \frac{z_{ti}^2}{\lVert z_t \rVert^2} = \frac{1}{N} \quad \text{for every series } i .
 # $$
 #
-# Each term is at most 1, however wild its period. To solve the equations, raise the divisor of a series whose share is too large, lower the others, and repeat for some rounds. The solution is the estimator of shape of [Tyler (1987)](references.md#Tyler-1987), constrained to be diagonal. We call it the **robust scale**, and it is what `scale="robust"` uses.
+# Each term is at most 1, however extreme its period. To solve the equations, we raise the divisor of a series whose share is too large, lower the others, and repeat. The solution is the estimator of shape of [Tyler (1987)](references.md#Tyler-1987), constrained to be diagonal. We call it the **robust scale**, and it is what `scale="robust"` uses.
 
 
 # %%
@@ -274,8 +230,9 @@ def robust_scale(Y: np.ndarray) -> np.ndarray:
 
 Y = bundled.dropna(axis=1).to_numpy()  # the series with no missing values
 by_hand = fn.estimate(Y / robust_scale(Y)).spectra["kendall"]
-helper = fn.estimate(Y, scale="robust").spectra["kendall"]
-print("by hand:", by_hand[:4].round(4), " helper:", helper[:4].round(4))
+by_package = fn.estimate(Y, scale="robust").spectra["kendall"]
+print("Kendall's eigenvalues by hand:", *by_hand[:4].round(4))
+print("The same from the package:    ", *by_package[:4].round(4))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: April 2020 growing, under both scalings
@@ -303,7 +260,7 @@ chapter.slider(
     draw_april,
     {f"{size:.0%}": size for size in (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 3, 10)},
     "april_2020",
-    "Kendall's spectrum as April 2020 grows from an ordinary month to ten times its real size. Blue bars are counted.",
+    "Kendall's spectrum under two scalings, with April 2020 at a given share of its real size. Blue bars are counted as factors.",
     label="Size of April 2020",
     alt="At the month's real size the standardised panel has a shrunken first eigenvalue and a count of three. With the robust scale the first eigenvalue stands clear, and the count is one.",
     start=6,
@@ -312,9 +269,9 @@ chapter.slider(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: April 2020 moves the standardised count, through the scaling, and not the robust one
 assert omissions.loc[["nothing", "2020-04"], ["MKER", "MKTCR"]].values.tolist() == [[3, 3], [1, 1]]
-assert omissions[["GR", "ER", "TCR", "recommend"]].eq(1).all(axis=None) and len(bundled) == 809
+assert omissions[["GR", "ER", "TCR"]].eq(1).all(axis=None) and len(bundled) == 809
 assert fn.estimate(bundled / calm.std(), missing="mean").counts["MKTCR"] == 1
-assert np.allclose(by_hand, helper, atol=1e-5)
+assert np.allclose(by_hand, by_package, atol=1e-5)
 grown = [april(size) for size in (0, 1, 10)]
 assert [results["robust"].counts["MKTCR"] for results in grown] == [1, 1, 1]
 robust_ratios = [results["robust"].criteria["MKER"][1] for results in grown]
@@ -323,38 +280,98 @@ assert min(robust_ratios) > 0.98 * max(robust_ratios)
 assert sd_ratios[1] < 0.9 * sd_ratios[0] and sd_ratios[2] < 0.9 * sd_ratios[1]
 
 # %% [markdown]
-# Slide to the left and the month fades away; slide to the right and it grows. The standardised spectrum changes shape. The one on the robust scale hardly moves.
+# As the month grows, the spectrum of the standardised panel changes shape, while that of the robustly scaled panel hardly moves. Scaling does have a cost when the series already share a unit, which [chapter 10](10_beyond_the_paper.ipynb) measures.
 #
-# The robust scale is not free. A series that follows the factors closely varies more for that very reason, so any scaling shrinks the most informative series the most. A panel whose series already share a unit can therefore do better with no scaling. [Chapter 10](10_beyond_the_paper.ipynb) measures that cost.
+# ## Where the method pays: factors that survive 2020
 #
-# ## Why seven or eight factors? A ladder, not a step
+# Suppose that you had estimated the factors at the end of 2019, and estimated them again a year later. Their values for 1965 to 2019 should hardly change. We compare the two versions by their smallest **canonical correlation**. It is 1 if they are the same factors up to a rotation, and near 0 if one of the old factors has disappeared.
 #
-# McCracken and Ng treat a value as missing if it is more than ten interquartile ranges from the median of its series. They then standardise, and count with PC2, one of the **information criteria** of [Bai and Ng (2002)](references.md#Bai-2002). Such a rule chooses the number of factors that gives the smallest squared error, after adding a penalty for each factor (chapter 10 has the formula). Here is that recipe on the live panel, except that we fill the missing values with means, where they use a factor model.
+# We change the matrix and the scale one at a time. We also try the usual alternative, which is to remove values that are more than ten interquartile ranges from their median before using principal components (PCA).
 
 # %%
-spread = panel.quantile(0.75) - panel.quantile(0.25)
-trimmed = panel.mask((panel - panel.median()).abs() > 10 * spread)
+complete = bundled.loc["1965":"2020"].dropna(axis=1)  # the series with no missing values
+FITS = {  # the matrix, the scale, and whether outliers are removed
+    "PCA, standardised": ("covariance", "sd", False),
+    "PCA, robust scale": ("covariance", "robust", False),
+    "PCA, outliers removed": ("covariance", "sd", True),
+    "Kendall, standardised": ("kendall", "sd", False),
+    "Kendall, robust scale": ("kendall", "robust", False),
+}
+
+
+def without_outliers(Y: pd.DataFrame) -> pd.DataFrame:
+    spread = Y.quantile(0.75) - Y.quantile(0.25)
+    return Y.mask((Y - Y.median()).abs() > 10 * spread)
+
+
+def agreement(name: str, r: int, before: str, after: str) -> float:
+    """Compare the factors up to `before`, as estimated in that year and in a later one."""
+    matrix, scale, remove = FITS[name]
+    versions = []
+    for Y in (complete[:before], complete[:after]):
+        if remove:
+            Y = without_outliers(Y)
+        F = fn.fit_factors(Y, r, matrix=matrix, scale=scale, missing="mean").factors[:before]
+        versions.append(F - F.mean())
+    return np.cos(subspace_angles(*versions).max())
+
+
+ADDED = {"2019": ("2018", "2019"), "2020": ("2019", "2020"), "2008 and 2009": ("2007", "2009")}
+kept = {}
+for added, years in ADDED.items():
+    for r in (4, 7):
+        kept[added, f"{r} factors"] = [agreement(name, r, *years) for name in FITS]
+kept = pd.DataFrame(kept, index=list(FITS))
+caption = "How well the earlier factors are preserved when these years are added: their smallest canonical correlation."
+chapter.table(kept, "crises", caption, "{:.2f}")
+
+counts = fn.rolling_estimate(complete, 150, step=12, scale="robust")
+changes = (counts.diff().iloc[1:] != 0).sum()
+print(f"From year to year, ER changes {changes['ER']} times and MKER {changes['MKER']} times.")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: only the matrix and the scale together survive 2020, and they do not win in 2008
+in_2020, in_2008 = kept["2020"], kept["2008 and 2009"]
+assert kept["2019"].min(axis=None) > 0.98
+assert in_2020.loc["Kendall, robust scale"].min() > 0.98
+assert in_2020.iloc[:2].max(axis=None) < 0.5 and in_2020.loc["Kendall, standardised"].max() < 0.85
+assert in_2020.loc["PCA, outliers removed"].between(0.75, 0.98).all()
+assert (
+    in_2008.iloc[-1, -1] < 0.7 < 0.85 < in_2008.iloc[0].min() and changes["MKER"] >= changes["ER"]
+)
+
+# %% [markdown]
+# A calm year such as 2019 changes nothing. **Adding 2020 rewrites the earlier principal components, and leaves Kendall's factors alone.** That takes both Kendall's matrix and the robust scale, since neither is enough by itself. Removing outliers achieves much of the same.
+#
+# The advantage is not clear in every crisis. When 2008 and 2009 are added, standardised PCA preserves seven factors better than the robust fit does. Nor are the *counts* any steadier: in rolling windows, MKER changes at least as often as ER.
+#
+# ## Why seven or eight factors? No clear step
+#
+# McCracken and Ng remove outliers as above, standardise, and count with PC2, one of the **information criteria** of [Bai and Ng (2002)](references.md#Bai-2002). It chooses the number of factors that minimises the squared error plus a penalty for each factor. We do the same, except that we replace missing values by means, where they use a factor model.
+
+# %%
+trimmed = without_outliers(panel)
 pc2 = {}
 for kmax in (8, 15):
     pc2[kmax] = fn.estimate(trimmed, kmax, "PC2", scale="sd", missing="mean").counts["PC2"]
-    print(f"With kmax = {kmax}, PC2 says {pc2[kmax]}")
+    print(f"With kmax = {kmax}, PC2 gives {pc2[kmax]}.")
 
 # %% [markdown]
-# It gives about as many factors as they report, and more if the ceiling is raised. That is no mistake. Their rule asks *how many factors are worth having*, and the ratio rules ask *where the biggest fall is*. The two agree when the spectrum has one clean step. They part when the eigenvalues descend gradually into the noise, each a little below the last. We call such a spectrum a **ladder**.
+# PC2 gives about as many factors as they report, and more if $k_{\max}$ is raised. It asks how many factors improve the fit enough, whereas the ratio estimators ask where the largest drop is. The two questions have the same answer when there is one clear step, and different answers when the eigenvalues decline gradually.
 #
-# `fn.recommend`, which [chapter 13](13_one_answer.ipynb) explains, answers both questions. Its `count` is the number of factors before the step. Its second number, `useful`, is the fewest factors that predict about as well as any number does. The prediction is tested on **held-out** values, which played no part in the fit.
+# `fn.recommend`, which [chapter 13](13_one_answer.ipynb) explains, answers both. Its `count` is the number of strong factors. Its `useful` is the smallest number that predicts about as well as any, judged by **cross-validation** on values that were left out of the fit. Its figure compares the eigenvalues with the **noise edge**, the largest eigenvalue that independent errors would give.
 
 # %%
 answer = fn.recommend(panel)
-answer
+print(answer.headline)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: the ladder
+# Drawing: the eigenvalues, the predictions and the loadings
 chapter.figure(
     answer.plot(),
     "ladder",
-    "Left: the eigenvalues of the live panel, as multiples of the **noise edge**, the largest eigenvalue that pure noise would give. Correlated idiosyncratic errors can reach about twice that. Right: the share of the held-out values that each number of factors predicts.",
-    alt="The first eigenvalue stands above the rest, and six or so more descend evenly towards the noise. The held-out fit rises with every added factor.",
+    "The eigenvalues of the current file as multiples of the noise edge, and the cross-validated $R^2$ of each number of factors.",
+    alt="The first eigenvalue stands above the rest, and six or so more descend evenly towards the noise. The cross-validated R-squared rises with every added factor.",
 )
 fit = fn.fit_factors(panel, 4, scale="robust", missing="em")
 titles = {
@@ -363,42 +380,67 @@ titles = {
 chapter.figure(
     plots.loading_bars(fit.leaders(8), fn.fred_names(), titles),
     "scaled_loadings",
-    "The eight largest loadings on each of the first four factors, on the robust scale. Each title gives the part of a month's squared length that the factor explains, averaged over the months. Live.",
+    "The eight largest loadings on each of the first four factors, on the robust scale. Each title gives the factor's share of a month's squared length, on average.",
     alt="Each eigenvector gathers a family of related series, such as jobs and output, consumer prices, or housing.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: a ladder of factors, none of them a single series
+# Check: no clear step, no factor is a single series, and errors alone can reach as high
 if not data_path:
     assert answer.count < 6 <= pc2[8] < pc2[15] and answer.count < 8 < answer.useful
 assert not answer.firm and answer.spectrum[5] > 2 and answer.explained[8] > 2 * answer.explained[1]
 assert (np.diff(answer.explained[:8]) > 0).all()
 assert portrait(fit.loadings)["its share"].max() < 0.25
 assert portrait(fn.fit_factors(filled, 4, scale="sd").loadings)["its share"].max() < 0.25
+one_factor = fn.Design(N=117, T=800, r=1, rho=0.5, beta=0.2).draw(rng=0)
+assert 5.5 < fn.recommend(one_factor).spectrum[1] < 8
+assert data_path or 5 < answer.spectrum[1] < 5.5
 
 # %% [markdown]
-# One eigenvalue stands out, and its eigenvector is real activity: jobs and output. Behind it about half a dozen more stand clear of the noise, and each of them improves the prediction of held-out values. Their eigenvectors gather families of related series, such as prices or housing. None is a single series, as three of the paper's four were.
+# One eigenvalue stands out, and its eigenvector describes real activity: employment and output. About half a dozen more are well above the noise edge. Their height does not prove that they are factors. In a simulated panel of this size, the paper's correlated errors reach about seven times the edge, which is more than the bundled file's second eigenvalue. The reasons to keep them are practical: each improves the predictions, and each describes a recognisable group of series, such as prices or housing.
 #
-# A simulated panel in chapter 4 has a few factors of like strength and nothing else, so its ratios have one tall peak. This panel has influences of many sizes.
-#
-# So we would report this: **FRED-MD has one leading factor and a ladder of smaller ones.** For a single index of the business cycle, take `count`, which is one. To predict one series from the others, take `useful`: a dozen or more factors still help. To describe the panel, a number between the two will serve, such as McCracken and Ng's seven or eight. The paper's four came from not scaling, and the three from standardising.
+# So we would report that **FRED-MD has one dominant factor and many weaker ones.** For a single index of the business cycle, use one factor. To predict one series from the others, use a dozen or more. To describe the panel, use a number in between, such as McCracken and Ng's seven or eight.
 #
 # ## Summary
 #
 # - FRED-MD is heavy-tailed, and the paper's five counts reproduce with no demeaning and no scaling. Three of its four factors are then single series.
-# - Standardising lets a wild period back in. Under heavy tails use `scale="robust"`, and test the count with `fn.influence`.
-# - Where the eigenvalues descend gradually, like a ladder, no count is *the* count. Report how many factors are strong and how many are useful, and choose by purpose.
-# - Look at the eigenvectors before you believe a count. [Chapter 9](09_your_own_data.ipynb) makes these checks for any file.
+# - Standardising lets one outlier change the count. Under heavy tails use `scale="robust"`, and test the count with `fn.influence`.
+# - With the robust scale, the factors from Kendall's matrix are unaffected by 2020, unlike principal components. In 2008 there is no clear advantage.
+# - When the eigenvalues decline gradually, no single count is right. Report how many factors are strong and how many are useful, and look at the eigenvectors.
 #
 # ## Exercises
 #
-# **1. Derive.** Show that $Y^\top Y/T = S + \bar y \bar y^\top$, where $S$ is the covariance matrix with divisor $T$. Why can skipping the demeaning add one factor to ER, but never changes MKER?
+# ### Exercise 1
 #
-# <details><summary>Solution</summary>
+# **Derive.** Show that $Y^\top Y/T = S + \bar y \bar y^\top$, where $S$ is the covariance matrix with divisor $T$. Why can skipping the demeaning add one factor to ER, but never changes MKER?
+#
+# [Go to solution 1](#Solution-1)
+#
+# ### Exercise 2
+#
+# **Code.** In the bundled panel, standardise the series and compute each matrix's leading eigenvalue as a share of the trace. Then drop the year 2020, keeping the same scaling, and do it again. Which share moves more? The `spectra` of an estimate hold the eigenvalues, under `"covariance"` and `"kendall"`.
+#
+# [Go to solution 2](#Solution-2)
+#
+# ### Exercise 3
+#
+# **Interpret.** A colleague multiplies one minor series of the standardised panel by 1000 and finds that MKER now says 1, "with a huge ratio, so the evidence is overwhelming". What has been measured, and how would you show it?
+#
+# [Go to solution 3](#Solution-3)
+
+# %% [markdown]
+# ## Further reading
+#
+# Section 5 of the paper ([Yu, He and Zhang, 2019](references.md#Yu-2019)) is the study that this chapter repeats. [McCracken and Ng (2016)](references.md#McCracken-2016) describe FRED-MD, its transformation codes and its factors. [Stock and Watson (2002)](references.md#Stock-2002) show how the principal components of such a panel serve in forecasting. Our factors move the series only within the same month. In the **dynamic factor model** of [Forni, Hallin, Lippi and Reichlin (2000)](references.md#Forni-2000) they also act with lags, so its number of factors is a different quantity.
+
+# %% [markdown]
+# ## Solutions
+#
+# ### Solution 1
+#
+# [Back to exercise 1](#Exercise-1)
 #
 # Expand $y_t = (y_t - \bar y) + \bar y$; the cross terms sum to zero. The extra term has rank 1, so it can raise one more large eigenvalue. Kendall's matrix sees only differences of rows, in which the means cancel.
-#
-# </details>
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result
@@ -414,13 +456,11 @@ assert splits and blind
 assert kept["ER"] == removed["ER"] + 1 and kept["MKER"] == removed["MKER"]
 
 # %% [markdown]
-# **2. Code.** In the bundled panel, standardise the series and compute each matrix's leading eigenvalue as a share of the trace. Then drop the year 2020, keeping the same scaling, and do it again. Which share moves more? The `spectra` of an estimate hold the eigenvalues, under `"covariance"` and `"kendall"`.
+# ### Solution 2
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 2](#Exercise-2)
 #
-# The covariance's. A few months of 2020 supply much of its first eigenvalue, while in Kendall's matrix a pair that includes one of them weighs no more than any other pair.
-#
-# </details>
+# That of the covariance matrix moves more. A few months of 2020 supply much of its first eigenvalue, whereas in Kendall's matrix a pair that includes one of them has no more weight than any other pair.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result
@@ -434,13 +474,11 @@ for name in ("covariance", "kendall"):
 assert moved["covariance"] > 0.05 and moved["kendall"] < 0.01
 
 # %% [markdown]
-# **3. Interpret.** A colleague multiplies one minor series of the standardised panel by 1000 and finds that MKER now says 1, "with a huge ratio, so the evidence is overwhelming". What has been measured, and how would you show it?
+# ### Solution 3
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 3](#Exercise-3)
 #
-# The unit of that series. A tall peak in the ratios shows that the spectrum has a sharp fall. It does not show that what comes before the fall is a factor. The leading eigenvector is that series alone, and `estimate` names it in a warning.
-#
-# </details>
+# Only the unit of that series has been measured. A tall peak in the ratios shows that the spectrum has a sharp drop, and not that the eigenvalues before the drop belong to factors. The leading eigenvector is that series alone, and `estimate` names it in a warning.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result
@@ -449,11 +487,6 @@ Z[Z.columns[0]] *= 1000
 inflated = fn.estimate(Z)
 top = portrait(fn.fit_factors(Z, 1).loadings)
 print(f"MKER says {inflated.counts['MKER']}, with a ratio of {inflated.criteria['MKER'][1]:.0f}")
-print(top.round(3))
+print(f"One series has {top['its share'].item():.1%} of the leading eigenvector.")
 assert inflated.counts["MKER"] == 1 and any("dominates" in note for note in inflated.notes)
 assert top["its share"].item() > 0.99
-
-# %% [markdown]
-# ## Further reading
-#
-# Section 5 of the paper ([Yu, He and Zhang, 2019](references.md#Yu-2019)) is the study that this chapter repeats. [McCracken and Ng (2016)](references.md#McCracken-2016) describe FRED-MD, its transform codes and its factors. [Stock and Watson (2002)](references.md#Stock-2002) show how the principal components of such a panel serve in forecasting. Our factors move the series only within the same month. In the **dynamic factor model** of [Forni, Hallin, Lippi and Reichlin (2000)](references.md#Forni-2000) they also act with lags, so its number of factors is a different quantity.

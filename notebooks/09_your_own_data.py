@@ -18,13 +18,13 @@
 #
 # This chapter takes one file from reading to factors, and explains each stage. It uses the estimators of [chapter 4](04_estimators.ipynb), but you can run it without having read that far.
 #
-# Set `data_path` among the parameters below and run everything; the first result names the file that was read. For the answer without the lesson, as one page to send to a colleague, use a terminal:
+# Set `data_path` among the parameters below and run the whole notebook. If you want only the answer, as one page to send to a colleague, use a terminal:
 #
 # ```text
 # factornb report prices.csv --transform logdiff
 # ```
 #
-# The file may be text, a workbook, Parquet, or saved by Stata, SAS, MATLAB, NumPy or R ([the guide](README.md#Your-own-data) has the details). If it can be read in two ways, the reader stops and names the option that settles it. Put that in `read`, as in `{"sheet": "Returns"}`.
+# The file may be text, a workbook, Parquet, or saved by Stata, SAS, MATLAB, NumPy or R ([the guide](README.md#Your-own-data) has the details). If it can be read in two ways, `fn.read_panel` stops and names the option that settles the question. Put that in `read`, as in `{"sheet": "Returns"}`.
 
 # %% tags=["parameters"]
 data_path: str = ""  # your file; leave empty for the bundled FRED-MD panel
@@ -36,7 +36,7 @@ transform: str = "none"  # none, diff or logdiff
 missing: str = "em"  # raise, mean, em, drop or drop_series
 scale: str = "robust"  # robust, none, sd or mad
 demean: str = "series"  # series, both or none
-kmax: int = None  # the ceiling; None: chosen to suit the panel
+kmax: int = None  # the largest count; None: chosen to suit the panel
 methods: list[str] = []  # estimators to add to the paper's five, such as IC2 or FKTCR
 allow_zero: bool = False  # allow the answer 0; chapter 10 shows the risk
 factors: int = None  # how many to extract; None: the recommended count
@@ -61,7 +61,7 @@ chapter = fn.Chapter(globals(), limits="09_your_own_data")
 # %% [markdown]
 # ## What was read from the file
 #
-# Check this first. A wrong reading gives a confident, wrong count.
+# Check this first. If the file is misread, the count will be wrong, however convincing it looks.
 
 # %%
 raw = fn.read_panel(data_path, **read) if data_path else fn.read_fred()
@@ -70,16 +70,16 @@ chapter.notes(panel.attrs["notes"])
 chapter.table(panel.iloc[:4, :6], "corner", "The first periods and series, ready for analysis.")
 
 # %% [markdown]
-# One choice is always yours: **changes, not levels.** Series that trend or wander look correlated even when they are unrelated, so their levels show factors that are not there (exercise 3). Prices call for `transform="logdiff"`, and other wandering series for `"diff"`. A file that carries transform codes has them applied as it is read.
+# You must decide one thing yourself: whether to **analyse changes instead of levels.** Series that trend or wander look correlated even when they are unrelated, so their levels show factors that are not there (exercise 3). Prices call for `transform="logdiff"`, and other wandering series for `"diff"`. A file that carries FRED's transformation codes has them applied as it is read.
 #
 # ## The answer, in two numbers
 #
-# `fn.recommend` needs no other choice. It puts the series in comparable units, limits the weight of wild periods and wild values, and fills in missing values. [Chapter 13](13_one_answer.ipynb) explains its rule. It gives two numbers, because "how many factors?" is two questions.
+# `fn.recommend` needs no other choice. It puts the series in comparable units, limits the effect of outliers, and imputes missing values. [Chapter 13](13_one_answer.ipynb) explains its rule. It gives two numbers, because "how many factors?" is really two questions.
 #
-# - `count` is the number of **strong** factors, those before the step in the eigenvalues. It is called **firm** if the step is clear, only idiosyncratic errors seem to follow it, and nothing else casts doubt on it.
-# - `useful` is the fewest factors that predict about as well as any number does. The prediction is tested on **held-out** values, which played no part in the fit.
+# - `count` is the number of **strong** factors, which are those before the step in the eigenvalues. The count is `firm` if the step is clear and nothing else casts doubt on it.
+# - `useful` is the smallest number of factors that predicts about as well as any number does. It is judged by the **cross-validated $R^2$**, the share of the variance that is predicted in values that were left out of the fit.
 #
-# The two differ when the eigenvalues descend gradually into the noise, which we call a **ladder**. The headline then gives both. Read any warning before either number.
+# The two numbers differ when the eigenvalues decline gradually. Read any warning before you use either.
 
 # %%
 answer = fn.recommend(panel, kmax)
@@ -110,8 +110,8 @@ plots.legend(figure, columns=3)
 chapter.figure(
     figure,
     "evidence",
-    "Your panel (solid) against a clear case (dashed). Left: the eigenvalues, as multiples of the **noise edge**, the largest that pure noise would give. Right: the share of the held-out values that the factors predict.",
-    alt="The simulated panel's eigenvalues fall to the noise after the third, where its held-out fit stops rising. The same two curves of the panel that was read are drawn over them.",
+    "Your panel (solid) and a clear case (dashed). The eigenvalues are multiples of the **noise edge**, the largest eigenvalue that independent errors would give.",
+    alt="The simulated panel's eigenvalues fall to the noise after the third, where its cross-validated R-squared stops rising. The same two curves of the panel that was read are drawn over them.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -119,11 +119,11 @@ chapter.figure(
 assert clear.firm and clear.count == clear.useful == true_loadings.shape[1]
 
 # %% [markdown]
-# In the clear case the eigenvalues fall to the noise in one step, and the held-out fit stops rising at the same place. If your curves look like that, one number serves every purpose. FRED-MD's do not: its eigenvalues form a ladder, and its fit keeps rising. We first test the count from other sides, and then put each number to work.
+# In the clear case the eigenvalues fall to the noise in one step, and the cross-validated $R^2$ stops rising at the same place. If your curves look like that, one number serves every purpose. FRED-MD is different: its eigenvalues decline gradually, and its $R^2$ keeps rising. We first check the count in several ways, and then put each number to use.
 #
 # ## Are the tails heavy?
 #
-# **Kurtosis** is the fourth central moment over the square of the variance. The normal law has 3, and a series above 9 is heavier-tailed than $t_5$. The *largest share* is the part of a series' sum of squares that its one most extreme period holds. If that is large, the series' standard deviation describes that period and little else.
+# **Kurtosis** is the fourth central moment divided by the square of the variance. It is 3 for the normal distribution, and a series above 9 has heavier tails than $t_5$. The *largest share* is the part of a series' sum of squares that comes from its most extreme period. If that is large, the standard deviation of the series describes that period and little else.
 
 # %%
 tails = fn.tail_summary(panel)
@@ -148,10 +148,10 @@ chapter.figure(
 # %% [markdown]
 # ## The paper's estimators on your panel
 #
-# These have a theorem behind them, and they leave two more choices to you.
+# The paper's estimators are proved to be consistent, but they leave two more choices to you.
 #
-# - **Units** (`scale`). Without scaling, the series with the largest numbers become the factors. `"sd"` divides each series by its standard deviation, which one wild period can inflate. `"robust"` finds divisors that no wild period can inflate, and leaves the wild periods themselves in the panel. [Chapter 8](08_fred_md.ipynb) compares the two. `"mad"` divides by the median absolute deviation. Any scaling shrinks most the series that follow the factors most, so try `"none"` if all share a unit.
-# - **Missing values** (`missing`). `"em"` fits a factor model, fills the missing values from it, and repeats until they settle; this is the **EM algorithm**. `"mean"` uses each series' mean, which is cruder. `"drop"` discards the periods that have missing values, and `"drop_series"` the series.
+# - **Units** (`scale`). Without scaling, the series with the largest numbers become the factors. `"sd"` divides each series by its standard deviation, which one outlier can inflate. `"robust"` uses the robust scale of [chapter 8](08_fred_md.ipynb), which outliers cannot inflate. `"mad"` divides by the median absolute deviation. Any scaling reduces the weight of the series that follow the factors most closely, so try `"none"` if all the series share a unit.
+# - **Missing values** (`missing`). `"em"` uses the **EM algorithm**: it fits a factor model, imputes the missing values from it, and repeats until they converge. `"mean"` uses each series' mean, which is cruder. `"drop"` discards the periods that have missing values, and `"drop_series"` discards the series.
 
 # %%
 preparation = {"missing": missing, "scale": scale, "demean": demean}
@@ -165,7 +165,7 @@ result
 chapter.figure(
     result.plot(),
     "criteria",
-    "The eigenvalues of each matrix, and the ratios that its rules maximise. One tall peak is good evidence, but in the covariance a few wild periods can make one; the omissions below test for that. Rival peaks, or ratios that are all near 1, are poor evidence.",
+    "The eigenvalues of each matrix, and the ratios that its rules maximise. One tall peak is good evidence, although in the covariance matrix a few outliers can create one. Several similar peaks, or ratios near 1, are poor evidence.",
     alt="The spectrum of each matrix, beside the curves that its rules maximise, with each rule's count ringed.",
 )
 
@@ -180,9 +180,9 @@ chapter.table(changes, "sensitivity", "The counts under other choices.")
 chapter.notes(changes.attrs["notes"])
 
 # %% [markdown]
-# ### Does the count hang on a few periods?
+# ### Does the count depend on a few periods?
 #
-# We leave out the most extreme periods, one at a time and then together, and then the most extreme runs of periods. The scaling and the filling are redone each time, since an outlier can act through them.
+# We leave out the most extreme periods, one at a time and then together, and then the most extreme runs of periods. The scaling and the imputation are repeated each time, since an outlier can act through them.
 
 # %%
 omissions = fn.influence(panel, **options)
@@ -194,7 +194,7 @@ chapter.table(omissions, "influence", "The counts after each omission.", fold=Tr
 #
 # We cut the periods into short blocks, keep a random 70% of the blocks, and count again. This is **subsampling**. Unlike a bootstrap, it draws no block twice. The difference between a period and its copy would be zero, which has no direction, and such pairs would distort Kendall's matrix.
 #
-# The result is **stability, not a confidence level**. The resamples overlap, and each inherits any fault in how the whole panel was prepared or scaled. So a count can be perfectly stable and wrong.
+# The result measures **stability, and is not a confidence level**. The subsamples overlap, and each inherits any mistake in the preparation of the whole panel. So a count can be perfectly stable and still be wrong.
 
 # %%
 try:
@@ -204,12 +204,12 @@ except ValueError as error:  # a panel too short to spare any periods
     chapter.notes([f"Stability was not measured. {error}"])
 else:
     seen = recurrence[recurrence.any(axis=1)]
-    chapter.table(seen, "stability", "The share of resamples with each count.", "{:.0%}")
+    chapter.table(seen, "stability", "The share of subsamples with each count.", "{:.0%}")
 
 # %% [markdown]
 # ### Does the count change over time?
 #
-# `fn.rolling_estimate` fills and scales each window on its own, so none looks ahead. A series is left out of this view if it is empty or constant through some window. Short windows are noisy, so attend to long stretches and not to flickers.
+# `fn.rolling_estimate` imputes and scales each window separately, so no count uses later data. A series is left out here if it is empty or constant throughout some window. A count in a short window is noisy, so only a lasting change is evidence.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the counts that move from window to window
@@ -231,7 +231,9 @@ else:
     )
     if "MKTCR" in moving:
         least, most = rolling["MKTCR"].agg(["min", "max"])
-        chapter.notes([f"MKTCR runs from {least} to {most}, so no one count fits every stretch."])
+        chapter.notes(
+            [f"MKTCR runs from {least} to {most}, so no single count suits every window."]
+        )
     if moving:
         chapter.figure(
             plots.rolling_counts(rolling[moving]),
@@ -241,7 +243,7 @@ else:
         )
 
 # %% [markdown]
-# ### What the tests on the whole panel found
+# ### What the checks found
 
 # %%
 chapter.notes(fn.interpret(result, tails, changes, recurrence, omissions))
@@ -249,13 +251,13 @@ chapter.notes(fn.interpret(result, tails, changes, recurrence, omissions))
 # %% [markdown]
 # ## Using `count`: the strong factors
 #
-# To sum up what moves the whole panel, fit `count` factors. The fit has two parts. Kendall's matrix has the eigenvectors of the scatter matrix ([chapter 2](02_kendall_matrix.ipynb)), so its leading $r$ eigenvectors are robust estimates $\hat\Lambda$ of the loadings. Then regressing each period's centred, scaled values $y_t$ on the loadings gives that period's **factor scores**. This is the **Robust Two Step** method of [He, Kong, Yu and Zhang (2022)](references.md#He-2022). We give the columns of $\hat\Lambda$ length 1, and they are orthogonal, so the regression is just a product:
+# To summarise what moves the whole panel, fit `count` factors. The fit has two parts. Kendall's matrix has the eigenvectors of the scatter matrix ([chapter 2](02_kendall_matrix.ipynb)), so its leading $r$ eigenvectors are robust estimates $\hat\Lambda$ of the loadings. Then regressing each period's centred, scaled values $y_t$ on the loadings gives that period's **factor scores**. This is the **Robust Two Step** method of [He, Kong, Yu and Zhang (2022)](references.md#He-2022). We give the columns of $\hat\Lambda$ length 1, and they are orthogonal, so the regression is just a product:
 #
 # $$
 # \hat f_t = \hat\Lambda^\top y_t .
 # $$
 #
-# The fitted values $\hat\Lambda \hat f_t$, put back in the original units, are the **common component**. An eigenvector's sign is arbitrary; we make its largest entry positive. A factor's *share of an average period* is the part of a period's squared length that it explains, averaged over the periods, so that a wild one counts no more than another.
+# The fitted values $\hat\Lambda \hat f_t$, put back in the original units, are the **common component**. An eigenvector's sign is arbitrary; we make its largest entry positive. A factor's *share of an average period* is the part of a period's squared length that it explains, averaged over the periods, so that an extreme one counts no more than another.
 
 # %%
 r = answer.count if factors is None else factors
@@ -285,7 +287,7 @@ if r:
     chapter.figure(
         plots.factor_paths(fit.factors, limit=limit),
         "factors",
-        "The factor scores. The wildest may run off the scale, which is fitted to the ordinary ones.",
+        "The factor scores. The most extreme ones may lie beyond the axis.",
         alt="The score of each factor in every period, in a strip of its own.",
     )
 
@@ -294,7 +296,7 @@ if r:
 assert np.allclose(fit.loadings.T @ fit.loadings, np.eye(r))
 
 # %% [markdown]
-# The loadings are robust, but the scores are not, by design. A wild period has wild scores.
+# The loadings are robust, but the scores deliberately are not: an extreme period has extreme scores.
 #
 # ## Naming the factors: rotation
 #
@@ -309,6 +311,10 @@ shares["together"] = shares.sum(axis=1)
 chapter.table(
     shares, "rotation", "Shares of an average period, before and after rotation.", "{:.1%}"
 )
+if len(rotated.shares) > 1:
+    correlations = rotated.factors.corr("spearman").abs().to_numpy()
+    largest = np.triu(correlations, k=1).max()
+    print(f"The largest rank correlation between two rotated factors is {largest:.2f}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the rotated loadings
@@ -329,13 +335,16 @@ if is_example and scale == "robust":
     assert (rotated.loadings**4).sum(axis=None) > 1.2 * (wider.loadings**4).sum(axis=None)
 
 # %% [markdown]
-# Rotation shares the fit out differently among the factors, and leaves the total as it was. On FRED-MD it parts output from jobs, which the first eigenvector had mixed. Another rotation would fit as well, so treat a name such as "the price factor" as a description, not as a discovery. With a single factor there is nothing to rotate.
+# Rotation divides the fit differently among the factors, and leaves the total unchanged. On FRED-MD it separates output from employment, which the first eigenvector had mixed. **Rotated factors can be correlated with each other**, even though the unrotated ones are nearly uncorrelated. Another rotation would fit just as well, so a name such as "the price factor" is only a description.
 #
 # ## Using `useful`: new periods and missing values
 #
-# `fit.transform(new)` gives the scores of periods that the fit has not seen, using the fitted centre, scale and loadings. If a period has missing values, it regresses on the series that are there. The scores times the loadings then predict the ones that are not.
+# A fit can be applied to periods that it has not seen, in two ways.
 #
-# Let us test that. We fit the first four fifths of the periods. In the later ones we hide every tenth series and predict it from the rest, and repeat until each series has had its turn. Errors are measured in the scaled units, which `fit.preparation` holds, so that every series counts alike.
+# - `fit.transform(new)` gives their factor scores, by least squares. If the series that carry a factor are missing, that score is NaN, and you get a warning.
+# - `fit.impute(new)` predicts each missing value from the other series of its period. It shrinks the scores towards zero, because least squares is unstable with many factors and few series ([chapter 13](13_one_answer.ipynb)).
+#
+# Let us test the predictions. We fit the first four fifths of the periods. In the later ones we hide every tenth series and predict it from the rest, and repeat until each series has had its turn. Each error is divided by the robust scale of its series, so that all series have a similar weight.
 
 # %%
 split = len(panel) * 4 // 5
@@ -343,26 +352,24 @@ early, late = panel.iloc[:split], panel.iloc[split:]
 
 
 def prediction_error(r: int) -> float:
-    """The absolute error in the later values, relative to that of using no factors."""
-    past = fn.fit_factors(early, r, scale="robust", missing="em")
-    series = past.loadings.index
-    actual = late[series] / past.preparation.unit - past.preparation.centre
-    error = 0.0
+    """Return the total absolute error in the later values, in scaled units."""
+    imputation = "em" if panel.shape[1] > 30 else "mean"  # as recommend advises
+    past = fn.fit_factors(early, r, scale="robust", missing=imputation)
+    series = past.loadings.index  # a fit leaves out any series that is constant or empty
+    predicted = late[series].copy()
     for first in range(min(10, len(series))):
         hidden = series[first::10]
-        rest = late.copy()
+        rest = late[series].copy()
         rest[hidden] = np.nan
-        scores = past.transform(rest).fillna(0)  # with too few values left, predict the centre
-        predicted = scores @ past.loadings.loc[hidden].T
-        error += np.nansum(np.abs(actual[hidden] - predicted))
-    return error / np.nansum(np.abs(actual))
+        predicted[hidden] = past.impute(rest)[hidden]
+    return np.nansum(np.abs(late[series] - predicted) / past.preparation.unit)
 
 
 errors = {}
 try:
     for name, number in {"count": answer.count, "useful": answer.useful}.items():
-        errors[name] = prediction_error(number)
-        print(f"With {name} = {number}, the error is {errors[name]:.0%} of that with no factors")
+        errors[name] = prediction_error(number) / prediction_error(0)
+        print(f"With {name} = {number}, the error is {errors[name]:.0%} of that with no factors.")
 except ValueError as error:  # a panel too short to spare any periods
     chapter.notes([f"Prediction was not tested. {error}"])
 
@@ -372,50 +379,72 @@ if is_example and kmax is None:
     assert errors["useful"] < min(errors["count"], 1) - 0.05
 
 # %% [markdown]
-# On FRED-MD the smaller factors clearly improve the prediction. The gain is less than the held-out fit of the first figure suggests. That fit is in squared errors, with wild periods and values limited, and here we predict the latest years as they are.
+# On FRED-MD the weaker factors clearly improve the predictions. The gain is smaller than the first figure suggests. That figure uses squared errors and limits the effect of outliers, whereas here we use absolute errors and the latest years as they are.
 #
 # This test predicts some series from the others *in the same period*. It is not a forecast of the next one.
 #
 # ## Summary
 #
-# - Check the reading, and use changes rather than levels.
-# - Report the count with how firm it is, and the paper's MKER and MKTCR beside it with their preprocessing. Name any period that a count hangs on.
-# - Use `count` factors to sum up the panel, and `useful` factors to predict or fill in values. `fit.transform` scores new periods.
-# - A count is only as good as its loadings. Look at them, and use `fit.rotate()` to make them easier to name.
+# - Check what was read from the file, and analyse changes instead of levels.
+# - Report the count and whether it is firm. Give the paper's MKER and MKTCR too, with the way that you prepared the data, and name any period on which a count depends.
+# - Use `count` factors to summarise the panel. To predict missing values, use `useful` factors and `fit.impute`.
+# - Look at the loadings before you trust a count. `fit.rotate()` makes them easier to name.
 #
 # ## Exercises
 #
 # These use simulated panels, so that the truth is known whatever file you gave above.
 #
-# **1. Derive.** Show that the least-squares coefficients of $y_t$ on orthonormal loadings are $\hat\Lambda^\top y_t$, and that rotating the loadings does not change the common component.
+# ### Exercise 1
 #
-# <details><summary>Solution</summary>
+# **Derive.** Show that the least-squares coefficients of $y_t$ on orthonormal loadings are $\hat\Lambda^\top y_t$, and that rotating the loadings does not change the common component.
+#
+# [Go to solution 1](#Solution-1)
+#
+# ### Exercise 2
+#
+# **Code.** Draw panels from `fn.Design(N=100, T=100, family="cauchy")` with `draw_parts`, as we did for the clear case. Fit three factors to each, once as usual and once by ordinary principal components, which `fn.fit_factors` gives with `matrix="covariance"`. Which loadings come closer to the truth? Only their span matters, so take the largest of the angles from `scipy.linalg.subspace_angles`.
+#
+# [Go to solution 2](#Solution-2)
+#
+# ### Exercise 3
+#
+# **Interpret.** Make 60 independent random walks, which have no common factor. Count the factors in the levels, with `allow_zero=True`, and measure the stability. Then do the same for the differences. What does this teach about stability?
+#
+# [Go to solution 3](#Solution-3)
+
+# %% [markdown]
+# ## Further reading
+#
+# [He, Kong, Yu and Zhang (2022)](references.md#He-2022) propose the Robust Two Step fit, for factors and errors that need have no moments. The R package [HDRFA](references.md#HDRFA) has it as `RTS`. For ordinary principal components, [Bai (2003)](references.md#Bai-2003) gives the sampling theory of the estimated loadings and scores, and [Bai and Ng (2008)](references.md#Bai-2008) survey the field. [Stock and Watson (2002)](references.md#Stock-2002) go on from scores to forecasts.
+
+# %% [markdown]
+# ## Solutions
+#
+# ### Solution 1
+#
+# [Back to exercise 1](#Exercise-1)
 #
 # Least squares gives $(\hat\Lambda^\top\hat\Lambda)^{-1}\hat\Lambda^\top y_t$, and the inverse is the identity. For an orthogonal $\Gamma$, the loadings $\hat\Lambda \Gamma$ give the fit $\hat\Lambda \Gamma \Gamma^\top \hat\Lambda^\top y_t$, which is the same.
-#
-# </details>
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result
 Y = fn.Design(N=40, T=60, family="t3").draw(rng=seed)
 example = fn.fit_factors(Y, 3, demean="none")
 regression = np.linalg.lstsq(example.loadings, Y.T)[0].T
-print("first period by least squares:", regression[0].round(3))
-print("first period by the product:  ", example.factors.to_numpy()[0].round(3))
+print("first period by least squares:", *regression[0].round(3))
+print("first period by the product:  ", *example.factors.to_numpy()[0].round(3))
 turned = example.rotate()
-print("the same, after rotation:     ", turned.factors.to_numpy()[0].round(3))
+print("the same, after rotation:     ", *turned.factors.to_numpy()[0].round(3))
 assert np.allclose(regression, example.factors)
 assert not np.allclose(turned.factors, example.factors)
 assert np.allclose(turned.factors @ turned.loadings.T, example.common)
 
 # %% [markdown]
-# **2. Code.** Draw panels from `fn.Design(N=100, T=100, family="cauchy")` with `draw_parts`, as we did for the clear case. Fit three factors to each, once as usual and once by ordinary principal components, which `fn.fit_factors` gives with `matrix="covariance"`. Which loadings come closer to the truth? Only their span matters, so take the largest of the angles from `scipy.linalg.subspace_angles`.
+# ### Solution 2
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 2](#Exercise-2)
 #
-# The robust space is typically about 8 degrees from the truth. Principal components are about 45 degrees off, and sometimes lose a direction to a wild period altogether.
-#
-# </details>
+# The robust space is typically about 8 degrees from the truth. Principal components are about 45 degrees off, and sometimes miss one direction entirely because of an outlier.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result
@@ -432,13 +461,11 @@ for matrix, found in angles.items():
 assert np.median(angles["kendall"]) < 10 and np.median(angles["covariance"]) > 30
 
 # %% [markdown]
-# **3. Interpret.** Make 60 independent random walks, which have no common factor. Count the factors in the levels, with `allow_zero=True`, and measure the stability. Then do the same for the differences. What does this teach about stability?
+# ### Solution 3
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 3](#Exercise-3)
 #
-# The levels show at least one factor in every resample, and a warning about trends. The differences show none. A stable count can be an artefact of the preparation, since every resample inherits it.
-#
-# </details>
+# The levels show at least one factor in every subsample, and a warning about trends. The differences show none. A stable count can be an artefact of the preparation, since every subsample inherits it.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result
@@ -446,12 +473,7 @@ walks = np.random.default_rng(seed).standard_normal((300, 60)).cumsum(axis=0)
 spurious = fn.estimate(walks, allow_zero=True)
 zeros = fn.stability(walks, resamples=20, allow_zero=True).loc[0, "MKTCR"]
 honest = fn.estimate(fn.prepare(walks, transform="diff"), allow_zero=True).counts["MKTCR"]
-print(f"Levels: MKTCR says {spurious.counts['MKTCR']}, and 0 in {zeros:.0%} of the resamples")
+print(f"Levels: MKTCR says {spurious.counts['MKTCR']}, and 0 in {zeros:.0%} of the subsamples")
 print(f"Differences: MKTCR says {honest}")
 assert spurious.counts["MKTCR"] >= 1 and any("levels" in note for note in spurious.notes)
 assert zeros == 0 and honest == 0
-
-# %% [markdown]
-# ## Further reading
-#
-# [He, Kong, Yu and Zhang (2022)](references.md#He-2022) propose the Robust Two Step fit, for factors and errors that need have no moments. The R package [HDRFA](references.md#HDRFA) has it as `RTS`. For ordinary principal components, [Bai (2003)](references.md#Bai-2003) gives the sampling theory of the estimated loadings and scores, and [Bai and Ng (2008)](references.md#Bai-2008) survey the field. [Stock and Watson (2002)](references.md#Stock-2002) go on from scores to forecasts.

@@ -16,9 +16,9 @@
 # %% [markdown]
 # # 11. Computing Kendall's matrix
 #
-# The definition in [chapter 2](02_kendall_matrix.ipynb) adds one $N \times N$ outer product for each pair of periods, about $T^2N^2/2$ multiplications in all. The paper's tables need 119,000 such matrices. This chapter shows how the helper gets each from a few matrix products.
+# The definition in [chapter 2](02_kendall_matrix.ipynb) adds one $N \times N$ outer product for each pair of periods, about $T^2N^2/2$ multiplications in all. The paper's tables need 119,000 such matrices. This chapter shows how the package gets each from a few matrix products.
 #
-# You will derive the shortcut, watch it give a wrong answer, mend it, extend it to very wide and very long panels, trade a little accuracy for much more speed, and time it. You need chapter 2, and to know that a floating-point number carries about 16 digits. `fn.Design(...).draw` simulates a panel with three factors, and `draw_parts` returns its loadings and factors too.
+# You will derive the shortcut, see it give a wrong answer, correct it, extend it to very wide and very long panels, trade a little accuracy for much more speed, and time it. You need chapter 2, and to know that a floating-point number carries about 16 digits. `fn.Design(...).draw` simulates a panel with three factors, and `draw_parts` returns its loadings and factors too.
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -33,15 +33,16 @@ try:
 except ModuleNotFoundError:
     raise ImportError("Run `%pip install PATH`, with the path of factornb's clone.") from None
 import numpy as np
+import pandas as pd
 
 from factornb import benchmark, plots
 
 chapter = fn.Chapter(globals(), limits="11_computing_kendall")
 
 # %% [markdown]
-# ## The definition, as a referee
+# ## The definition, as a reference
 #
-# We keep a slow version that is hard to get wrong. It subtracts rows directly, one period at a time. Two equal rows have no direction between them, and contribute zero. To compare versions at a glance, we print the first three elements of each matrix to ten decimals, and `error` measures all of it against the definition.
+# We start with a slow version that is hard to get wrong, and test the faster ones against it. It subtracts rows directly, one period at a time. Two equal rows have no direction between them, and contribute zero. To compare versions at a glance, we print the first three elements of each matrix to ten decimals, and `error` measures all of it against the definition.
 
 
 # %%
@@ -73,7 +74,7 @@ show("definition", exact)
 # %% [markdown]
 # ## The Laplacian identity
 #
-# Give each pair the weight $W_{st} = 1/\lVert y_s - y_t \rVert^2$, with $W_{ss} = 0$. The weights are symmetric, so a sum over $s < t$ is half the sum over all $s$ and $t$. Multiply out the outer product:
+# Give each pair in equation (2.2) the weight $W_{st} = 1/\lVert y_s - y_t \rVert^2$, with $W_{ss} = 0$. The weights are symmetric, so a sum over $s < t$ is half the sum over all $s$ and $t$. Multiply out the outer product:
 #
 # $$
 # \sum_{s<t} W_{st} (y_s - y_t)(y_s - y_t)^\top = \sum_s \Big( \sum_t W_{st} \Big) y_s y_s^\top - \sum_{s,t} W_{st} \, y_s y_t^\top .
@@ -114,15 +115,14 @@ def naive(Y: np.ndarray) -> np.ndarray:
 show("definition", exact)
 show("Laplacian", naive(Y))
 
-
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the Laplacian gives every element of the definition
 assert error(naive(Y), Y) < 1e-12
 
 # %% [markdown]
-# ## The cancellation trap
+# ## Cancellation
 #
-# The identity is exact, and floating point is not. If two rows are at distance $d$ from each other and $R$ from the origin, we get $d^2$ by subtracting numbers of size $R^2$. That loses $2\log_{10}(R/d)$ digits. Try it on two numbers that are 0.3 apart, so that $d^2 = 0.09$.
+# The identity is exact, but floating-point arithmetic is not. If two rows are at distance $d$ from each other and $R$ from the origin, we get $d^2$ by subtracting numbers of size $R^2$. That loses $2\log_{10}(R/d)$ digits. Try it on two numbers that are 0.3 apart, so that $d^2 = 0.09$.
 
 # %%
 for R in (1.0, 1e4, 1e6, 1e7, 1e8):
@@ -132,10 +132,10 @@ for R in (1.0, 1e4, 1e6, 1e7, 1e8):
 # %% [markdown]
 # By $R/d = 10^8$ no digit is left. It happens in two ordinary ways: a panel with a high **level**, and two periods that are **near duplicates**.
 #
-# The cure has two parts.
+# The remedy has two parts.
 #
 # 1. **Centre first.** $\hat K$ does not depend on the origin, so move it into the data. Use the median: under heavy tails the mean can be far from every ordinary row.
-# 2. **Take close pairs apart by hand.** Where $d^2$ is still below $10^{-4}R^2$, remove the pair from $W$, and add its term from a direct subtraction. Such pairs are usually few.
+# 2. **Subtract close pairs directly.** Where $d^2$ is still below $10^{-4}R^2$, remove the pair from $W$, and add its term from a direct subtraction. Such pairs are usually few.
 
 
 # %%
@@ -156,7 +156,7 @@ small = Y[:40, :15]
 awkward = np.vstack([small, small[0] + 1e-6]) + 1e8  # a near duplicate, and a high level
 show("definition", definition(awkward))
 show("careful", careful(awkward))
-show("helper", fn.kendall_matrix(awkward))
+show("package", fn.kendall_matrix(awkward))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: each version's error as the two hazards grow
@@ -170,8 +170,8 @@ hazards = {
 }
 versions = {
     "naive": (naive, "C3.-"),
-    "careful": (careful, "C1o-"),  # larger marks, or the helper's would hide them
-    "helper": (fn.kendall_matrix, "C0.-"),
+    "careful": (careful, "C1o-"),  # larger marks, or the package's would hide them
+    "package": (fn.kendall_matrix, "C0.-"),
 }
 
 figure, axes = plots.panels(2, sharey=True)
@@ -188,19 +188,19 @@ chapter.figure(
     figure,
     "cancellation",
     "Errors against the definition. Higher is worse.",
-    alt="As the level rises, or two rows draw together, the naive formula's error climbs steadily from rounding level to a thousandth or more. The careful version and the helper stay near rounding level.",
+    alt="As the level rises, or two rows draw together, the naive formula's error climbs steadily from rounding level to a thousandth or more. The careful version and the package stay near rounding level.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: under both hazards the naive version fails, and the other two keep ten decimals
 for found in worst.values():
-    assert found["naive"] > 1e-5 and max(found["careful"], found["helper"]) < 1e-10
+    assert found["naive"] > 1e-5 and max(found["careful"], found["package"]) < 1e-10
 assert max(error(version(awkward), awkward) for version in (careful, fn.kendall_matrix)) < 1e-10
 
 # %% [markdown]
-# The naive error climbs by two digits for each digit of the hazard, and for a long way it raises no warning at all. The careful version stays near the rounding level.
+# The naive version loses two digits for each factor of ten in the level, or in the closeness of the rows, and for a long way it gives no warning. The careful version stays near the rounding level.
 #
-# The helper differs in two details. Any centre among the rows will do, so it takes the median of only a dozen or so, evenly spaced. And it rescales huge or tiny data by a power of two, which is exact, so that squares neither overflow nor vanish.
+# The package differs in two details. Any centre inside the data will do, so it takes the median of only about a dozen evenly spaced rows. And it rescales huge or tiny data by a power of two, which is exact, so that squares neither overflow nor vanish.
 
 # %%
 for unit in (1e-200, 1, 1e200):
@@ -214,7 +214,7 @@ for unit in (1e-200, 1e200):
 # %% [markdown]
 # ## Wide panels
 #
-# With 50,000 series, $\hat K$ would fill 20 GB. But we want only its eigenvalues, and $T$ rows span at most $T$ dimensions. Rotating the data changes no eigenvalue, so we may write the rows in any orthonormal coordinates for that span. Any $T \times T$ matrix $Z$ with $ZZ^\top = G$ will do, because its rows have the same lengths and angles as the panel's.
+# With 50,000 series, $\hat K$ would need 20 GB. But we want only its eigenvalues, and $T$ rows span at most $T$ dimensions. Rotating the data changes no eigenvalue, so we may write the rows in any orthonormal coordinates for that span. Any $T \times T$ matrix $Z$ with $ZZ^\top = G$ will do, because its rows have the same lengths and angles as the panel's.
 
 # %%
 wide = fn.Design(N=400, T=30, family="t3").draw(rng)
@@ -224,7 +224,7 @@ eigenvalues = np.linalg.eigvalsh(definition(wide))[::-1][:30]
 print("The three largest eigenvalues")
 show("400 x 400", eigenvalues)
 show("30 x 30", np.linalg.eigvalsh(careful(Z))[::-1])
-show("helper", fn.kendall_eigenvalues(wide))
+show("package", fn.kendall_eigenvalues(wide))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: all 30 eigenvalues agree
@@ -232,7 +232,7 @@ assert np.allclose(np.linalg.eigvalsh(careful(Z))[::-1], eigenvalues, rtol=0, at
 assert np.allclose(fn.kendall_eigenvalues(wide), eigenvalues, rtol=0, atol=1e-10)
 
 # %% [markdown]
-# Only forming $G$ involves $N$, so the cost is linear in it. The helper uses a pivoted Cholesky factor, which tolerates a singular $G$. If there are near duplicates it takes a QR factorisation of the rows instead, since $G$ has lost their differences.
+# Only forming $G$ involves $N$, so the cost is linear in it. The package uses a pivoted Cholesky factor, which tolerates a singular $G$. If there are near duplicates it takes a QR factorisation of the rows instead, since $G$ has lost their differences.
 #
 # ## Long panels
 #
@@ -265,39 +265,39 @@ show("in tiles", in_tiles(Y, 16))
 assert error(in_tiles(Y, 16), Y) < 1e-12
 
 # %% [markdown]
-# The helper's tiles are of nearly equal size, with at most 200 rows, so that each stays in the processor's cache. It looks for close pairs inside each tile. A tile on the diagonal is half zeros, so it multiplies that one in strips, which skip most of them.
+# The package's tiles are of nearly equal size, with at most 200 rows, so that each stays in the processor's cache. It looks for close pairs inside each tile. A tile on the diagonal is half zeros, so it multiplies that one in strips, which skip most of them.
 #
 # ## Very long panels: a few partners each
 #
-# Tiles save memory, but the time still grows like $T^2$. Do we need every pair? The $T(T-1)/2$ pairs are made from only $T$ periods, so they mostly repeat one another's news.
+# Tiles save memory, but the time still grows like $T^2$. Do we need every pair? The $T(T-1)/2$ pairs are made from only $T$ periods, so they mostly repeat the same information.
 #
-# Shuffle the periods, seat them round a table, and pair each with only the next $p$, its **partners**. That is $Tp$ pairs, so the time grows like $T$. Each pair has the same expectation as before, and every period is in the same number of pairs. The shuffle keeps neighbours in time, which may resemble each other, from always being paired. [Dümbgen and Nordhausen (2024)](references.md#Duembgen-2024) call such a mean a *balanced incomplete U-statistic*.
+# Shuffle the periods, arrange them in a circle, and pair each with only the next $p$, which the package calls its `partners`. That is $Tp$ pairs, so the time grows like $T$. Each pair has the same expectation as before, and every period is in the same number of pairs. The shuffle keeps neighbours in time, which may resemble each other, from always being paired. [Dümbgen and Nordhausen (2024)](references.md#Duembgen-2024) call such a mean a *balanced incomplete U-statistic*.
 
 
 # %%
 def with_partners(Y: np.ndarray, p: int) -> np.ndarray:
-    X = Y[np.random.default_rng(0).permutation(len(Y))]  # the helper's own fixed shuffle
+    X = Y[np.random.default_rng(0).permutation(len(Y))]  # the package's own fixed shuffle
     D = np.vstack([X - np.roll(X, -seats, axis=0) for seats in range(1, p + 1)])
     D /= np.linalg.norm(D, axis=1, keepdims=True)
     return D.T @ D / len(D)
 
 
 show("5 partners", with_partners(Y, 5))
-show("helper, 5", fn.kendall_matrix(Y, partners=5))
+show("package, 5", fn.kendall_matrix(Y, partners=5))
 show("all pairs", exact)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the helper takes the same pairs
+# Check: the package takes the same pairs
 assert abs(with_partners(Y, 5) - fn.kendall_matrix(Y, partners=5)).max() < 1e-12
 
 # %% [markdown]
-# The helper gets the same matrix from tiles along a narrow band of $W$, with all its safeguards. Unlike our other shortcuts, this one changes the answer. By how much?
+# The package gets the same matrix from tiles along a narrow band of $W$, with all its safeguards. Unlike our other shortcuts, this one changes the answer. By how much?
 #
-# Measure the distance between two matrices by the root of the sum of their squared differences. Each pair's term has size 1 on that scale. Now use **Hoeffding's decomposition** of a U-statistic. The term for periods $s$ and $t$ is a sum of four parts: its expectation $K$, a part that depends on $y_s$ alone, a part that depends on $y_t$ alone, and a remainder.
+# Measure the distance between two matrices in the Frobenius norm, the square root of the sum of their squared differences. Each pair's term has norm 1. Now use **Hoeffding's decomposition** of a U-statistic. The term for periods $s$ and $t$ is a sum of four parts: its expectation $K$, a part that depends on $y_s$ alone, a part that depends on $y_t$ alone, and a remainder.
 #
 # Every period is in equally many pairs, whether we take all pairs or only partners. So the first three parts have the same mean either way, and only the remainders can make the two matrices differ. If the periods are independent, the four parts are uncorrelated. So their mean squared sizes add up to that of the whole term, 1, and a remainder's is at most 1. The remainders of different pairs are uncorrelated too. A mean of $Tp$ of them therefore has a typical size below $1/\sqrt{Tp}$. That bounds the distance from $\hat K$.
 #
-# The fair yardstick is the **sampling error**, the distance from $\hat K$ to the population's $K$, which we suffer even with all pairs. Chapter 2 gives $K$ exactly: it has the scatter matrix's eigenvectors, and `fn.population_eigenvalues` finds its eigenvalues.
+# We should compare that with the **sampling error**, the distance from $\hat K$ to the population's $K$, which remains even with all pairs. Chapter 2 gives $K$ exactly: it has the scatter matrix's eigenvectors, and `fn.population_eigenvalues` finds its eigenvalues.
 
 # %%
 partners = np.array([1, 2, 5, 10, 20, 50, 100])
@@ -311,10 +311,11 @@ for _ in range(8):
     added.append([np.linalg.norm(fn.kendall_matrix(long, partners=p) - K_hat) for p in partners])
 added, sampling = np.mean(added, axis=0), np.mean(sampling)
 
-print(f"sampling error with all pairs: {sampling:.4f}\n")
-print("partners  share of the pairs  distance from all pairs   bound")
-for p, distance in zip(partners, added, strict=True):
-    print(f"{p:8} {2 * p / 1999:19.1%} {distance:24.4f} {(2000 * p) ** -0.5:7.4f}")
+distances = pd.DataFrame({"partners": partners, "share of the pairs": 2 * partners / 1999})
+distances["distance from all pairs"] = added
+distances["bound"] = (2000 * partners) ** -0.5
+caption = f"The error from leaving pairs out. The sampling error is {sampling:.4f}."
+chapter.table(distances, "partners", caption, {"share of the pairs": "{:.1%}"})
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the error against the number of partners
@@ -330,7 +331,7 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "partners",
-    "What is lost by leaving pairs out. Live: the mean over eight Cauchy panels with $T = 2000$ and $N = 40$.",
+    "What is lost by leaving pairs out. Each point is the mean over eight Cauchy panels with $T = 2000$ and $N = 40$.",
     alt="On logarithmic axes the error from using partners falls along a straight line, below its bound. By twenty partners it is a small fraction of the sampling error.",
 )
 
@@ -349,7 +350,7 @@ saving = fn.stored("partners")
 chapter.table(
     saving,
     "partners_stored",
-    "Milliseconds for one spectrum of a Cauchy panel, with partners and with all pairs (exact). The error is the largest relative one among the top nine eigenvalues. Stored by `factornb store benchmark`.",
+    "Milliseconds for one spectrum of a Cauchy panel, with partners and with all pairs (exact). The error is the largest relative one among the top nine eigenvalues. Precomputed by `factornb store benchmark`.",
     {"ms": "{:,.0f}", "exact ms": "{:,.0f}", "speed-up": "{:.0f}", "largest error": "{:.1%}"},
 )
 
@@ -359,7 +360,7 @@ assert saving["speed-up"].is_monotonic_increasing and saving["speed-up"].iloc[-1
 assert saving["largest error"].max() < 0.01
 
 # %% [markdown]
-# In these panels the leading eigenvalues move by less than 1%, which can change a count only when two ratios were all but tied. `fn.kendall_matrix` and `fn.kendall_eigenvalues` use all pairs unless you pass `partners=`.
+# In these panels the leading eigenvalues move by less than 1%, which can change a count only when two ratios were almost equal. `fn.kendall_matrix` and `fn.kendall_eigenvalues` use all pairs unless you pass `partners=`.
 #
 # ## The benchmark
 #
@@ -372,20 +373,25 @@ print("Machine:", speed.attrs["machine"])
 chapter.table(
     speed,
     "speed_stored",
-    "Milliseconds for one spectrum. Stored by `factornb store benchmark`.",
+    "Milliseconds for one spectrum. Precomputed by `factornb store benchmark`.",
     "{:,.1f}",
 )
 
 # %% [markdown]
-# The gain over the definition is largest for wide panels. Robustness is not free: the last column is its price in covariance spectra, and it rises with $T/N$, since the number of pairs grows like $T^2$.
+# The gain over the definition is largest for wide panels. The last column shows how many times longer Kendall's spectrum takes than the covariance spectrum. That ratio rises with $T/N$, since the number of pairs grows like $T^2$.
 #
-# Here is the worked example on *your* machine. Its timings change from run to run.
+# Here are the timings of the worked example on the machine that runs the notebook. They change from run to run.
 
 # %% tags=["nbval-ignore-output"]
-chapter.table(benchmark.speed([(T, N)], seconds=1), "speed_live", "The same, live.", "{:,.1f}")
+chapter.table(
+    benchmark.speed([(T, N)], seconds=1),
+    "speed_live",
+    "The same timings on this machine.",
+    "{:,.1f}",
+)
 
 # %% [markdown]
-# How far can we go? The stored run grows each side far past the usual 200, and both sides tenfold together.
+# How far can we go? The precomputed benchmark increases each side far past the usual 200, and both sides tenfold together.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: time and memory as the panel grows
@@ -402,7 +408,7 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "growth",
-    "Time with all pairs, and peak array memory beyond the panel itself. Stored by `factornb store benchmark`.",
+    "Time with all pairs, and peak array memory beyond the panel itself. Precomputed by `factornb store benchmark`.",
     alt="Two plots on logarithmic axes. Time rises steeply with the number of periods and gently with the number of series. Memory rises about in proportion to either.",
 )
 chapter.table(growth, "growth_stored", "The same measurements.", "{:,.1f}", fold=True)
@@ -414,14 +420,14 @@ assert (growth["panel MB"] + growth["extra MB"]).max() < 1000
 # %% [markdown]
 # Time tends to grow like $T^2$ and like $N$. Memory stays within a small multiple of the panel.
 #
-# Last, the unit of the simulation chapters: drawing one panel with three factors at $N = T = 200$ (with independent errors), and applying the five estimators of chapter 4. No method could avoid drawing the panel, forming one Gram matrix and finding two spectra, so we call that the *floor*.
+# Finally, we time one replication of a simulation: drawing a panel with three factors and $N = T = 200$, and applying the five estimators of chapter 4. Any implementation must draw the panel, form one Gram matrix and find two spectra. The time for those steps is a lower bound, which the table calls the *floor*.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: one replication against its floor
 chapter.table(
     fn.stored("replication"),
     "replication_stored",
-    "One replication against its floor. Stored by `factornb store benchmark`.",
+    "One replication against its floor. Precomputed by `factornb store benchmark`.",
     "{:.1f}",
 )
 
@@ -429,19 +435,45 @@ chapter.table(
 # ## Summary
 #
 # - $\hat K$ is a multiple of $Y^\top L Y$, where $L$ is the Laplacian of the inverse squared distances.
-# - Distances from a Gram matrix cancel. Centre on a robust location, and subtract close pairs directly.
+# - Distances that are computed from a Gram matrix can lose their digits by cancellation. Centre on a robust location, and subtract close pairs directly.
 # - For wide panels work in $T$ dimensions. For long ones work in tiles.
-# - For very long ones, 20 partners a period make the time linear in $T$, and add little to the sampling error.
+# - For very long ones, 20 partners for each period make the time linear in $T$, and add little to the sampling error.
 #
 # ## Exercises
 #
-# **1. Derive.** Put every weight equal to $1/2$. Show that the pair mean is then the sample covariance matrix. What does that say about how $\hat K$ differs from it?
+# ### Exercise 1
 #
-# <details><summary>Solution</summary>
+# **Derive.** Put every weight equal to $1/2$. Show that the pair mean is then the sample covariance matrix. What does that say about how $\hat K$ differs from it?
+#
+# [Go to solution 1](#Solution-1)
+#
+# ### Exercise 2
+#
+# **Code.** The Huber matrix is the same mean over pairs with the weights $\min(1/2, \tau/\lVert y_s - y_t \rVert^2)$, for a threshold $\tau$. Write it in one line, and check it against `fn.huber_matrix(Y, tau)`.
+#
+# [Go to solution 2](#Solution-2)
+#
+# ### Exercise 3
+#
+# **Interpret.** Multiply one row of `small` by $10^{12}$. Use `error` to compare the naive formula on the data as they are, centred on the mean, and centred on the median. Explain the ranking.
+#
+# [Go to solution 3](#Solution-3)
+
+# %% [markdown]
+# ## Further reading
+#
+# - [Higham (2002)](references.md#Higham-2002) is the standard book on rounding error, cancellation included.
+# - [Hoeffding (1948)](references.md#Hoeffding-1948) founded the theory of U-statistics.
+# - [Dümbgen and Nordhausen (2024)](references.md#Duembgen-2024) study estimates of scatter from incomplete sets of pairs.
+
+# %% [markdown]
+# ## Solutions
+#
+# ### Solution 1
+#
+# [Back to exercise 1](#Exercise-1)
 #
 # Now $L = (TI - \mathbf{1}\mathbf{1}^\top)/2$, so $Y^\top L Y = (T/2) \sum_t (y_t - \bar y)(y_t - \bar y)^\top$. Dividing by $T(T-1)/2$ gives the covariance. The two matrices are the same sum over pairs. Kendall's merely gives distant pairs less weight.
-#
-# </details>
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result
@@ -451,46 +483,41 @@ show("covariance", np.cov(Y, rowvar=False))
 assert np.allclose(equal, np.cov(Y, rowvar=False))
 
 # %% [markdown]
-# **2. Code.** The Huber matrix is the same mean over pairs with the weights $\min(1/2, \tau/\lVert y_s - y_t \rVert^2)$, for a threshold $\tau$. Write it in one line, and check it against `fn.huber_matrix(Y, tau)`.
+# ### Solution 2
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 2](#Exercise-2)
 #
 # Close pairs are weighted as in the covariance, and distant ones as in Kendall's matrix.
-#
-# </details>
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result
 tau = 2.0 * N
 mine = pair_mean(Y, np.minimum(0.5, tau / squared_distances(Y)))
 show("one line", mine)
-show("helper", fn.huber_matrix(Y, tau))
+show("package", fn.huber_matrix(Y, tau))
 assert np.allclose(mine, fn.huber_matrix(Y, tau))
 
 # %% [markdown]
-# **3. Interpret.** Multiply one row of `small` by $10^{12}$. Use `error` to compare the naive formula on the data as they are, centred on the mean, and centred on the median. Explain the ranking.
+# ### Solution 3
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 3](#Exercise-3)
 #
 # Centring on the mean is far worse than doing nothing. The one huge row drags the mean away, so that all the other rows look like near duplicates at a high level. Some of their squared distances round to exactly zero, the weights become infinite, and the matrix is NaN. The median stays among the ordinary rows.
-#
-# </details>
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result
-spoilt = small.copy()
-spoilt[0] *= 1e12
-centres = {"zero": 0, "the mean": spoilt.mean(axis=0), "the median": np.median(spoilt, axis=0)}
+with_outlier = small.copy()
+with_outlier[0] *= 1e12
+centres = {
+    "zero": 0,
+    "the mean": with_outlier.mean(axis=0),
+    "the median": np.median(with_outlier, axis=0),
+}
 with np.errstate(all="ignore"):
-    missed = {name: error(naive(spoilt - centre), spoilt) for name, centre in centres.items()}
+    missed = {
+        name: error(naive(with_outlier - centre), with_outlier) for name, centre in centres.items()
+    }
 for name, miss in missed.items():
     print(f"Centred on {name}: the largest error is {miss:.10f}")
 assert np.isnan(missed["the mean"])
 assert missed["zero"] < 1e-10 and missed["the median"] < 1e-10
-
-# %% [markdown]
-# ## Further reading
-#
-# - [Higham (2002)](references.md#Higham-2002) is the standard book on rounding error, cancellation included.
-# - [Hoeffding (1948)](references.md#Hoeffding-1948) founded the theory of U-statistics.
-# - [Dümbgen and Nordhausen (2024)](references.md#Duembgen-2024) study estimates of scatter from incomplete sets of pairs.

@@ -16,11 +16,11 @@
 # %% [markdown]
 # # 12. What is a count worth?
 #
-# In a simulation a count is right or wrong. Real data come with no true count, so we can only ask whether ours is useful. This chapter puts it to work on twenty years of daily exchange rates. You will show one wild day to both matrices, count and name the factors, and then use them to forecast and to invest, knowing only the past.
+# In a simulation a count is right or wrong. Real data come with no true count, so we can only ask whether ours is useful. This chapter puts it to work on twenty years of daily exchange rates. You will see how one extreme day affects each matrix, count and name the factors, and then use them to predict and to invest, using only past data.
 #
-# You need chapters [2](02_kendall_matrix.ipynb) and [4](04_estimators.ipynb), and no finance.
+# You need chapters [2](02_kendall_matrix.ipynb) and [4](04_estimators.ipynb), but no knowledge of finance.
 #
-# To run the same study on prices of your own, set `data_path`. If the file holds returns already, set `transform` to `"none"` as well. Every figure and table is then about your file. Passages that begin **In the bundled rates** are not: they report what the bundled file gives with the default settings.
+# To run the same study on prices of your own, set `data_path`. If the file holds returns already, set `transform` to `"none"` as well. Every figure and table is then about your file. Passages that begin **In the bundled rates** always describe the bundled file with the default settings.
 
 # %% tags=["parameters"]
 data_path: str = ""  # a file of prices, one series for each asset; empty for the bundled rates
@@ -77,9 +77,9 @@ CURRENCIES = {
 #
 # An **asset** is anything that you can hold and that has a price $p_t$. Prices wander, so we study their changes. The **return** $100 \ln(p_t/p_{t-1})$ is, very nearly, the per cent that a holder gained in period $t$. The standard deviation of the returns is called **volatility**, and is the usual measure of **risk**. Variances of uncorrelated returns add, so multiplying a volatility by the square root of the number of periods in a year gives a yearly figure.
 #
-# The bundled file holds the euro reference rates of the [European Central Bank (2026)](references.md#ECB-2026), for the 21 currencies that it has quoted every day since April 2005, leaving out the Danish krone and the Hong Kong dollar, which are tied to other currencies. The ECB says how much of a currency one euro buys. We turn that over, to get the currency's price in euros.
+# The bundled file holds the euro reference rates of the [European Central Bank (2026)](references.md#ECB-2026), for the 21 currencies that it has quoted every day since April 2005, leaving out the Danish krone and the Hong Kong dollar, which are tied to other currencies. The ECB says how much of a currency one euro buys. We take the reciprocal, to get the currency's price in euros.
 #
-# The next piece of code is folded because it is all housekeeping. It leaves the panel `returns`, settles `window` and `kmax`, and sets `yearly`, the multiplier of a volatility. In later code `N` is the number of series, `wild` names the wildest one, `day` is the row of its wildest period, and `ecb` is true for the bundled file (`standard`, if the settings are the default too).
+# The notebook reads the file into the panel `returns`, which has `N` series, and sets `yearly`, the multiplier that makes a volatility annual. In later code, `extreme` names the series with the most extreme return, and `day` is the row of that return.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Set-up: read the prices, take returns, and settle the window and the length of a year
@@ -111,7 +111,7 @@ if (idle := returns.nunique() < 2).any():
     returns = returns.loc[:, ~idle]
 if returns.isna().any(axis=None):
     said.append(
-        "In the slider and in the tests out of sample, a missing value counts as a return of zero."
+        "In the experiment on one day, and in the tests out of sample, a missing value counts as a return of zero."
     )
 
 T, N = returns.shape
@@ -150,30 +150,32 @@ said.append(
 chapter.notes(said)
 
 # %% [markdown]
-# How heavy are the tails? **Kurtosis**, the fourth central moment over the square of the variance, is 3 for a normal law. The *largest share* is the part of a series' sum of squares that lies in its one wildest period.
+# How heavy are the tails? **Kurtosis**, the fourth central moment over the square of the variance, is 3 for a normal distribution. The *largest share* is the part of a series' sum of squares that lies in its most extreme period.
 
 # %%
 tails = fn.tail_summary(returns).nlargest(4, "largest share")
 tails["in period"] = returns[tails.index].abs().idxmax().astype(str)
 tails["volatility"] = returns[tails.index].std() * yearly
-chapter.table(tails, "tails", "The wildest series.", {"largest share": "{:.0%}"})
+chapter.table(
+    tails, "tails", "The series with the most extreme returns.", {"largest share": "{:.0%}"}
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: the wildest series
-wild = tails.index[0]
-day = int(np.nanargmax(returns[wild].abs()))
+# Drawing: the series with the most extreme return
+extreme = tails.index[0]
+day = int(np.nanargmax(returns[extreme].abs()))
 times = returns.index if dated else np.arange(1, T + 1)
 levels = transform != "none"
 figure, axes = plots.panels(1 + levels, height=2.6)
 *price_axes, ax = np.atleast_1d(axes)
-ax.plot(times, returns[wild], color=plots.PALETTE[0], lw=0.6)
-ax.plot(times[day], returns[wild].iloc[day], "o", color=plots.BLACK, mfc="none", ms=9)
+ax.plot(times, returns[extreme], color=plots.PALETTE[0], lw=0.6)
+ax.plot(times[day], returns[extreme].iloc[day], "o", color=plots.BLACK, mfc="none", ms=9)
 ax.set(ylabel=f"return, {unit}")
 for ax in price_axes:
-    ax.plot(times, prices[wild].iloc[1:], color=plots.PALETTE[0], lw=0.8)
+    ax.plot(times, prices[extreme].iloc[1:], color=plots.PALETTE[0], lw=0.8)
     ax.set(ylabel="price in euros" if ecb else "price")
 for ax in figure.axes:
-    ax.set(xlabel="date" if dated else "period", title=plots.literal(wild))
+    ax.set(xlabel="date" if dated else "period", title=plots.literal(extreme))
     ax.tick_params(axis="x", labelrotation=0 if ecb else 30)
 chapter.figure(
     figure,
@@ -183,14 +185,14 @@ chapter.figure(
 )
 
 # %% [markdown]
-# **In the bundled rates** that series is the Swiss franc. From September 2011 the Swiss National Bank bought as many euros as it took to keep a euro from falling below 1.20 francs, and the price lay almost flat. On 15 January 2015 it stopped, without warning, and the franc rose by a sixth. That one day holds nearly a quarter of the franc's variance over twenty years. It is no error, and cleaning cannot remove it.
+# **In the bundled rates**, that series is the Swiss franc. From September 2011 the Swiss National Bank bought as many euros as it took to keep a euro from falling below 1.20 francs, and the price lay almost flat. On 15 January 2015 it stopped, without warning, and the franc rose by a sixth. That one day accounts for nearly a quarter of the franc's variance over twenty years. It is not a data error that cleaning could remove.
 #
-# ## One day, shown to both matrices
+# ## The effect of one day on each matrix
 #
-# Take the 250 periods around the wild one, and multiply that single cell by a number of our choice. Eigenvectors have length 1, so the square of a series' entry is its share of one. A share near 1 means that the "factor" is that series alone.
+# Take the 250 periods around the most extreme return, and multiply that single value by a number of our choice. An eigenvector has length 1, so the square of a series' entry is that series' share of it. A share near 1 means that the "factor" is that series alone.
 
 # %%
-first, column = max(0, day - 125), returns.columns.get_loc(wild)
+first, column = max(0, day - 125), returns.columns.get_loc(extreme)
 MATRICES = {"covariance": lambda Y: np.cov(Y, rowvar=False), "Kendall's matrix": fn.kendall_matrix}
 
 
@@ -206,11 +208,11 @@ def leading(M: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return values[::-1] / values.sum(), vectors[:, ::-1]
 
 
-print(f"Share of {wild} in eigenvectors 1, 2 and 3")
+taken = pd.DataFrame(columns=["first", "second", "third"], dtype=float)
 for name, matrix in MATRICES.items():
     for size, story in {0: "without the jump", 1: "as it happened"}.items():
-        shares = leading(matrix(with_jump(size)))[1][column, :3] ** 2
-        print(f"{name:18}{story:18}" + "".join(f"{share:6.0%}" for share in shares))
+        taken.loc[f"{name}, {story}"] = leading(matrix(with_jump(size)))[1][column, :3] ** 2
+chapter.table(taken, "one_day", "That series' share of the three leading eigenvectors.", "{:.0%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: both spectra, with a slider for the size of the jump
@@ -227,7 +229,7 @@ def draw_jump(size: float) -> Figure:
         values, vectors = leading(matrix(Y))
         values, j = values[:6], np.arange(1, min(N, 6) + 1)
         own = values * vectors[column, :6] ** 2
-        ax.bar(j, own, color=plots.PALETTE[0], label=f"this series: {plots.literal(wild)}")
+        ax.bar(j, own, color=plots.PALETTE[0], label=f"this series: {plots.literal(extreme)}")
         ax.bar(j, values - own, bottom=own, color=plots.PALETTE[1], label="all the others")
         ax.set(xlabel="eigenvalue number $j$", xticks=j, ylim=(0, 1.05 * tallest))
         ax.set_title(f"{name.capitalize()}: {rule} says {counts[rule]}")
@@ -240,9 +242,9 @@ chapter.slider(
     draw_jump,
     SIZES,
     "one_day",
-    "The leading eigenvalues around the wild period. Each bar is split by the wild series' share of that eigenvector.",
+    "The leading eigenvalues around the most extreme return. Each bar is split by that series' share of the eigenvector.",
     label="Multiple of the jump",
-    alt="Bars of the leading eigenvalues of both matrices, with the wild series' part in a dark colour. As the jump grows it takes over an eigenvalue of the covariance, while Kendall's bars stay still.",
+    alt="Bars of the leading eigenvalues of both matrices, with that series' part in a dark colour. As the jump grows it takes over an eigenvalue of the covariance, while Kendall's bars stay still.",
     start=4,
 )
 
@@ -251,7 +253,7 @@ chapter.slider(
 moved = fn.kendall_matrix(with_jump(6)) - fn.kendall_matrix(with_jump(0))
 assert np.linalg.norm(moved, 2) <= 2 / len(with_jump(0))  # chapter 2's bound, for any file
 if ecb:
-    assert (wild, tails["in period"].iloc[0]) == ("Swiss franc", "2015-01-15")
+    assert (extreme, tails["in period"].iloc[0]) == ("Swiss franc", "2015-01-15")
     assert 0.2 < tails["largest share"].iloc[0] < 0.25
     assert leading(np.cov(with_jump(0).T))[1][column, 1] ** 2 < 0.01
     assert leading(np.cov(with_jump(1).T))[1][column, 1] ** 2 > 0.8
@@ -262,11 +264,11 @@ if standard:
     assert [(one["ER"], one["MKER"]) for one in told] == [(1, 1), (1, 1), (2, 1)]
 
 # %% [markdown]
-# Slide to the left to remove the jump, and to the right to enlarge it. Watch for the dark colour.
+# The dark part of each bar shows how much of that eigenvector belongs to the one series.
 #
-# **In the bundled rates** one cell among more than five thousand gives the covariance its second principal component. At twice the size ER counts it as a factor, and later it overtakes the first. Kendall's matrix does not stir: as [chapter 2](02_kendall_matrix.ipynb) showed, one period controls only $2/T$ of it.
+# **In the bundled rates**, one value among more than five thousand creates the second principal component of the covariance matrix. At twice its real size ER counts it as a factor, and at a larger size it becomes the first component. Kendall's matrix hardly changes, because one period controls only $2/T$ of it ([chapter 2](02_kendall_matrix.ipynb)).
 #
-# That is right if we want to know what the currencies *share*. But the jump did happen, and Kendall's matrix goes on describing the franc as very quiet. Keep that in mind for when money is at stake.
+# That is what we want if we are asking what the currencies have in common. But the jump did happen, and Kendall's matrix still describes the franc as very quiet. This will matter when we measure risk.
 #
 # ## How many factors?
 #
@@ -274,10 +276,11 @@ if standard:
 
 # %%
 answer = fn.recommend(returns, kmax)
-answer
+print(answer.headline)
+print(f"MKER gives {answer.paper['MKER']}, and MKTCR gives {answer.paper['MKTCR']}.")
 
 # %% [markdown]
-# Does the count hang on a few periods? `fn.influence` leaves out the most extreme ones and counts again. Returns share a unit, so the paper's rules get them unscaled here.
+# Does the count depend on a few periods? `fn.influence` leaves out the most extreme ones and counts again. Returns share a unit, so we do not scale them for the paper's estimators here.
 
 # %%
 omitted = fn.influence(
@@ -297,18 +300,20 @@ if standard:
     assert tails.loc["Turkish lira", "in period"] == "2021-12-21"
 
 # %% [markdown]
-# **In the bundled rates** MKER, MKTCR and `recommend` say two, whatever is left out. The covariance rules say one and three, and the reason is a single day: without 21 December 2021, when the Turkish lira leapt, they say two as well. The count is not called firm, because the panel is narrow and smaller factors follow the second. (The year around the franc's day gave one. A short stretch need not show every factor; we shall meet that again.)
+# **In the bundled rates**, MKER, MKTCR and `recommend` give two factors, whatever is left out. ER and TCR give one and three, because of a single day: without 21 December 2021, when the Turkish lira jumped, they give two as well. The count is not firm, because the panel has few series and weaker factors follow the second. (The year around the franc's jump gave only one factor. A short window need not show every factor.)
 #
-# ## What are they?
+# ## What are the factors?
 #
-# A factor is named by looking at who loads on it. `fn.fit_factors` takes the loadings from the eigenvectors of Kendall's matrix. As `recommend` does, we first divide each series by a measure of its spread that no wild period can inflate, so that a series does not lead merely by being volatile.
+# We name a factor by looking at the series that load on it. `fn.fit_factors` takes the loadings from the eigenvectors of Kendall's matrix. As `recommend` does, we first divide each series by a measure of its spread that outliers cannot inflate, so that a series does not get a large loading merely by being volatile.
 
 # %%
 r = int(np.clip(answer.count, 1, kmax))
 fit = fn.fit_factors(returns, r, scale="robust", missing="em")
 for factor, loadings in fit.loadings.items():
-    print(f"{factor} highest: {list(loadings.nlargest(min(3, N // 2)).index)}")
-    print(f"{factor} lowest:  {list(loadings.nsmallest(min(3, N // 2)).index)}")
+    ranked = loadings.sort_values().index.astype(str)
+    few = min(3, N // 2)
+    print(f"{factor} is highest for {', '.join(ranked[::-1][:few])};")
+    print(f"   and lowest for {', '.join(ranked[:few])}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the loadings, by name
@@ -343,24 +348,26 @@ if standard:
     assert appetite[["Polish zloty", "Australian dollar", "South African rand"]].min() > 0.25
 
 # %% [markdown]
-# **In the bundled rates** the two have plain readings.
+# **In the bundled rates**, both factors are easy to interpret.
 #
-# 1. **The dollar bloc against the euro.** At the top are the US dollar and the Asian currencies that are managed against it. Nearly every loading is positive. Those near zero belong to the euro's neighbours, such as the koruna, the zloty and the forint, which go where the euro goes.
-# 2. **Appetite for risk.** At one end are the currencies of emerging markets and of commodity exporters, which investors buy when they feel bold. At the other are the dollar and the yen, the "safe havens" to which they run in a fright, and the yuan, which is managed against the dollar.
+# 1. **The dollar bloc against the euro.** At the top are the US dollar and the Asian currencies that are managed against it. Nearly every loading is positive. Those near zero belong to the euro's neighbours, such as the koruna, the zloty and the forint, which follow the euro.
+# 2. **Appetite for risk.** At one end are the currencies of emerging markets and of commodity exporters, which investors buy when they are confident. At the other are the dollar and the yen, the "safe havens" which they buy in a crisis, and the yuan, which is managed against the dollar.
 #
-# The names are our interpretation. The data supply only the bars. The count, too, describes a panel *and* the currency in which it is priced (exercise 2).
+# The names are our interpretation of the loadings. The count also depends on the currency in which the prices are quoted (exercise 2).
 #
 # ## Putting the count to work
 #
-# Many decisions need next month's covariance matrix. The **sample covariance** $S$ of the last few months has $N(N+1)/2$ numbers to estimate, and much of it is noise. There are two common cures.
+# Many decisions need next month's covariance matrix. The **sample covariance** $S$ of the last few months has $N(N+1)/2$ numbers to estimate, and much of it is noise. There are two common remedies.
 #
-# **A factor model** keeps the covariance along $k$ directions, the columns of $V$. It treats what is left of each series, its idiosyncratic part, as unrelated to the others:
+# **A factor model** keeps the covariance along $k$ directions, the columns of $V$. It treats the residuals of different series as uncorrelated:
 #
 # $$
 # \hat\Sigma_k = \operatorname{cov}(V V^\top y_t) + \operatorname{diag} \operatorname{cov}(y_t - V V^\top y_t) .
 # $$
 #
-# With $k = 0$ this ignores every correlation, and with $k = N$ it is $S$. The count is the dial between the two. **Principal component analysis** (PCA) takes $V$ from $S$. Against heavy tails we can change two things: take $V$ from Kendall's matrix, or **shorten** every period that is longer than the median one to that length. We try each alone and both together, so as to know which of them does the work.
+# With $k = 0$ this ignores every correlation, and with $k = N$ it is $S$. The number of factors chooses a point between those extremes. **Principal component analysis** (PCA) takes $V$ from $S$.
+#
+# To protect against heavy tails we can change two things. We can take $V$ from Kendall's matrix. Or we can **winsorise** the periods: shrink every period whose norm is above the median to that median norm. We try each change alone and both together, to learn which of them matters.
 #
 # **Shrinkage** needs no factors. It pulls every correlation $r_{ij}$ towards zero, by the share of their size that sampling noise would explain ([Schäfer and Strimmer, 2005](references.md#Schafer-2005)):
 #
@@ -375,7 +382,7 @@ def factor_covariance(X: np.ndarray, V: np.ndarray) -> np.ndarray:
     return (common.T @ common + np.diag(((X - common) ** 2).sum(axis=0))) / len(X)
 
 
-def shortened(past: np.ndarray) -> np.ndarray:
+def winsorised(past: np.ndarray) -> np.ndarray:
     X = past - np.median(past, axis=0)
     lengths = np.linalg.norm(X, axis=1, keepdims=True)
     typical = np.median(lengths[lengths > 0])
@@ -393,9 +400,9 @@ def shrunk(X: np.ndarray) -> np.ndarray:
 
 
 def forecasts(past: np.ndarray) -> dict[str, np.ndarray]:
-    """Return every rival's covariance matrix, from one window of returns."""
-    X, short, K = past - past.mean(axis=0), shortened(past), fn.kendall_matrix(past)
-    rivals = {
+    """Return every method's covariance matrix, from one window of returns."""
+    X, short, K = past - past.mean(axis=0), winsorised(past), fn.kendall_matrix(past)
+    methods = {
         "equal weights": np.eye(len(K)),
         "sample covariance": X.T @ X / len(X),
         "shrinkage": shrunk(X),
@@ -403,24 +410,24 @@ def forecasts(past: np.ndarray) -> dict[str, np.ndarray]:
     fits = {  # the periods, and the matrix that gives V
         "PCA": (X, X.T @ X),
         "Kendall's vectors": (X, K),
-        "shortened": (short, short.T @ short),
+        "winsorised": (short, short.T @ short),
         "both": (short, K),
     }
     for name, (periods, matrix) in fits.items():
         V = leading(matrix)[1]
         for k in range(kmax + 1):
-            rivals[f"{name}, k = {k}"] = factor_covariance(periods, V[:, :k])
+            methods[f"{name}, k = {k}"] = factor_covariance(periods, V[:, :k])
     count = fn.estimate(past, min(kmax, len(K) - 2), "MKTCR").counts["MKTCR"]
-    return rivals | {"counted factors": rivals[f"both, k = {count}"]}
+    return methods | {"counted factors": methods[f"both, k = {count}"]}
 
 
 print(f"numbers in the sample covariance: {N * (N + 1) // 2}")
 print(f"numbers in a factor model with k = {r}: {N * (r + 1) - r * (r - 1) // 2}")
 
 # %% [markdown]
-# The last rival, *counted factors*, makes both changes and lets MKTCR choose $k$ afresh in each window. We set each forecast two tasks, which use its inverse $Q = \hat\Sigma^{-1}$.
+# The last forecast, *counted factors*, makes both changes and lets MKTCR choose $k$ in each window. We give each forecast two tasks, both of which use its inverse $Q = \hat\Sigma^{-1}$.
 #
-# **Predict.** Hide one series' return in a new period, and predict it from the other series of that period. Taking the mean returns as zero, the best linear prediction misses by $(Q y_t)_i / Q_{ii}$. The **held-out fit** is the share of the sum of squares that these predictions explain. It can fall as $k$ grows, and even be negative. (`recommend` rescales the panel first, so its shares differ from these.)
+# **Predict.** Hide one series' return in a new period, and predict it from the other series of that period. If we take the mean returns to be zero, the error of the best linear prediction is $(Q y_t)_i / Q_{ii}$. The **out-of-sample $R^2$** is the share of the sum of squares that these predictions explain. It can fall as $k$ grows, and can even be negative.
 #
 # **Invest.** A **portfolio** splits your money among the assets in **weights** $w$ that add to 1. A negative weight means that you borrow that asset and sell it. The portfolio's return is close to $w^\top y_t$, with variance $w^\top \Sigma w$. The **minimum-variance portfolio** (exercise 1) is
 #
@@ -428,9 +435,9 @@ print(f"numbers in a factor model with k = {r}: {N * (r + 1) - r * (r - 1) // 2}
 # w = \frac{Q \mathbf{1}}{\mathbf{1}^\top Q \mathbf{1}} ,
 # $$
 #
-# where $\mathbf{1}$ is a vector of ones. It needs no forecast of gains, which makes it a clean test of a covariance. With $\hat\Sigma = I$ it gives **equal weights**, the rival that estimates nothing.
+# where $\mathbf{1}$ is a vector of ones. It needs no forecast of gains, which makes it a clean test of a covariance. With $\hat\Sigma = I$ it gives **equal weights**, a benchmark that estimates nothing.
 #
-# The test must be **out of sample**. We walk through history: fit on the last `window` periods, keep those weights for the next `hold`, record what happened, and move on. Any use of the future, called **look-ahead**, would flatter the result. We repeat the walk with windows two and four times as long, if the file allows.
+# The test must be **out of sample**, because any use of later data would make the results look too good. So we step through history. We fit on the last `window` periods, keep those weights for the next `hold` periods, record what happened, and move on. We repeat this with windows two and four times as long, if the file allows.
 
 # %%
 hold = min(20, window // 3)  # for daily data, 20 periods are about a month
@@ -439,37 +446,39 @@ hold = min(20, window // 3)  # for daily data, 20 periods are about a month
 class Record(NamedTuple):
     weights: dict[int, pd.DataFrame]  # by the period in which they are first held
     gains: pd.DataFrame  # every portfolio's return in every period
-    explained: pd.Series  # every rival's held-out fit
+    squares: pd.DataFrame  # every method's squared prediction errors, and the total, by period
 
 
 def walk(returns: pd.DataFrame, window: int, forecasts: Callable = forecasts) -> Record:
     Y, seen = returns.fillna(0).to_numpy().copy(), returns.notna().to_numpy()
-    weights, gains, missed, total = {}, [], 0, 0
+    weights, gains, squares = {}, [], []
     for t in range(window, len(Y), hold):
         past, future = slice(t - window, t), slice(t, t + hold)
         # Hold only the series that were mostly there, and moving, in the past window.
         held = (seen[past].mean(axis=0) >= 0.8) & (np.ptp(Y[past], axis=0) > 0)
         if held.sum() < 3:
             continue
-        rivals = forecasts(Y[past, held])
-        S = np.array(list(rivals.values()))
+        methods = forecasts(Y[past, held])
+        S = np.array(list(methods.values()))
         Q = np.linalg.inv(S + 1e-10 * S * np.eye(held.sum()))  # a nudge, in case S is singular
 
         w = Q.sum(axis=1) / Q.sum(axis=(1, 2))[:, None]
-        weights[t] = pd.DataFrame(w.T, returns.columns[held], list(rivals))
-        gains.append(pd.DataFrame(Y[future, held] @ w.T, returns.index[future], list(rivals)))
+        weights[t] = pd.DataFrame(w.T, returns.columns[held], list(methods))
+        gains.append(pd.DataFrame(Y[future, held] @ w.T, returns.index[future], list(methods)))
 
         errors = Y[future, held] @ Q / Q.diagonal(axis1=1, axis2=2)[:, None]
-        missed += (errors**2 * seen[future, held]).sum(axis=(1, 2))
-        total += (Y[future, held] ** 2).sum()
+        missed = (errors**2 * seen[future, held]).sum(axis=2).T
+        missed = pd.DataFrame(missed, returns.index[future], list(methods))
+        squares.append(missed.assign(total=(Y[future, held] ** 2).sum(axis=1)))
     if not gains:
         raise ValueError("No window has three series with few missing values. Use a fuller file.")
-    return Record(weights, pd.concat(gains), pd.Series(1 - missed / total, list(rivals)))
+    return Record(weights, pd.concat(gains), pd.concat(squares))
 
 
 lengths = [length for length in (window, 2 * window, 4 * window) if length <= len(returns) - 20]
 records = {length: walk(returns, length) for length in lengths}
-explained = pd.DataFrame({length: record.explained for length, record in records.items()})
+sums = pd.DataFrame({length: record.squares.sum() for length, record in records.items()})
+explained = 1 - sums.drop("total") / sums.loc["total"]
 risk = pd.DataFrame({length: record.gains.std() * yearly for length, record in records.items()})
 for length, record in records.items():
     print(f"window {length}: {len(record.weights)} fits, tested on {len(record.gains)} periods")
@@ -501,11 +510,11 @@ for X, low, high in [(unrelated, 0, 0.2), (unrelated + unrelated[:, :1], 0.9, 1)
 # ## Which change improves the prediction?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: held-out fit against k
+# Drawing: the out-of-sample R-squared against k
 FITS = {
     "PCA": {"color": plots.RED, "marker": "o", "mfc": "white", "lw": 1},
     "Kendall's vectors": {"color": plots.BLUE, "marker": "^", "mfc": "white", "lw": 1},
-    "shortened": {"color": plots.RED, "marker": "o"},
+    "winsorised": {"color": plots.RED, "marker": "o"},
     "both": {"color": plots.BLUE, "marker": "^"},
 }
 LEVELS = {"shrinkage": (plots.BLACK, "-"), "sample covariance": (plots.GREY, "--")}
@@ -537,13 +546,13 @@ def draw_against_k(results: pd.DataFrame, label: str, form: str) -> Figure:
     return figure
 
 
-figure = draw_against_k(explained, "share explained", "{:.0%}")
+figure = draw_against_k(explained, "out-of-sample $R^2$", "{:.0%}")
 figure.axes[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
 chapter.figure(
     figure,
     "held_out_fit",
-    "How much of a new period's return the other series predict. Higher is better. Filled marks have their periods shortened, and triangles use Kendall's vectors. A title gives any rival that is off the scale.",
-    alt="Held-out fit against the number of factors, for four factor models at each length of window. Shrinkage and the sample covariance are level lines.",
+    "How much of a new period's return the other series predict. Higher is better. Filled marks are winsorised fits, and triangles use Kendall's eigenvectors. A title gives any result that is off the scale.",
+    alt="The out-of-sample R-squared against the number of factors, for four factor models at each length of window. Shrinkage and the sample covariance are level lines.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -556,16 +565,47 @@ chapter.table(results, "every_forecast", "", forms, show=False)
 chapter.table(
     results.loc[rows],
     "out_of_sample",
-    f"Held-out fit, and risk ({risk_label}). The first four rows use the whole panel's count, which nobody knew at the time. A longer window's test starts later.",
+    f"The out-of-sample $R^2$ (fit), and the risk ({risk_label}). The first four rows use the whole panel's count, which nobody knew at the time. A longer window's test starts later.",
     forms,
 )
 
 # %% [markdown]
-# **In the bundled rates** the first two factors bring most of the gain, and past the fourth each new one fits the window's noise.
+# **In the bundled rates**, the first two factors bring most of the gain, and beyond the fourth each new factor only fits noise.
 #
-# **The gain over PCA comes from shortening the wild periods, and not from Kendall's matrix.** With two factors, Kendall's vectors alone predict *worse* than PCA at every window. Shortening alone does as well as both changes together. Kendall's matrix earned its place in the *count*, which one day could not move.
+# How much of the difference between two methods could be chance? To find out, we use a **block bootstrap**. We cut the record into blocks of successive periods, draw as many blocks at random with replacement, and compute the difference again. Using whole blocks preserves the runs of calm and volatile periods.
+
+
+# %%
+def bootstrap_ratio(pairs: np.ndarray) -> np.ndarray:
+    """Return the sum of the first column over that of the second, and a 95% interval."""
+    count = min(len(pairs), max(20, len(pairs) // (3 * hold)))
+    blocks = np.array([block.sum(axis=0) for block in np.array_split(pairs, count)])
+    draws = blocks[np.random.default_rng(0).integers(count, size=(2000, count))].sum(axis=1)
+    ends = np.quantile(draws[:, 0] / draws[:, 1], [0.025, 0.975])
+    return np.r_[blocks[:, 0].sum() / blocks[:, 1].sum(), ends]
+
+
+over_pca = pd.DataFrame(columns=["gain", "low", "high"], dtype=float)
+for name in ("Kendall's vectors", "winsorised"):
+    for length, record in records.items():
+        saved = record.squares[f"PCA, k = {r}"] - record.squares[f"{name}, k = {r}"]
+        pairs = np.column_stack([saved, record.squares["total"]])
+        over_pca.loc[f"{name}, window {length}"] = bootstrap_ratio(pairs)
+caption = f"The gain in $R^2$ over PCA with {r} factors, and its 95% bootstrap interval."
+chapter.table(over_pca, "gain_over_pca", caption, "{:+.1%}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: only the gain from winsorising is clear, and shrinkage loses only on the franc's day
+if standard:
+    assert (over_pca["low"] > 0).tolist() == [False] * 3 + [True] * 3
+    assert (over_pca["high"] > 0).all()
+    other_days = records[60].squares.drop("2015-01-15").sum()
+    assert other_days["shrinkage"] < other_days.filter(like="k = ").min()
+
+# %% [markdown]
+# **In the bundled rates, the gain over PCA comes from winsorising the extreme periods.** That gain is clear at every window. Kendall's eigenvectors alone do a little worse than PCA, but that difference could be chance. The value of Kendall's matrix here was in the *count*, which no single day could change.
 #
-# **Shrinkage needs no count, and mostly does better.** At the two longer windows it predicts better than every factor model, and at the shortest it is between PCA and the shortened fits. At the longest even the plain sample covariance predicts better than every factor model.
+# **Shrinkage needs no count, and it predicts at least as well.** At the two longer windows it beats every factor model. At the shortest it loses to the winsorised fits only because of the franc's jump, and without that day it wins there too. At the longest window, even the plain sample covariance beats every factor model.
 #
 # ## What risk did the portfolios run?
 
@@ -579,9 +619,9 @@ chapter.figure(
 )
 
 # %% [markdown]
-# **In the bundled rates** the count matters more than the way of fitting. Two factors cut the risk by a tenth to a fifth against none, while the four fits differ by under three per cent. One factor too few gives back a third of that gain or more, and one or two too many cost next to nothing.
+# **In the bundled rates**, the number of factors matters more than the way of fitting them. Two factors reduce the risk by a tenth to a fifth compared with none, while the four fits differ by less than three per cent. Using one factor too few loses at least a third of that gain, and using one or two too many costs almost nothing.
 #
-# A volatility is itself at the mercy of heavy tails, so look at the largest move behind two of these figures.
+# A volatility is itself sensitive to outliers, so let us look at the largest return behind two of these figures.
 
 # %%
 for name in ("sample covariance", "counted factors"):
@@ -609,25 +649,25 @@ if standard:
                 and max(more[:2]) < 1.01 * two
             )
         pca, kendall, short, both = (fits[name][2] for name in FITS)
-        assert kendall + 0.005 < pca < short - 0.02 and abs(both - short) < 0.003
+        assert kendall < pca < short - 0.02 and abs(both - short) < 0.003
         assert max(x[2] for x in risks.values()) < 1.03 * min(x[2] for x in risks.values())
     best = explained.filter(like="k = ", axis=0).max()
     assert (explained.loc["shrinkage"] > best).tolist() == [False, True, True]
     assert (explained.loc["sample covariance"] > best).tolist() == [False, False, True]
-    assert explained[60][["PCA, k = 2", "shrinkage", "shortened, k = 2"]].is_monotonic_increasing
+    assert explained[60][["PCA, k = 2", "shrinkage", "winsorised, k = 2"]].is_monotonic_increasing
     moves = records[60].gains[["sample covariance", "counted factors"]] ** 2
     assert moves.idxmax().astype(str).tolist() == ["2005-07-21", "2015-01-15"]
     assert (moves.max() / moves.sum() > [0.95, 0.4]).all() and largest == "Swiss franc"
 
 # %% [markdown]
-# **In the bundled rates** each of those largest moves came when a central bank stopped holding its currency still.
+# **In the bundled rates**, each of those largest moves came when a central bank stopped holding its exchange rate fixed.
 #
-# - Until 21 July 2005 the yuan and the ringgit were fixed to the US dollar. The sample covariance saw series that were all but identical, and staked many times its capital on the rounding between them. That day both were let go. Its absurd figures at the short window are this one day, which the longer windows' tests begin too late to meet.
-# - In January 2015 the franc looked like the safest asset in the world, so the portfolios were full of it. The jump happened to be a gain, but nobody had foreseen it. **A robust estimate protects the fit from a wild day in the past. It does not protect you from one in the future.**
+# - Until 21 July 2005 the yuan and the ringgit were pegged to the US dollar. The sample covariance treated these series as almost identical, and took huge opposite positions in them. On that day both pegs ended. Its absurd results at the short window come from this one day, which is before the tests with longer windows begin.
+# - In January 2015 the franc looked like the safest asset in the world, so the portfolios held a great deal of it. The jump happened to be a gain, but nobody had foreseen it. **A robust estimate protects the fit from outliers in the past. It does not protect you from outliers in the future.**
 #
-# ## Which differences are more than luck?
+# ## Which differences in risk are more than chance?
 #
-# History ran only once. To see what else it might have given, we use a **block bootstrap**: cut the record into blocks, draw as many blocks at random with replacement, and compute the risks again. Whole blocks keep calm and stormy spells together. Both portfolios get the same blocks, so the luck that they share cancels. We also compare the mean *absolute* return, which one day cannot dominate so easily.
+# We use the block bootstrap again, now for the risks. Both portfolios are resampled with the same blocks, so the luck that they share cancels. We also compare the mean *absolute* return, which one day cannot dominate so easily.
 
 
 # %%
@@ -635,11 +675,7 @@ def change(gains: pd.DataFrame, theirs: str, power: int) -> np.ndarray:
     """Return the relative change in risk from theirs to counted factors, and a 95% interval."""
     pair = gains[["counted factors", theirs]]
     sizes = (pair - pair.mean()).abs().to_numpy() ** power
-    count = min(len(sizes), max(20, len(sizes) // (3 * hold)))
-    blocks = np.array([block.sum(axis=0) for block in np.array_split(sizes, count)])
-    draws = blocks[np.random.default_rng(0).integers(count, size=(2000, count))].sum(axis=1)
-    ratios = np.quantile(draws[:, 0] / draws[:, 1], [0.025, 0.975])
-    return np.r_[blocks[:, 0].sum() / blocks[:, 1].sum(), ratios] ** (1 / power) - 1
+    return bootstrap_ratio(sizes) ** (1 / power) - 1
 
 
 for length, record in records.items():
@@ -655,10 +691,10 @@ AGAINST |= {f"both, k = {k}": f"fixed count of {k}" for k in (1, r, kmax)}
 POWERS = {"volatility": 2, "mean absolute return": 1}
 changes = pd.DataFrame(
     [
-        (measure, length, AGAINST[rival], *change(record.gains, rival, power))
+        (measure, length, AGAINST[other], *change(record.gains, other, power))
         for measure, power in POWERS.items()
         for length, record in records.items()
-        for rival in AGAINST
+        for other in AGAINST
     ],
     columns=["measure", "window", "against", "change", "low", "high"],
 )
@@ -682,8 +718,8 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "differences",
-    "The risk of counted factors against each rival, with 95% bootstrap intervals. Left of zero, counted factors are the safer. An arrowhead marks a change beyond the edge.",
-    alt="A dot and an interval for each rival and window, under two measures of risk. An interval that crosses the line at zero marks a difference that could be luck.",
+    "The risk of counted factors compared with each alternative, with 95% bootstrap intervals. Left of zero, counted factors have the lower risk. An arrowhead marks a change beyond the edge.",
+    alt="A dot and an interval for each alternative and window, under two measures of risk. An interval that crosses the line at zero marks a difference that could be chance.",
 )
 chapter.table(changes, "differences", "", "{:+.1%}", show=False)
 
@@ -698,34 +734,60 @@ if standard:
     assert verdicts["equal weights"] == [0, 0, -1, -1, -1, -1]
 
 # %% [markdown]
-# An interval that crosses zero marks a difference that could be luck. The intervals are rough when one period rules the record, and among so many, one or two may clear zero by chance.
+# If an interval includes zero, the difference could be chance. The intervals are only approximate when one period dominates the record, and among so many, one or two may exclude zero by chance.
 #
-# **In the bundled rates**, counting from the past alone:
+# **In the bundled rates**, the portfolio that counts its factors from past data compares with the others as follows.
 #
-# - beats a single factor every time, and cannot be told apart from the two that hindsight would choose;
-# - beats the sample covariance at the two shorter windows, but **at the longest that lead could be luck**, and on an ordinary day the two are then level;
-# - **never beats shrinkage** by more than chance, and at the shorter windows moves a little more on an ordinary day;
-# - moves far less than equal weights on an ordinary day. In volatility even that large gain is mostly within chance, since equal weights held little of the franc.
+# - It is always less risky than the portfolio with one factor. It cannot be distinguished from the one with two, which is the number that hindsight would choose.
+# - It is less risky than the portfolio from the sample covariance at the two shorter windows. **At the longest window the difference could be chance.**
+# - **It never beats shrinkage** by more than chance, and at the shorter windows its mean absolute return is a little larger.
+# - Its mean absolute return is far smaller than that of equal weights. Its volatility is lower too, but mostly within chance, because equal weights held little of the franc.
 #
-# This is a test of covariance forecasts, and no advice on investing. It ignores interest and the cost of trading, and the series were chosen in hindsight, as those that lasted.
+# This is a test of covariance forecasts, and not investment advice. It ignores interest and the cost of trading, and it uses only currencies that were quoted throughout.
 #
 # ## Summary
 #
-# - One wild cell can take a principal component of the covariance. It barely moves Kendall's matrix, or the count.
+# - One outlying value can create a principal component of the covariance matrix. It hardly changes Kendall's matrix, or the count.
 # - Factors are named from their loadings. The names are an interpretation.
-# - A count is a dial on a covariance forecast. In the bundled rates, too few factors cost more than a few too many.
-# - There the forecast gains from shortening wild periods, and not from Kendall's vectors. Vary one thing at a time.
-# - Shrinkage matches the factor models in risk, and predicts better except at the shortest window. Their clear lead over the sample covariance goes once the window is long. What a count adds is factors with names.
+# - The number of factors controls how much correlation a covariance forecast keeps. In the bundled rates, too few factors cost more than a few too many.
+# - In those rates the predictions gain from winsorising extreme periods, and not from Kendall's eigenvectors. Changing one thing at a time showed this.
+# - Shrinkage matches the factor models in risk, and usually predicts better. With a long window, so does the sample covariance. What a factor model adds is factors that you can interpret.
 #
 # ## Exercises
 #
-# **1. Derive.** Show that $w = Q\mathbf{1}/(\mathbf{1}^\top Q\mathbf{1})$ has the least variance among all weights that add to 1. What are the weights when $k = 0$, and which asset do they favour?
+# ### Exercise 1
 #
-# <details><summary>Solution</summary>
+# **Derive.** Show that $w = Q\mathbf{1}/(\mathbf{1}^\top Q\mathbf{1})$ has the least variance among all weights that add to 1. What are the weights when $k = 0$, and which asset do they favour?
+#
+# [Go to solution 1](#Solution-1)
+#
+# ### Exercise 2
+#
+# **Code.** A price is always a price *in* something, called the **base**. To make one of the series the base, subtract its return from all the rest; the old base then takes its place. Try that with the most volatile series. What happens to the mean correlation, and to the count?
+#
+# [Go to solution 2](#Solution-2)
+#
+# ### Exercise 3
+#
+# **Interpret.** Start the test a few periods later, so that the weights are renewed on other days. That should not matter. Does it? Which of the chapter's figures would you now quote, and to how many digits?
+#
+# [Go to solution 3](#Solution-3)
+
+# %% [markdown]
+# ## Further reading
+#
+# - [Schäfer and Strimmer (2005)](references.md#Schafer-2005) give the shrinkage used here. It builds on [Ledoit and Wolf (2004)](references.md#Ledoit-2004), who shrink towards a multiple of the identity.
+# - [Fan, Liu and Wang (2018)](references.md#Fan-2018) estimate a large covariance under an elliptical factor model, with theory.
+# - [He, Kong, Yu and Zhang (2022)](references.md#He-2022) study loadings from Kendall's matrix, with scores by least squares.
+
+# %% [markdown]
+# ## Solutions
+#
+# ### Solution 1
+#
+# [Back to exercise 1](#Exercise-1)
 #
 # Any other portfolio is $w + d$ with $\mathbf{1}^\top d = 0$. Since $\Sigma w$ is a multiple of $\mathbf{1}$, the cross term $d^\top \Sigma w$ vanishes, and the variance is $w^\top \Sigma w + d^\top \Sigma d$. The second term cannot be negative. With $k = 0$ the matrix is diagonal, and each weight is proportional to one over that asset's variance. So the quietest asset gets the most, even if it is quiet only because a central bank is holding it still.
-#
-# </details>
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result
@@ -736,13 +798,11 @@ print(f"The largest holding with k = 0:         {weights['PCA, k = 0'].idxmax()}
 assert np.allclose(weights["PCA, k = 0"], 1 / past.var() / (1 / past.var()).sum(), atol=1e-3)
 
 # %% [markdown]
-# **2. Code.** A price is always a price *in* something, called the **base**. To make one of the series the base, subtract its return from all the rest; the old base then takes its place. Try that with the most volatile series. What happens to the mean correlation, and to the count?
+# ### Solution 2
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 2](#Exercise-2)
 #
-# If the base alone weakens, every price rises at once, so the base plants a common factor. In the bundled rates, seen from the restless lira, all other currencies move almost as one. That factor dwarfs the rest, and MKER's count falls from two to one.
-#
-# </details>
+# If the base alone weakens, every price rises at once, so the choice of base creates a common factor. In the bundled rates, all other currencies move almost as one when they are priced in the volatile lira. That factor dominates the rest, and MKER's count falls from two to one.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result
@@ -758,13 +818,11 @@ for name, Y in {"the old base": returns, base: rebased.loc[:, rebased.nunique() 
 assert not ecb or (base, found) == ("Turkish lira", [(2, False), (1, True)])
 
 # %% [markdown]
-# **3. Interpret.** Start the walk a few periods later, so that the weights are renewed on other days. That should not matter. Does it? Which of the chapter's figures would you now quote, and to how many digits?
+# ### Solution 3
 #
-# <details><summary>Solution</summary>
+# [Back to exercise 3](#Exercise-3)
 #
-# In the bundled rates the volatility moves by more than a tenth, far more than the four fits differ. Nearly all of that comes from how much was held in francs on one day: without each portfolio's largest move, the calendars agree. Two factors beat none under every calendar. So quote the comparison, made on the same days, and distrust the level beyond its first digit.
-#
-# </details>
+# In the bundled rates the volatility changes by more than a tenth, which is far more than the four fits differ. Nearly all of that comes from how much was held in francs on one day: without each portfolio's largest return, the results agree. Two factors beat none whichever day we start. So quote the comparison between portfolios on the same days, and distrust the level of the volatility beyond its first digit.
 
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
@@ -780,8 +838,8 @@ for delay in range(0, hold, -(-hold // 4)):
     none, some = walk(returns.iloc[delay:], window, pca_only).gains.T.to_numpy()
     calm = np.delete(some, np.abs(some).argmax())
     late.loc[delay] = [yearly * gains.std(ddof=1) for gains in (none, some, calm)]
-late = late.rename_axis(columns="periods late")
-print(f"PCA: {risk_label}", late.to_string(float_format="{:#.3g}".format), sep="\n")
+late = late.rename_axis("periods late")
+chapter.table(late, "calendars", f"The risk of PCA's portfolios ({risk_label}).", "{:#.3g}")
 assert np.isclose(late.loc[0, "k = 0"], risk.loc["PCA, k = 0", window])
 if standard:
     spread = late.max() / late.min() - 1
@@ -790,10 +848,3 @@ if standard:
         and spread.iloc[2] < 0.03
         and (late["k = 2"] < 0.95 * late["k = 0"]).all()
     )
-
-# %% [markdown]
-# ## Further reading
-#
-# - [Schäfer and Strimmer (2005)](references.md#Schafer-2005) give the shrinkage used here. It builds on [Ledoit and Wolf (2004)](references.md#Ledoit-2004), who shrink towards a multiple of the identity.
-# - [Fan, Liu and Wang (2018)](references.md#Fan-2018) estimate a large covariance under an elliptical factor model, with theory.
-# - [He, Kong, Yu and Zhang (2022)](references.md#He-2022) study loadings from Kendall's matrix, with scores by least squares.

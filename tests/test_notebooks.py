@@ -40,7 +40,7 @@ OTHER = {
     "02": {"draws": 700},
     "03": {"reps": 12},
     "04": {"N": 90, "T": 35, "reps": 30, "n_jobs": 1},
-    "05": {"reps": 20, "sizes": [25, 60], "design": {"N": 30, "T": 50, "r": 1}, "n_jobs": 1},
+    "05": {"reps": 20, "sizes": [20, 60], "design": {"N": 30, "T": 50, "r": 1}, "n_jobs": 1},
     "06": {"reps": 20, "sizes": [50], "n_jobs": 1},
     "07": {"reps": 20, "sizes": [40], "families": ["t2"], "scenarios": ["C1", "C5"], "n_jobs": 1},
     "08": {"window": 700},
@@ -140,7 +140,20 @@ def test_lessons_are_open_and_show_a_result_and_the_rest_is_folded(script):
     if not script.name.startswith("00"):
         text = script.read_text(encoding="utf-8")
         solutions = sum(cell.source.startswith("# Solution") for cell in notebook.cells)
-        assert "## Summary" in text and text.count("<summary>Solution") == solutions >= 3
+        lesson, _, end = text.partition("## Solutions")
+        assert "## Summary" in lesson and solutions >= 3 and "# ## " not in end
+        for number in range(1, solutions + 1):  # each links to the other
+            assert f"### Exercise {number}" in lesson and f"(#Solution-{number})" in lesson
+            assert f"### Solution {number}" in end and f"(#Exercise-{number})" in end
+
+
+@each_chapter
+def test_the_prose_is_true_on_paper_too(script):
+    cells = nbformat.read(script.with_suffix(".ipynb"), 4).cells
+    prose = [cell.source for cell in cells if cell.cell_type == "markdown"]
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    captions = [output.get("data", {}).get("text/markdown", "") for output in outputs]
+    assert not re.findall(r"(?i)\b(click|slide|slider|drag)\b", " ".join(prose + captions))
 
 
 def test_a_silent_lesson_and_an_open_check_are_found():
@@ -201,6 +214,8 @@ def test_asserts_and_solutions_hold_for_another_seed_and_size(script, tmp_path):
     assert len(list(tmp_path.glob("figures/*.pdf"))) == shown > 0
     # The same run shows what the chapter loads.
     heavy = heavy_reading("".join(output.text for output in done.cells[-1].outputs))
+    printed = " ".join(output.get("text", "") for output in outputs)
+    assert ("nothing to compare" in printed) == (number in ("05", "07")) and "0 of 0" not in printed
     if number in PAPER_CHAPTERS:
         assert heavy == set()
 
