@@ -14,7 +14,7 @@
 # %% [markdown]
 # # Problem set 1: elliptical samples and Kendall's matrix
 #
-# This set follows chapters 1 to 3 and takes about two hours. You build a heavy-tailed sampler and Kendall's matrix from nothing, work out what one bad period can do, and measure what robustness costs. There are 100 points: 70 from tests of your code and 30 for written answers.
+# This set follows chapters 1 to 3 and takes about three to five hours. You build a heavy-tailed sampler and Kendall's matrix from scratch, work out what one outlier can do, and measure what robustness costs. There are 100 points: 70 from tests of your code and 30 for written answers.
 #
 # **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add code cells. Each test is a code cell that is silent when it passes. The marking adds checks that you cannot see, on cases that the question describes, and a test earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every code cell: none should take more than a few seconds.
 #
@@ -99,16 +99,16 @@ def _test() -> None:
 
 
 # %% [markdown]
-# ### 1b. A contaminated normal law (8 points)
+# ### 1b. A contaminated normal distribution (8 points)
 #
-# The normal law in $q$ dimensions has $\xi^2 \sim \chi^2_q$. In the *contaminated* normal law each period, independently and with probability $\varepsilon$, is a wild one whose radius is multiplied by $k$. Draw its radii, again with all random numbers from `rng`.
+# The normal distribution in $q$ dimensions has $\xi^2 \sim \chi^2_q$. In the *contaminated* normal distribution each period, independently and with probability $\varepsilon$, is an outlier, whose radius is multiplied by $k$. Draw its radii, again with all random numbers from `rng`.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps1_radii", "locked": false, "schema_version": 3, "solution": true}
 def contaminated_radii(
     T: int, q: int, eps: float, k: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """Return T independent radii of the contaminated normal law in q dimensions."""
+    """Return T independent radii of the contaminated normal distribution in q dimensions."""
     # BEGIN SOLUTION
     return np.sqrt(rng.chisquare(q, T)) * np.where(rng.random(T) < eps, k, 1.0)
     # END SOLUTION
@@ -120,18 +120,22 @@ def _test() -> None:
     rng = np.random.default_rng(13)
     radii = intact(contaminated_radii, 60_000, 4, 0.0, 10.0, rng)
     assert radii.shape == (60_000,), "Return one radius for each period."
-    assert stats.kstest(radii, stats.chi(4).cdf).statistic < 0.013, "With eps = 0 the law is chi."
+    assert stats.kstest(radii, stats.chi(4).cdf).statistic < 0.013, (
+        "With eps = 0 the distribution is chi."
+    )
     expect_seeded(contaminated_radii, 20, 4, 0.5, 10.0)
     # BEGIN HIDDEN TESTS
     for q, eps, k in [(2, 0.2, 5.0), (30, 0.05, 3.0)]:
         radii = contaminated_radii(60_000, q, eps, k, rng)
         levels = (1 - eps) * stats.chi.cdf(radii, q) + eps * stats.chi.cdf(radii / k, q)
-        assert stats.kstest(levels, "uniform").statistic < 0.013, "The mixture has the wrong law."
-    # Four fair coins make 16 patterns of wild and calm periods, all equally likely.
-    wild = np.array([contaminated_radii(4, 4, 0.5, 1e6, rng) > 1e3 for _ in range(800)])
-    patterns = np.bincount(wild @ [1, 2, 4, 8], minlength=16)
+        assert stats.kstest(levels, "uniform").statistic < 0.013, (
+            "The mixture has the wrong distribution."
+        )
+    # Four fair coins make 16 patterns of outlying and ordinary periods, all equally likely.
+    outlying = np.array([contaminated_radii(4, 4, 0.5, 1e6, rng) > 1e3 for _ in range(800)])
+    patterns = np.bincount(outlying @ [1, 2, 4, 8], minlength=16)
     assert stats.chisquare(patterns).pvalue > 1e-9, (
-        "Each period is wild independently of the others."
+        "Each period is an outlier independently of the others."
     )
     # END HIDDEN TESTS
 
@@ -139,7 +143,7 @@ def _test() -> None:
 # %% [markdown]
 # ### 1c. Its moments (8 points, written)
 #
-# Show that the contaminated normal law has covariance $(1 - \varepsilon + \varepsilon k^2)\,\Sigma$, and find the kurtosis of one coordinate. Evaluate the kurtosis at $\varepsilon = 0.05$ and $k = 10$. Every moment of this law is finite and its covariance has the eigenvectors of $\Sigma$. Why might the *sample* covariance still be a poor guide to them when $T = 100$?
+# Show that the contaminated normal distribution has covariance $(1 - \varepsilon + \varepsilon k^2)\,\Sigma$, and find the kurtosis of one coordinate. Evaluate the kurtosis at $\varepsilon = 0.05$ and $k = 10$. Every moment of this distribution is finite and its covariance has the eigenvectors of $\Sigma$. Why might the *sample* covariance still be a poor guide to them when $T = 100$?
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps1_moments", "locked": false, "points": 8, "schema_version": 3, "solution": true}
 # Write $y - \mu = s z$, where $z \sim N(0, \Sigma)$ and, independently, $s = k$ with probability $\varepsilon$ and $s = 1$ otherwise. Then $\operatorname{Cov}(y) = E[s^2]\,\Sigma = (1 - \varepsilon + \varepsilon k^2)\,\Sigma$. As $E[z_i^4] = 3\Sigma_{ii}^2$, the kurtosis is
@@ -148,7 +152,7 @@ def _test() -> None:
 # \frac{3 E[s^4]}{E[s^2]^2} = \frac{3(1 - \varepsilon + \varepsilon k^4)}{(1 - \varepsilon + \varepsilon k^2)^2},
 # $$
 #
-# which is $3 \times 500.95 / 5.95^2 \approx 42.5$ at the given values. About 5 periods in 100 are wild, and they supply about $5/5.95 = 84\%$ of the sum of squares. The sample covariance is in effect an average over those five.
+# which is $3 \times 500.95 / 5.95^2 \approx 42.5$ at the given values. About 5 periods in 100 are outliers, and they supply about $5/5.95 = 84\%$ of the sum of squares. The sample covariance is in effect an average over those five.
 #
 # *Marks: 2 for the covariance, 3 for the kurtosis and its value, 3 for the small effective sample.*
 
@@ -259,7 +263,7 @@ def _test() -> None:
 # *Marks: 2 for counting the pairs, 3 for the norm of one change, 1 for the conclusion, 2 for the covariance.*
 
 # %% [markdown]
-# ## 3. What $K$ keeps of the scatter matrix
+# ## 3. The eigenvalues of $K$
 #
 # Chapter 2 showed that $K$ has the eigenvectors of $\Sigma$, with eigenvalues
 #
@@ -271,7 +275,7 @@ def _test() -> None:
 #
 # ### 3a. The two eigenvalues (12 points)
 #
-# Reduce the expectation to an integral in one dimension, using the fact that $B = (g_1^2 + \dots + g_r^2) / (g_1^2 + \dots + g_N^2)$ has the law $\mathrm{Beta}(r/2, (N - r)/2)$. Compute both eigenvalues to within $10^{-6}$, for $1 \le r < N \le 500$. Simulation is not accurate enough; the `expect` method of `stats.beta` is.
+# Reduce the expectation to an integral in one dimension, using the fact that $B = (g_1^2 + \dots + g_r^2) / (g_1^2 + \dots + g_N^2)$ has the distribution $\mathrm{Beta}(r/2, (N - r)/2)$. Compute both eigenvalues to within $10^{-6}$, for $1 \le r < N \le 500$. Simulation is not accurate enough; the `expect` method of `stats.beta` is.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps1_spike", "locked": false, "schema_version": 3, "solution": true}
@@ -329,7 +333,7 @@ table.round(4)
 # \lambda_1(K) \to \frac{1}{r} E\left[\frac{Q}{Q + 1}\right], \qquad N \lambda_{r+1}(K) \to E\left[\frac{1}{Q + 1}\right],
 # $$
 #
-# the second because the trace is 1. For $r = 2$ these are 0.269 and 0.461, which the table approaches. The ratio therefore grows in proportion to $N$, as it does for $\Sigma$, but with a smaller constant: 0.58 in place of 1 for $r = 2$. $K$ narrows the gap without closing it, so the gap can still be used to count factors.
+# the second because the trace is 1. For $r = 2$ these are 0.269 and 0.461, which the table approaches. The ratio therefore grows in proportion to $N$, as it does for $\Sigma$, but with a smaller constant: 0.58 in place of 1 for $r = 2$. So the step is lower in $K$, but it can still be used to count factors.
 #
 # *Marks: 4 for the two limits, 2 for the justification, 2 for the ratio.*
 
@@ -422,15 +426,15 @@ figure, ax = plots.panels()
 labels = ["covariance", "Kendall, all pairs", "Kendall, disjoint pairs"]
 for curve, label, marker in zip(errors.mean(axis=1).T, labels, "os^", strict=True):
     ax.plot(shares, curve, marker=marker, label=label)
-ax.set(xlabel=r"share of wild periods $\varepsilon$", ylabel="mean error", ylim=(0, None))
+ax.set(xlabel=r"share of outliers $\varepsilon$", ylabel="mean error", ylim=(0, None))
 plots.legend(figure)
 
 # %% [markdown]
-# Explain the figure in about 150 words. What does $\hat K$ cost when there are no wild periods? Why is the covariance as good at $\varepsilon = 1$ as at $\varepsilon = 0$? Why is the curve for disjoint pairs flat, while the curve for all pairs is not quite flat?
+# Explain the figure in about 150 words. What does $\hat K$ cost when there are no outliers? Why is the covariance as good at $\varepsilon = 1$ as at $\varepsilon = 0$? Why is the curve for disjoint pairs flat, while the curve for all pairs is not quite flat?
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps1_reading", "locked": false, "points": 6, "schema_version": 3, "solution": true}
-# At $\varepsilon = 0$ the data are normal and the covariance is best, but $\hat K$ is only slightly worse: robustness costs little. A few wild periods multiply the covariance's error, because they carry most of the weight. At $\varepsilon = 1$ every period is multiplied by 10, which is a normal law in other units, so all three errors return to where they began. The harm comes from *unequal* radii, not large ones.
+# At $\varepsilon = 0$ the data are normal and the covariance is best, but $\hat K$ is only slightly worse: robustness costs little. A few outliers multiply the covariance's error, because they carry most of the weight. At $\varepsilon = 1$ every period is multiplied by 10, which is a normal distribution in other units, so all three errors return to where they began. The harm comes from *unequal* radii, not large ones.
 #
-# The direction of $y_s - y_t$ has the same law for every radial law. Disjoint pairs are independent, so the whole law of $\hat K_P$ is free of $\varepsilon$, and its curve is flat up to simulation error. It is high because it averages only 50 directions. Overlapping pairs are dependent, and more so when a wild period points all its pairs with calm periods the same way. That leaves the mean of $\hat K$ alone but raises its variance, and the error by about a fifth at worst.
+# The direction of $y_s - y_t$ has the same distribution for every radial distribution. Disjoint pairs are independent, so the whole distribution of $\hat K_P$ does not depend on $\varepsilon$, and its curve is flat up to simulation error. It is high because it averages only 50 directions. Overlapping pairs are dependent, and more so when an outlier makes all its pairs with ordinary periods point the same way. That leaves the mean of $\hat K$ alone but raises its variance, and the error by about a fifth at worst.
 #
 # *Marks: 2 for each of the three questions.*

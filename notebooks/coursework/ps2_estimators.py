@@ -14,7 +14,7 @@
 # %% [markdown]
 # # Problem set 2: the estimators and a Monte Carlo study
 #
-# This set follows chapters 4 to 7 and takes about two hours. You write the five estimators so that they handle a whole study at once, predict how they behave in a design that the paper does not try, and test the prediction. There are 100 points: 70 from tests of your code and 30 marked by hand.
+# This set follows chapters 4 to 7 and takes about four to six hours. You write the five estimators so that they handle a whole study at once, predict how they behave in a design that the paper does not try, and test the prediction. There are 100 points: 70 from tests of your code and 30 marked by hand.
 #
 # **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add code cells. Each test is a code cell that is silent when it passes. The marking adds checks that you cannot see, on cases that the question describes, and a test earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every code cell: none should take more than a few seconds.
 #
@@ -241,7 +241,7 @@ def _test() -> None:
 # %% [markdown]
 # ## 2. A panel with crises
 #
-# The paper's heavy tails can strike in any period. Suppose instead that the panel is normal, except for a few known crisis periods in which the *errors* are much larger:
+# The paper's heavy tails can occur in any period. Suppose instead that the panel is normal, except for a few known crisis periods in which the *errors* are much larger:
 #
 # $$
 # y_t = \Lambda f_t + s_t u_t, \qquad u_t = \rho\, u_{t-1} + \sqrt{1 - \rho^2}\, v_t.
@@ -251,7 +251,7 @@ def _test() -> None:
 #
 # ### 2a. Draw it (12 points)
 #
-# Start $u_t$ from its stationary law, so that the first period is like any other. A crisis multiplies that period's error only: it does not feed into the next period or touch the factors. `crises` lists row numbers, and may be empty. Take all random numbers from `rng`.
+# Start $u_t$ from its stationary distribution, so that the first period is like any other. A crisis multiplies that period's error only: it does not feed into the next period or touch the factors. `crises` lists row numbers, and may be empty. Take all random numbers from `rng`.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps2_panel", "locked": false, "schema_version": 3, "solution": true}
@@ -317,10 +317,10 @@ def _test() -> None:
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps2_prediction", "locked": false, "points": 10, "schema_version": 3, "solution": true}
 # 1. A crisis adds about $s^2 u_t u_t^\top / (NT)$. That matrix has rank 1 and eigenvalue $s^2 \lVert u_t \rVert^2 / (NT) \approx s^2/T$. In 60 dimensions $u_t$ is nearly orthogonal to the loadings and to the other crisis, so each gives an eigenvalue of its own.
-# 2. Put $x = s^2/T$. For $e < x < 1$ the spectrum is $1, 1, 1, x, x, e$, and the rival ratios are $1/x$ at $j = 3$ and $x/e$ at $j = 5$. ER returns 3 until $x = \sqrt{e}$, that is $s \approx 3.9$. For $x > 1$ the spectrum is $x, x, 1, 1, 1, e$, with ratios $x$ at $j = 2$ and $1/e$ at $j = 5$. So ER returns 5 until $x = 1/e$, that is $s = 30$, and 2 beyond that.
-# 3. Each crisis is in a share $2/T$ of the pairs, and each pair's term has trace 1. So a crisis adds at most $2/T \approx 0.033$ to any eigenvalue, and the two at most twice that, however large $s$ is. The factor eigenvalues are about 0.2, so the count should stop depending on $s$. But 0.033 is above the largest noise eigenvalue, about 0.02, so the crises narrow the gap at $j = 3$. MKER should usually return 3, though less surely than with no crises.
+# 2. Put $x = s^2/T$. For $e < x < 1$ the spectrum is $1, 1, 1, x, x, e$, and the two large ratios are $1/x$ at $j = 3$ and $x/e$ at $j = 5$. ER returns 3 until $x = \sqrt{e}$, that is $s \approx 3.9$. For $x > 1$ the spectrum is $x, x, 1, 1, 1, e$, with ratios $x$ at $j = 2$ and $1/e$ at $j = 5$. So ER returns 5 until $x = 1/e$, that is $s = 30$, and 2 beyond that.
+# 3. Each crisis is in a share $2/T$ of the pairs, and each pair's term has trace 1. So a crisis adds at most $2/T \approx 0.033$ to any eigenvalue, and the two at most twice that, however large $s$ is. The factor eigenvalues are about 0.2, so the count should stop depending on $s$. But 0.033 is above the largest noise eigenvalue, about 0.02, so the crises lower the step at $j = 3$. MKER should usually return 3, though less surely than with no crises.
 #
-# *Marks: 3, 4 and 3.*
+# *Marks: 3 for the eigenvalue of a crisis, 4 for the ranges of $s$, 3 for the bound and the prediction.*
 
 # %% [markdown]
 # ## 3. The study
@@ -475,9 +475,9 @@ for method in METHODS:
 ax.set(xscale="log", xlabel="crisis size $s$", ylabel="share of right answers")
 plots.legend(figure)
 hits = runs[10] == 3
-for rival in ("ER", "MKTCR"):
-    difference, error, p = paired(hits["MKER"].to_numpy(), hits[rival].to_numpy())
-    print(f"MKER - {rival}: {difference:.2f} (standard error {error:.2f}, p = {p:.2g})")
+for other in ("ER", "MKTCR"):
+    difference, error, p = paired(hits["MKER"].to_numpy(), hits[other].to_numpy())
+    print(f"MKER - {other}: {difference:.2f} (standard error {error:.2f}, p = {p:.2g})")
 # END SOLUTION
 
 # %% [markdown]

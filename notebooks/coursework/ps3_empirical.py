@@ -18,7 +18,7 @@
 # %% [markdown]
 # # Problem set 3: an empirical study
 #
-# This set follows chapters 8 and 9 and takes about two hours. You first ask how much a count of the factors in the US economy depends on units and on a few episodes. Then you count the factors in a panel that was made for your class. There are 100 points: 70 from tests of your code and 30 for written answers.
+# This set follows chapters 8 and 9 and takes about three to five hours. You first ask how much a count of the factors in the US economy depends on units and on a few episodes. Then you count the factors in a panel that was made for your class. There are 100 points: 70 from tests of your code and 30 for written answers.
 #
 # **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add code cells. Each test is a code cell that is silent when it passes. The marking adds checks that you cannot see, on cases that the question describes, and a test earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every code cell: none should take more than a few seconds.
 #
@@ -36,7 +36,9 @@ from factornb.coursework.checks import expect, intact, run_test
 
 plots.use_style()
 fred = fn.read_fred().loc[:"2024"]
-print(f"FRED-MD: {fred.shape[0]} months, {fred.shape[1]} series, {fred.isna().sum().sum()} gaps")
+print(
+    f"FRED-MD: {fred.shape[0]} months, {fred.shape[1]} series, {fred.isna().sum().sum()} missing values"
+)
 
 # %% [markdown] tags=["teacher"]
 # **For the teacher.** Whatever is tagged `teacher` or `parameters` is left out of the student copy. The next two code cells write `mystery.csv`, which students get, and `mystery_key.json`, which only the hidden tests read.
@@ -47,7 +49,7 @@ seed: int = 0
 
 # %% tags=["teacher"]
 def write_mystery(seed: int) -> None:
-    """Write a panel of levels in mixed units, with coded gaps, and the key to it."""
+    """Write a panel of levels in mixed units, with a code for missing values, and the key to it."""
     import json
     from pathlib import Path
 
@@ -77,18 +79,18 @@ write_mystery(seed)
 #
 # ### 1a. A robust standardisation (12 points)
 #
-# One wild month can set a standard deviation, so a series with heavy tails needs another measure of spread. For your own work `fn.estimate` has `scale="robust"`, which also discounts months that are wild in all series at once. Here you build a simpler one, from the MAD. In this set, *standardise* means that, and not division by the standard deviation. Write `standardise`, which treats each series in three stages.
+# One extreme month can dominate a standard deviation, so a series with heavy tails needs another measure of spread. For your own work `fn.estimate` has `scale="robust"`, which also discounts months that are extreme in all series at once. Here you build a simpler one, from the MAD. In this set, *standardise* means that, and not division by the standard deviation. Write `standardise`, which treats each series in three stages.
 #
 # 1. Subtract the median of the observed values.
 # 2. Divide by the median of the observed absolute deviations, with no normal constant. That median is zero for a series that seldom moves, such as an administered interest rate: use the *mean* absolute deviation from the median then. Drop a series that never varies or is never observed.
-# 3. Fill the gaps with zero.
+# 3. Replace the missing values by zero.
 #
 # Keep the labels of the rows and columns.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_standardise", "locked": false, "schema_version": 3, "solution": true}
 def standardise(panel: pd.DataFrame) -> pd.DataFrame:
-    """Return the panel robustly centred and scaled, with no gaps."""
+    """Return the panel robustly centred and scaled, with no missing values."""
     # BEGIN SOLUTION
     centred = panel - panel.median()
     typical = centred.abs().median()
@@ -103,7 +105,9 @@ def _test() -> None:
     rng = np.random.default_rng(11)
     toy = pd.DataFrame({"a": [1.0, 3.0, np.nan, 5.0, 7.0, 104.0]})
     expect(
-        intact(standardise, toy)["a"], [-2, -1, 0, 0, 1, 49.5], "a series with a gap and an outlier"
+        intact(standardise, toy)["a"],
+        [-2, -1, 0, 0, 1, 49.5],
+        "a series with a missing value and an outlier",
     )
     # BEGIN HIDDEN TESTS
     toy = pd.DataFrame(rng.standard_cauchy((41, 3)) * [1, 50, 1e-4], range(5, 46), list("cab"))
@@ -122,7 +126,7 @@ def _test() -> None:
     expect(standardise(toy), [[0], [0], [0], [4]], "series that seldom or never move")
     # BEGIN HIDDEN TESTS
     toy = pd.DataFrame({"none": np.nan, "rate": [1, 1, np.nan, 1, -5, 5], "peg": [3, np.nan] * 3})
-    expect(standardise(toy), [[0], [0], [0], [0], [-3], [2]], "such series with gaps")
+    expect(standardise(toy), [[0], [0], [0], [0], [-3], [2]], "such series with missing values")
     assert list(standardise(toy)) == ["rate"], "Keep the labels."
     # END HIDDEN TESTS
 
@@ -132,7 +136,7 @@ def _test() -> None:
 #
 # A factor is meant to be pervasive. For an eigenvector $v$ of length 1, define its *breadth* as $1 / \sum_i v_i^4$. It equals $n$ when $v$ is spread evenly over $n$ series.
 #
-# For the leading eigenvectors of $\hat K$ of a panel with no gaps, return a table indexed by $j = 1, 2, \dots$ with two columns: `breadth`, and `leader`, the name of the series with the largest $|v_i|$.
+# For the leading eigenvectors of $\hat K$ of a panel with no missing values, return a table indexed by $j = 1, 2, \dots$ with two columns: `breadth`, and `leader`, the name of the series with the largest $|v_i|$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_breadth", "locked": false, "schema_version": 3, "solution": true}
@@ -200,7 +204,7 @@ pd.concat({name: breadths(panel, 5) for name, panel in versions.items()}, axis=1
 # %% [markdown]
 # ### 1d. Leave an episode out (12 points)
 #
-# `episodes` maps a name to a first and a last month, such as `("2020-03", "2020-12")`. For each episode, remove its months (both ends included), apply `standardise` to what is left, and count with the defaults of `fn.estimate` and the given $k_{\max}$. The removed months must have no effect on the scaling or the filling.
+# `episodes` maps a name to a first and a last month, such as `("2020-03", "2020-12")`. For each episode, remove its months (both ends included), apply `standardise` to what is left, and count with the defaults of `fn.estimate` and the given $k_{\max}$. The removed months must have no effect on the scaling or the imputation.
 #
 # Return a row for each episode, labelled by its name, after a first row `"nothing"` for the whole panel. The columns are the five estimators. The panel has a `DatetimeIndex`, which may date a month by any of its days.
 
@@ -271,7 +275,7 @@ without(fred, episodes, 8).rename_axis("left out")
 # Which estimators depend on which episode? For the financial crisis, compute its share of the standardised panel's sum of squares, and the share of all pairs of months that include one of its months. Find the series that is most responsible, and use these facts to explain that row. Does a count that survives every row have to be the true number of factors? Add a code cell if you need one.
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps3_episodes_reading", "locked": false, "points": 8, "schema_version": 3, "solution": true}
-# MKER and MKTCR return 1 in every row. The covariance rules move: all three go from 1 to 2 without the financial crisis, and GR and TCR go to 3 without the Volcker years.
+# MKER and MKTCR return 1 in every row. The covariance estimators move: all three go from 1 to 2 without the financial crisis, and GR and TCR go to 3 without the Volcker years.
 #
 # With `squares = standardise(fred) ** 2`, the 19 months of the financial crisis hold 63% of the sum of squares, nearly all of it in one series, NONBORRES. They are in only $1 - (771 \times 770)/(790 \times 789) = 4.8\%$ of the pairs. The first number is their weight in the covariance and the second their weight in $\hat K$. So the leading covariance "factor" is one series in one episode, and its agreement with MKER on the whole panel is a coincidence. Dividing by a robust spread leaves outliers at full size, so it calls for a robust matrix too.
 #
@@ -316,17 +320,17 @@ figure.autofmt_xdate()
 # Name four features of the file that could mislead a count. Give your evidence for each, and say what you will do about it.
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps3_diagnosis", "locked": false, "points": 6, "schema_version": 3, "solution": true}
-# 1. The value $-999$ recurs exactly, in series of every size. It is a code for a gap, and must become one before any arithmetic.
+# 1. The value $-999$ recurs exactly, in series of every size. It is a code for a missing value, and must be replaced by NaN before any arithmetic.
 # 2. The series are levels, with autocorrelations near 1. Independent random walks look correlated, so take differences. Logarithms are not safe, as nothing keeps a level positive.
-# 3. The spreads differ by a factor of thousands. By part 1c the largest would take over both matrices, so standardise, and not by the standard deviation, which one wild month can set.
-# 4. The changes have a kurtosis far above 3, and the extremes fall in the same months. Use MKER and MKTCR, not the covariance rules.
+# 3. The spreads differ by a factor of thousands. By part 1c the largest would take over both matrices, so standardise, and not by the standard deviation, which one extreme month can dominate.
+# 4. The changes have a kurtosis far above 3, and the extremes fall in the same months. Use MKER and MKTCR, not the covariance estimators.
 #
 # *Marks: 1.5 for each feature with its evidence and remedy.*
 
 # %% [markdown]
 # ### 2b. Clean it (14 points)
 #
-# Write `clean` for any file from this supplier. Turn the supplier's code for a missing value into a gap, take month-to-month differences, drop the first month, and apply `standardise`. A difference that involves a gap is itself a gap. Other values are real, however extreme, and must stay.
+# Write `clean` for any file from this supplier. Turn the supplier's code for a missing value into NaN, take month-to-month differences, drop the first month, and apply `standardise`. A difference that involves a missing value is itself missing. Other values are real, however extreme, and must stay.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_clean", "locked": false, "schema_version": 3, "solution": true}
@@ -342,7 +346,7 @@ def clean(levels: pd.DataFrame) -> pd.DataFrame:
 def _test() -> None:
     rng = np.random.default_rng(21)
     toy = pd.DataFrame({"a": [10.0, 11.0, 13.0, 16.0, 20.0, 120.0]})
-    expect(intact(clean, toy)["a"], [-2, -1, 0, 1, 97], "a series with no gaps")
+    expect(intact(clean, toy)["a"], [-2, -1, 0, 1, 97], "a series with no missing values")
     # BEGIN HIDDEN TESTS
     moves = rng.standard_cauchy((31, 4))
     toy = pd.DataFrame(np.vstack([np.zeros(4), moves.cumsum(axis=0)]) * [1, 10, 1e3, 0.01])
@@ -358,7 +362,7 @@ def _test() -> None:
     assert intact(clean, raw).shape == (len(raw) - 1, raw.shape[1]), (
         "Only the first month should go."
     )
-    assert np.isfinite(clean(raw)).all(axis=None), "No gaps should remain."
+    assert np.isfinite(clean(raw)).all(axis=None), "No missing values should remain."
     # BEGIN HIDDEN TESTS
     toy = pd.DataFrame({"a": [-2000.0, -1999, -1997, -999, 0, 3, 7, 12]})
     expect(
@@ -392,9 +396,9 @@ def _test() -> None:
 
 
 # %% [markdown]
-# ### 2d. Find the outsiders (10 points)
+# ### 2d. Find the series that load on no factor (10 points)
 #
-# Set `outsiders` to a list of the names of the four series that load on no factor. Loadings are identified only up to a rotation, so base your choice on a quantity that a rotation leaves unchanged. It must also be one that a few wild months cannot dominate. That rules out the ordinary $R^2$ of a series on the factor scores, and the loadings from the covariance matrix: both usually pick a wrong series here.
+# Set `outsiders` to a list of the names of the four series that load on no factor. Loadings are identified only up to a rotation, so base your choice on a quantity that a rotation leaves unchanged. It must also be one that a few extreme months cannot dominate. That rules out the ordinary $R^2$ of a series on the factor scores, and the loadings from the covariance matrix: both usually pick a wrong series here.
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_outsiders", "locked": false, "schema_version": 3, "solution": true}
 # BEGIN SOLUTION
@@ -417,7 +421,7 @@ def _test() -> None:
 # %% [markdown]
 # ### 2e. Report (8 points, written)
 #
-# Write about 200 words for someone who will use your count. Say what it is and how clear the step in the spectrum is. Run two checks that could have overturned it, and give their results. Say what the covariance rules found and why you did or did not follow them, and name one thing that your checks cannot rule out. Use the next code cell for the checks.
+# Write about 200 words for someone who will use your count. Say what it is and how clear the step in the spectrum is. Run two checks that could have overturned it, and give their results. Say what the covariance estimators found and why you did or did not follow them, and name one thing that your checks cannot rule out. Use the next code cell for the checks.
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_checks", "locked": false, "schema_version": 3, "solution": true}
 # BEGIN SOLUTION
@@ -432,8 +436,8 @@ pd.DataFrame(checks).T
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps3_report", "locked": false, "points": 8, "schema_version": 3, "solution": true}
 # The numbers depend on the class's panel; the code cells above give them. A full answer runs as follows.
 #
-# The count is the one on which MKER and MKTCR agree for the cleaned changes, and the eigenvalue ratio there stands well above all the others. It is the same in each half of the sample, without the four outsiders, and with $k_{\max} = 20$. The covariance rules rest on a few extreme months, so they tend to change between the halves. Where they agree with the robust count, that is luck more than evidence. The count from the file as supplied describes units and trends, and should be ignored.
+# The count is the one on which MKER and MKTCR agree for the cleaned changes, and the eigenvalue ratio there stands well above all the others. It is the same in each half of the sample, without those four series, and with $k_{\max} = 20$. The covariance estimators rest on a few extreme months, so they tend to change between the halves. Where they agree with the robust count, that is luck more than evidence. The count from the file as supplied describes units and trends, and should be ignored.
 #
-# The checks reuse one sample and one cleaning, so they share any bias. They cannot rule out a weak factor, which reaches all the series but has a small variance, nor one that touches only a few series, as its eigenvalue would lie among those of the noise.
+# The checks reuse one sample and one cleaning, so they share any bias. They cannot rule out a weak factor, which affects all the series but has a small variance, nor one that touches only a few series, as its eigenvalue would lie among those of the noise.
 #
-# *Marks: 2 for the count with its step, 3 for two real checks, 2 for the covariance rules, 1 for a limit. Do not penalise a wrong count again here.*
+# *Marks: 2 for the count with its step, 3 for two real checks, 2 for the covariance estimators, 1 for a limit. Do not penalise a wrong count again here.*
