@@ -30,6 +30,8 @@ dependencies:
   - pillow>=10
   - lazy-loader>=0.4
   - jupyterlab>=4.2
+  - pytest>=8.2
+  - nbval>=0.11
   - pip
   - pip:
       - -e .

@@ -62,6 +62,10 @@ def test_environment_yml_is_in_step_with_pyproject():
         "dependencies"
     ]
     wanted = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["lab"]
+    # These two let a user run the notebooks as tests.
+    wanted += [
+        p for p in PROJECT["optional-dependencies"]["test"] if p.startswith(("pytest>", "nbval"))
+    ]
     assert packages == ["python" + PROJECT["requires-python"], *wanted]
     assert (pip, editable) == ("pip", {"pip": ["-e ."]})
 

@@ -108,7 +108,7 @@ def test_a_chapter_can_be_read_without_scripts(visit):
     expect(still).to_be_visible()
     assert still.evaluate("image => image.naturalWidth") > 600
     assert page.get_by_role("slider").count() == 0
-    expect(page.get_by_text("To wake it")).to_be_visible()
+    expect(page.get_by_text("one frame of a slider")).to_be_visible()
     expect(page.locator("figcaption math").first).to_be_visible()
     assert "\\" not in page.locator("article").inner_text()
     fold = page.locator("details.fold").first
@@ -151,7 +151,7 @@ def test_the_front_page_opens_with_the_first_chapters_slider(visit, book):
     assert read(book, "index").find("fn-slider") == read(book, START).find("fn-slider")
     page = visit("index")
     expect(page.get_by_role("slider", name="Degrees of freedom")).to_be_in_viewport(ratio=1)
-    assert "To wake it" not in page.locator("article").inner_text()
+    assert "one frame of a slider" not in page.locator("article").inner_text()
 
 
 def test_a_button_copies_the_code_and_outputs_have_none(visit):
