@@ -38,14 +38,22 @@ MOVED = {
     "parameters": "jupyter.parameters",
     "population": "method.population",
     "preprocess": "analysis.prepare method.scaling",
-    "read_columns": "reading.columns reading.blocks reading.periods reading.names reading.long",
-    "read_dates": "reading.dates reading.spacing reading.time_names",
+    "read_columns": (
+        "reading.stage3_layout.columns reading.stage2_table.blocks "
+        "reading.stage3_layout.periods reading.stage3_layout.names "
+        "reading.stage3_layout.long"
+    ),
+    "read_dates": "reading.dates reading.common.calendars reading.common.time_names",
     "read_numbers": (
-        "reading.numbers reading.values reading.cells reading.suspects reading.gap_codes"
+        "reading.common.numbers reading.stage4_values.values "
+        "reading.common.cells reading.stage4_values.doubtful_codes "
+        "reading.stage4_values.missing_codes"
     ),
     "read_options": "reading.options",
-    "read_source": "reading.source reading.limits reading.formats",
-    "read_tables": "reading.tables",
+    "read_source": (
+        "reading.stage1_load.grid reading.stage1_load.size_limits reading.stage1_load.formats"
+    ),
+    "read_tables": "reading.stage2_table",
     "reading": "reading.panel reading.fred",
     "refresh": "jupyter.refresh",
     "replication": "simulation.replication",

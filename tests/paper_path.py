@@ -3,14 +3,18 @@
 PAPER_CHAPTERS = ("00", "01", "02", "03", "04", "05", "06", "07")
 LIGHT_READING = {
     "factornb.reading",
+    "factornb.reading.common",
+    "factornb.reading.frames",
     "factornb.reading.fred",
-    "factornb.reading.frequency",
-    "factornb.reading.gate",
-    "factornb.reading.matrices",
-    "factornb.reading.spacing",
-    "factornb.reading.spellings",
-    "factornb.reading.suspects",
-    "factornb.reading.time_names",
+    "factornb.reading.stage4_values",
+    "factornb.reading.stage5_finish",
+    "factornb.reading.stage5_finish.series_frequencies",
+    "factornb.reading.frames.validate",
+    "factornb.reading.stage5_finish.panel_warnings",
+    "factornb.reading.common.calendars",
+    "factornb.reading.stage5_finish.spellings",
+    "factornb.reading.stage4_values.doubtful_codes",
+    "factornb.reading.common.time_names",
 }
 MOST_LINES = 800  # in all of those files together
 PRINT_MODULES = "import sys; print(*sys.modules)"

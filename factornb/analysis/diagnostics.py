@@ -9,7 +9,7 @@ from ..checks import Array, real, several, whole
 from ..method.kendall import unit_rows
 from ..method.scaling import DEMEANS, SCALES
 from ..noting import is_warning
-from ..reading.gate import as_panel
+from ..reading.frames.validate import as_panel
 from .estimation import DEFAULT_KMAX, estimate
 from .gaps import complete
 from .result import Estimate

@@ -10,7 +10,7 @@ from ..checks import Array, whole
 from ..method.estimators import DEFAULT_C, Procedure
 from ..method.kendall import safe_exponent
 from ..method.scaling import demean_panel
-from ..reading.gate import as_panel, check_order
+from ..reading.frames.validate import as_panel, check_order
 from .gaps import complete
 from .notes import count_notes, panel_notes
 from .result import Estimate

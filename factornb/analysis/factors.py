@@ -15,7 +15,7 @@ from ..method.rotation import varimax
 from ..method.scaling import DEMEANS, SCALES, demean_panel
 from ..method.scores import Model, least_squares_scores, predict_missing, share_matrix, winsorise
 from ..noting import is_warning, quantity
-from ..reading.gate import admit
+from ..reading.frames.validate import admit
 from .estimation import DEFAULT_KMAX
 from .gaps import MISSING, complete, without_constant_series
 from .matching import match_series

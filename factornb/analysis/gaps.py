@@ -12,7 +12,7 @@ from ..method.kendall import unit_rows
 from ..method.medians import medians
 from ..method.scaling import SCALES, constant_series, spreads
 from ..noting import Topic, about, percentage, quantity, warning, without_advice
-from ..reading.gate import admit
+from ..reading.frames.validate import admit
 from .suspects import series_warnings, single_valued
 
 MISSING = ("raise", "mean", "em", "drop", "drop_series")

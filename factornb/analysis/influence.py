@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Array, whole
-from ..reading.gate import as_panel, dates_of
+from ..reading.frames.validate import as_panel, dates_of
 from .diagnostics import square_shares
 from .estimation import estimate
 from .recommendation import evened_step, usable

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import as_frame, listing, to_pandas
-from ..reading.gate import as_panel
+from ..reading.frames.validate import as_panel
 
 
 def match_series(new: Any, series: pd.Index, kept: pd.Index) -> tuple[pd.DataFrame, list[int]]:

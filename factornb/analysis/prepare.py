@@ -9,9 +9,9 @@ import pandas as pd
 
 from ..checks import Mask, choice, listing, several
 from ..noting import quantity, warning
-from ..reading.frequency import slower_series
-from ..reading.gate import as_panel, check_order, dates_of
-from ..reading.spacing import spacing
+from ..reading.common.calendars import spacing
+from ..reading.frames.validate import as_panel, check_order, dates_of
+from ..reading.stage5_finish.series_frequencies import slower_series
 
 TRANSFORMS = ("none", "diff", "logdiff")
 # A step this many times the usual one lies halfway to skipping a period.

@@ -12,7 +12,7 @@ from ..method.held_out import fewest_useful, held_out_shares, still_rising
 from ..method.steps import WIDEST, Step, find_step
 from ..method.two_way import even_out
 from ..noting import is_warning, percentage, warning
-from ..reading.gate import admit
+from ..reading.frames.validate import admit
 from . import reasons
 from .answer import Recommendation
 from .estimation import estimate

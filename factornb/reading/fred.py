@@ -11,7 +11,7 @@ import pandas as pd
 from ..checks import listing
 from ..files import bundled
 from ..noting import quantity
-from .spacing import evenly_spaced_months
+from .common.calendars import evenly_spaced_months
 
 if TYPE_CHECKING:
     from .options import ReadOptions
@@ -91,7 +91,7 @@ def _read_bundled(transform: bool) -> pd.DataFrame:
 
 def check_codes(names: list[str], cells: Iterable[str], options: "ReadOptions") -> dict[str, int]:
     """Return each series' transform code. Only a code that is to be applied has to be known."""
-    from .numbers import rough_number  # part of the file reader, which alone calls this
+    from .common.numbers import rough_number  # part of the file reader, which alone calls this
 
     codes = {}
     for name, cell in zip(names, cells, strict=True):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..checks import choice, flag, several, whole
-from .spacing import FREQUENCIES
+from .common.calendars import FREQUENCIES
 
 
 def _option(summary: str, **argument: Any) -> Any:

@@ -9,27 +9,27 @@ import pandas as pd
 
 from ..checks import listing
 from ..noting import quantity
-from .account import note_other_lines, summary
-from .arranged import Arranged, Layout, can_be_sorted
-from .blocks import choose_block
-from .formats import load_grids
 from .fred import CODES_APPLIED, apply_codes
 from .fred import read_fred as read_fred  # released programs import it from here
-from .frequency import one_row_a_period, slower_series
-from .frequency_choice import series_at
-from .gap_codes import blank_gap_codes
-from .long import arrange_long
-from .matrices import matrix_warnings
-from .moments import are_irregular
 from .options import ReadOptions
-from .own_dates import arrange_on_own_dates, check_same_dates, find_own_dates
-from .periods import periods_of, without_partial_dates
-from .source import Grid
-from .spellings import spelling_warnings
-from .suspects import code_warnings
-from .tables import Table, choose_table, shape_table
-from .values import to_values
-from .wide import arrange_wide
+from .stage1_load.formats import load_grids
+from .stage1_load.grid import Grid
+from .stage2_table import Table, choose_table, shape_table
+from .stage2_table.blocks import choose_block
+from .stage2_table.other_lines import note_other_lines, summary
+from .stage3_layout.arranged import Arranged, Layout, can_be_sorted
+from .stage3_layout.long import arrange_long
+from .stage3_layout.own_dates import arrange_on_own_dates, check_same_dates, find_own_dates
+from .stage3_layout.periods import periods_of, without_partial_dates
+from .stage3_layout.row_frequencies import series_at
+from .stage3_layout.timestamps import are_irregular
+from .stage3_layout.wide import arrange_wide
+from .stage4_values.doubtful_codes import code_warnings
+from .stage4_values.missing_codes import blank_gap_codes
+from .stage4_values.values import to_values
+from .stage5_finish.panel_warnings import matrix_warnings
+from .stage5_finish.series_frequencies import one_row_a_period, slower_series
+from .stage5_finish.spellings import spelling_warnings
 
 # A panel needs this many periods, and this many series, for anything to move together.
 SMALLEST_PANEL = 2

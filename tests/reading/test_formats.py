@@ -23,7 +23,7 @@ from scipy.sparse import csc_matrix
 
 import factornb as fn
 from factornb import benchmark
-from factornb.reading import decoding, formats, limits, sas_files, source, text
+from factornb.reading.stage1_load import decoding, formats, grid, sas_files, size_limits, text
 
 DATES = pd.date_range("2003", periods=30, freq="MS", name="date")
 PANEL = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 4)), DATES, ["a", "b", "c", "d"])
@@ -158,8 +158,8 @@ def test_formats(read, kind):
 @pytest.mark.parametrize("kind", LABELLED | BARE)
 def test_the_limit_holds_for_every_format(read, monkeypatch, kind):
     content = (LABELLED | BARE)[kind]()
-    monkeypatch.setattr(limits, "MOST_CELLS", 100)
-    monkeypatch.setattr(source.Builder, "__init__", None)  # refused before any cell is looked at
+    monkeypatch.setattr(size_limits, "MOST_CELLS", 100)
+    monkeypatch.setattr(grid.Builder, "__init__", None)  # refused before any cell is looked at
     with pytest.raises(ValueError, match="past the limit"):
         read(content)
 
@@ -212,7 +212,7 @@ def test_text_is_text_however_it_starts(read, start):
         (formats, "text_grid", CSV),
         (formats, "tables_among", saved(PANEL.to_parquet)),
         (sas_files, "_with_dates", sas_transport()),
-        (source.Builder, "add", saved(PANEL.to_excel)),
+        (grid.Builder, "add", saved(PANEL.to_excel)),
     ],
     ids=["text", "Parquet", "SAS", "workbook"],
 )
@@ -442,7 +442,7 @@ def test_limits_count_the_whole_file_before_the_work(read, monkeypatch):
         for name in "abc":
             PANEL.to_excel(writer, sheet_name=name)
     archive = zipped(a_csv=CSV, b_csv=CSV, c_csv=CSV)
-    monkeypatch.setattr(limits, "MOST_CELLS", 400)
+    monkeypatch.setattr(size_limits, "MOST_CELLS", 400)
     assert read(archive, sheet="b.csv").shape == X.shape
     monkeypatch.setattr(formats, "text_grid", None)
     monkeypatch.setattr(openpyxl, "load_workbook", None)
@@ -452,7 +452,7 @@ def test_limits_count_the_whole_file_before_the_work(read, monkeypatch):
 
 
 def test_the_limits_admit_the_benchmark():
-    limits.check_size(size=50_001 * 501 * 22, cells=max(50_001 * 501, 10_000_001 * 4))
+    size_limits.check_size(size=50_001 * 501 * 22, cells=max(50_001 * 501, 10_000_001 * 4))
 
 
 def test_the_benchmark_reads_what_pandas_reads(tmp_path):
@@ -541,7 +541,7 @@ def test_an_invisible_spelling_of_a_gap_leaves_the_numbers_alone(read):
 @pytest.mark.parametrize("expected_rows", [0, 700, 5000])
 def test_rows_survive_as_the_grid_grows_taller_and_wider(expected_rows):
     rows = [[float(i)] * (1 + i // 600) for i in range(1700)]
-    cells = source.Builder(expected_rows=expected_rows).rows(rows)
+    cells = grid.Builder(expected_rows=expected_rows).rows(rows)
     padded = [row + [np.nan] * (3 - len(row)) for row in rows]
     np.testing.assert_array_equal(cells.rough, padded)
     assert list(cells.line[:, 0]) == list(range(1, 1701))

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import factornb as fn
-from factornb.reading import limits
+from factornb.reading.stage1_load import size_limits
 
 NAMES = ["Zürich", "Food", "Beer", "Toys", "Books", "Steel"]
 DATES = pd.date_range("1998-01-01", periods=40, freq="MS", name="date")
@@ -458,7 +458,7 @@ def test_zip(tmp_path):
     ids=["text", "gzip", "parquet"],
 )
 def test_size_limits(read, monkeypatch, limit, content):
-    monkeypatch.setattr(limits, limit, 2000 if limit == "MOST_BYTES" else 200)
+    monkeypatch.setattr(size_limits, limit, 2000 if limit == "MOST_BYTES" else 200)
     with pytest.raises(ValueError, match="past the limit"):
         read(content)
 

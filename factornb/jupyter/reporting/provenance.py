@@ -10,8 +10,8 @@ from ...analysis.recommendation import LARGE, LARGE_EM_STEPS, paper_options
 from ...checks import listing
 from ...method.steps import FEWEST_PERIODS
 from ...noting import Topic, about, is_warning, joined, quantity, without_advice
+from ...reading.common.calendars import spacing
 from ...reading.fred import CODES_APPLIED
-from ...reading.spacing import spacing
 from .recounts import EXTREMES, PARTS, STRETCHES
 from .subject import Subject
 

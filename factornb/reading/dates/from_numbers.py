@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ...checks import Array
-from ..spacing import frequency_of
+from ..common.calendars import frequency_of
 from .day_counts import read_day_counts
 from .parts import FIRST_YEAR, YEAR_LIMIT, assemble, first_month_of_quarter
 

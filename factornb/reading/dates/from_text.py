@@ -8,9 +8,9 @@ date and a column for each part that ``patterns`` found in any of them.
 import numpy as np
 import pandas as pd
 
-from ..cells import Cells
+from ..common.calendars import evenly_spaced_months
+from ..common.cells import Cells
 from ..options import hint
-from ..spacing import evenly_spaced_months
 from .parts import MONTHS, assemble, first_month_of_quarter, time_of_day
 from .patterns import ISO, date_parts
 

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...checks import Array
-from ..cells import Cells
+from ..common.cells import Cells
 
 # A number is taken for a year only from FIRST_YEAR up to, but not including, YEAR_LIMIT. That
 # leaves room for long histories and for projections, and rules out most numbers that are data.

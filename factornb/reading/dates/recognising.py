@@ -7,9 +7,9 @@ import pandas as pd
 
 from ...checks import Array, Mask
 from ...noting import warning
-from ..cells import NUMBER, TEXT, Cells
+from ..common.calendars import FREQUENCIES
+from ..common.cells import NUMBER, TEXT, Cells
 from ..options import ReadOptions
-from ..spacing import FREQUENCIES
 from .from_numbers import DAY_COUNT_LIMIT, Numbers, read_number_dates
 from .from_text import read_text_dates
 from .parts import CLOCK, FIRST_YEAR, YEAR_LIMIT

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...checks import Mask
-from ..cells import NUMBER, TEXT, Cells
+from ..common.cells import NUMBER, TEXT, Cells
 from .from_numbers import DAY_COUNT_LIMIT, LOW_DAY_COUNT
 from .parts import FIRST_YEAR, YEAR_LIMIT
 from .recognising import FEWEST_DATES

@@ -1,0 +1,1 @@
+"""What several stages need: ``cells``, ``numbers``, ``calendars``, FRED's ``transform_codes``."""

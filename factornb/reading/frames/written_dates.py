@@ -1,0 +1,137 @@
+"""Dates that a frame holds as text or numbers, judged by the file reader's rules for ``gate``."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...checks import listing
+from ..common.cells import TEXT
+from ..common.numbers import rough_number
+from ..common.time_names import CALENDAR, DATE_NAME
+from ..dates import date_mask, date_parts, to_dates
+from ..options import ReadOptions
+from ..stage1_load.grid import Builder
+from ..stage2_table import Table
+from ..stage3_layout.periods import periods_of
+from ..stage3_layout.stacked import LEADING_COLUMNS, check_stacking, find_stacking
+from .validate import FIRST_YEAR, REAL_DATES
+
+UNLIKELY_YEAR = 2100  # unnamed numbers that reach it are sooner wavelengths or codes
+REPEATED_SHARE = 2 / 3  # with no more distinct dates than this share of its rows, a table is long
+
+
+def labels_as_dates(
+    labels: pd.Index, dayfirst: bool | None, notes: list[str]
+) -> pd.DatetimeIndex | None:
+    """Return the dates that labels such as "Jan 2001" or 200101 spell, or None unless all do."""
+    first = str(labels[0])
+    if not (date_parts(first) or rough_number(first) >= FIRST_YEAR):
+        return None
+    named = bool(DATE_NAME.fullmatch(str(labels.name)))
+    cells = Builder().frame(pd.DataFrame({"labels": labels}), 0)[:, 0]
+    if len(cells) < len(labels):  # a blank label makes no cell
+        return None
+    assumed: list[str] = []
+    try:
+        if not date_mask(cells, named=named).all():
+            return None
+        dates, _ = to_dates(cells, ReadOptions(dayfirst=dayfirst), assumed)
+    except ValueError:  # invalid or ambiguous dates stay labels
+        return None
+    if named or cells.kind[0] == TEXT or _starts_with_a_likely_year(first, dates):
+        notes += assumed
+        return dates
+    return None
+
+
+def _starts_with_a_likely_year(label: str, dates: pd.DatetimeIndex) -> bool:
+    """Tell 200101 from a code such as 40179, which would pass for a count of days."""
+    return label.startswith(str(dates[0].year)) and dates.max().year < UNLIKELY_YEAR
+
+
+def dates_as_index(Y: pd.DataFrame, suspects: list[int], notes: list[str]) -> pd.DataFrame:
+    """Take out those of the suspect columns that tell the time, and index the frame by them.
+
+    A frame that is indexed by dates already keeps its index.
+    """
+    table = _as_table(Y.iloc[:, suspects])
+    timing = list(table.stamps)  # positions among the suspects
+    if isinstance(Y.index, REAL_DATES):
+        role = "dates"
+    elif timing:
+        role = "the dates"
+        dates, parts = _one_date_a_row(table, len(Y), notes)
+        Y = Y.set_axis(dates)
+        timing += parts
+    else:
+        notes += _stacking_warnings(Y, suspects)
+        return Y
+
+    timing = sorted({*timing, *_calendar_columns(table)})
+    if not timing:
+        return Y
+    notes.append(f"Took {listing(map(table.label, timing))} as {role}, not as a series.")
+    series = np.setdiff1d(np.arange(Y.shape[1]), [suspects[j] for j in timing])
+    return Y.iloc[:, series]
+
+
+def _stacking_warnings(Y: pd.DataFrame, suspects: list[int]) -> list[str]:
+    """Refuse an undated frame that is a stacked panel, or warn of one that may be."""
+    columns = sorted({*range(Y.shape[1])[:LEADING_COLUMNS], *suspects})
+    table = _as_table(Y.iloc[:, columns])
+    stacking = find_stacking(table, list(range(len(columns))))
+    if stacking is None:
+        return []
+    advice = (
+        " Pivot the table, so that it has one row for each period. If each row is an observation, "
+        "leave those two columns out."
+    )
+    return [check_stacking(table, stacking, Y.shape[1] - 2, advice)]
+
+
+def _as_table(frame: pd.DataFrame) -> Table:
+    """Return columns as the reader would have found them in a file, under one row of names."""
+    frame = frame.set_axis([str(name) for name in frame.columns], axis=1)
+    # The builder drops blank rows, so a last column of zeros is there to keep them.
+    frame.insert(frame.shape[1], "zeros", 0, allow_duplicates=True)
+    cells = Builder().frame(frame, 1)
+    return Table(cells[:1, :-1], cells[1:, :-1])
+
+
+def _one_date_a_row(table: Table, rows: int, notes: list[str]) -> tuple[pd.Index, list[int]]:
+    """Return each row's date, and the columns that it was built from, such as year and month."""
+    finest = max(table.stamps, key=lambda j: _distinct_cells(table, j))
+    columns = list(range(table.body.kind.shape[1]))
+    try:
+        _, dates, parts = periods_of(replace(table, dated=finest), columns, ReadOptions(), notes)
+    except ValueError as error:
+        raise ValueError(
+            f"Column {table.label(finest)!r} holds dates, but some are missing, invalid or "
+            "ambiguous. Convert it with pd.to_datetime, and make it the index."
+        ) from error
+    # Of mixed frequencies the reader keeps one, and then there are fewer dates than rows.
+    if dates is None or len(dates) < rows or dates.nunique() / len(dates) <= REPEATED_SHARE:
+        raise ValueError(
+            f"The dates in {table.label(finest)!r} repeat, or mix frequencies. A panel has one "
+            "row a period: pivot the table, or save it and let read_panel do that. If each row is "
+            "an observation, leave that column out."
+        )
+    return dates, parts
+
+
+def _distinct_cells(table: Table, column: int) -> int:
+    """Count the different cells in a column."""
+    _, distinct = table.body[:, column].distinct()
+    return len(distinct)
+
+
+def _calendar_columns(table: Table) -> list[int]:
+    """Return the columns of whole numbers, such as the month or weekday, that go with dates."""
+    whole = (table.body.rough % 1 == 0).all(axis=0)
+    found = []
+    for j in np.flatnonzero(whole).tolist():
+        name = table.label(j)
+        if CALENDAR.fullmatch(name) and name != "T":  # "t" counts periods, but "T" is a ticker
+            found.append(j)
+    return found

@@ -1,0 +1,82 @@
+"""Finding the columns of dates in a span, and the one that gives the periods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...checks import Mask
+from ..common.cells import NUMBER, Cells
+from ..common.time_names import DATE_NAME
+from ..dates import CLOCK, date_mask, possible_date_columns
+from ..options import ReadOptions
+from .table import Span, numbered_label
+
+# A header that holds numbers is part of the span, so names may be in so many of its first rows.
+ROWS_WITH_NAMES = 3
+# A later column displaces an earlier only with clearly more dates, as "date" does "year".
+CLEARLY_MORE = 1.2
+
+
+@dataclass(frozen=True)
+class DateColumns:
+    """What was found of dates down the columns of a span."""
+
+    columns: list[int]  # every column of dates
+    main: int | None  # the one that gives the periods
+    rows: Mask  # the rows that have a date
+    all_different: bool  # no date comes twice in the main column
+
+
+def find_date_columns(span: Span, options: ReadOptions) -> DateColumns:
+    """Find the columns of dates. The main one is that asked for, or that with the most dates."""
+    body = span.body
+    names = np.vstack([span.above.text, body[:ROWS_WITH_NAMES].text])
+    masks = _date_masks(body, names, options)
+    candidates = masks
+    if options.date_column is not None:
+        candidates = {j: mask for j, mask in masks.items() if _is_asked_for(j, names, options)}
+
+    main, different = _most_varied(body, candidates)
+    if main is None:
+        return DateColumns([], None, np.zeros(len(body), dtype=bool), all_different=False)
+
+    # Where each series has its own dates, some run on past the end of the main column.
+    dated_anywhere = np.any(list(masks.values()), axis=0)
+    main_is_blank = body.kind[:, main] < NUMBER
+    rows = masks[main] | (dated_anywhere & main_is_blank)
+    return DateColumns(list(masks), main, rows, all_different=different == masks[main].sum())
+
+
+def _date_masks(body: Cells, names: NDArray[np.object_], options: ReadOptions) -> dict[int, Mask]:
+    """Return each column that holds dates, with a mask of the rows in which it does."""
+    if options.date_column == "none":
+        return {}
+    masks = {}
+    for column in possible_date_columns(body):
+        called_date = any(DATE_NAME.fullmatch(name) for name in names[:, column])
+        named = called_date or _is_asked_for(column, names, options)
+        mask = date_mask(body[:, column], named=named)
+        if mask.any():
+            masks[column] = mask
+    return masks
+
+
+def _is_asked_for(column: int, names: NDArray[np.object_], options: ReadOptions) -> bool:
+    """Tell whether the option ``date_column`` names this column."""
+    return options.date_column in (*names[:, column], numbered_label(column))
+
+
+def _most_varied(body: Cells, masks: dict[int, Mask]) -> tuple[int | None, int]:
+    """Return the column with the most different dates, if any will serve, and how many it has."""
+    # One date throughout gives no periods, unless times stand beside it: "2024-01-02, 9:30".
+    has_times = body[len(body) // 2].where(CLOCK.fullmatch).any()
+    best = None
+    most = 0
+    for column, mask in masks.items():
+        _, distinct = body[:, column][mask].distinct()
+        gives_periods = len(distinct) > 1 or has_times
+        if gives_periods and len(distinct) > CLEARLY_MORE * most:
+            best = column
+            most = len(distinct)
+    return best, most

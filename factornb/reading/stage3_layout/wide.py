@@ -1,0 +1,159 @@
+"""The wide layout: a row for each period, and a column for each series.
+
+A file with its series in rows has been turned by now, and is read in the same way::
+
+    date,Food,Beer
+    1998-01,0.3,1.2
+    1998-02,0.5,0.9
+"""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...noting import Note, quantity
+from ..common.cells import NUMBER, TEXT, Cells, firsts
+from ..fred import check_codes
+from ..options import ReadOptions
+from ..stage2_table import Table
+from .arranged import Arranged, Layout, check_repeats, periods_repeat
+from .columns import series_columns
+from .headings import spread_headings
+from .names import name_series
+from .stacked import check_stacking, find_stacking
+from .timestamps import are_irregular, are_observations, have_times
+
+# FRED-MD writes "Transform:" in front of its codes, and FRED-QD "transform".
+_CODES_LABEL = re.compile(r"transform:?|tcodes?")
+_TRANSFORM_CODES = range(1, 8)
+# A row of codes is still known as one with a few missing or mistyped, so that those are reported.
+CODES_SHARE = 0.8
+
+
+def arrange_wide(
+    table: Table,
+    columns: list[int],
+    periods: pd.Index | None,
+    options: ReadOptions,
+    notes: list[str],
+) -> Arranged:
+    """Pick out and name the series of a wide table, and keep one row for each period."""
+    series = series_columns(table, columns, periods, options, notes)
+    _check_some_series(table, series, notes)
+    if periods is None:
+        notes += _stacking_warnings(table, columns, series, options)
+    codes_row = _codes_row(table)
+    labels = table.head.text[:codes_row, series]
+    labels = spread_headings(labels, options.field, notes, turned=table.turned)
+    kept, names = name_series(labels, series, options, notes, table)
+    series = [series[i] for i in kept]
+    cells = table.body[:, series]
+
+    if periods is not None and not periods.is_unique:
+        # FRED's codes are for differences between periods.
+        if codes_row is None and _repeats_are_observations(cells, periods):
+            notes.append(_note_on_observations(periods))
+            periods = None
+        else:
+            advice = _advice_on_repeats(table, columns, series, periods, options)
+            cells, periods = _without_repeats(cells, periods, advice, notes)
+
+    codes = None
+    if codes_row is not None:
+        codes = check_codes(names, table.head.text[codes_row, series], options)
+    if table.turned:
+        return Arranged(cells, periods, names, Layout.ROWS, codes)
+    return Arranged(cells, periods, names, Layout.COLUMNS, codes)
+
+
+def _check_some_series(table: Table, series: list[int], notes: list[str]) -> None:
+    """Refuse a table that has nothing but dates, names and counters."""
+    if not table.body.count(NUMBER, 0)[series].any():
+        # The notes say what each column was taken for.
+        raise ValueError(
+            f"There are 0 series, because no column holds values. {' '.join(notes)}".rstrip()
+        )
+
+
+def _stacking_warnings(
+    table: Table, columns: list[int], series: list[int], options: ReadOptions
+) -> list[str]:
+    """Refuse an undated table that is a stacked panel, or warn of one that may be."""
+    if options.layout or options.date_column or table.turned:
+        return []
+    stacking = find_stacking(table, columns)
+    if stacking is None:
+        return []
+    measures = set(series) - {stacking.unit, stacking.period}
+    advice = options.advise("To read a series for each unit, use {}.", layout="long")
+    advice += options.advise("If each row is an observation, use {}.", layout="columns")
+    return [check_stacking(table, stacking, len(measures), advice)]
+
+
+def _repeats_are_observations(cells: Cells, stamps: pd.Index) -> bool:
+    """Tell whether rows that share a stamp are each an observation of their own."""
+    n_series = int(np.count_nonzero(cells.count(NUMBER, 0)))
+    if not are_observations(stamps, n_series):
+        return False
+    if have_times(stamps) and are_irregular(stamps):  # two people may answer alike in one minute
+        return True
+    # Lines that were pasted in twice repeat their values along with their stamps.
+    stamp_of_row, _ = stamps.factorize()
+    first_of_stamp = cells.rough[firsts(stamp_of_row)[stamp_of_row]]
+    return not np.array_equal(cells.rough, first_of_stamp, equal_nan=True)
+
+
+def _note_on_observations(stamps: pd.Index) -> Note:
+    """Say why the rows keep no dates: as labels, repeated stamps would pass for one period."""
+    text = (
+        f"The date or time repeats on {quantity(stamps.duplicated().sum(), 'row')}, so the rows "
+        "are observations and not periods. Kept them all, in file order and without dates."
+    )
+    advice = ""
+    if periods_repeat(len(stamps), stamps.nunique()):
+        advice = " If some columns name series instead, say which, with series_column."
+    return Note(text, advice=advice)
+
+
+def _without_repeats(
+    cells: Cells, periods: pd.Index, advice: str, notes: list[str]
+) -> tuple[Cells, pd.Index]:
+    """Keep the first row of each period, and refuse a later one that disagrees with it."""
+    period_of_row, _ = periods.factorize()
+    first_rows = firsts(period_of_row)
+    check_repeats(cells, first_rows[period_of_row], periods, notes, advice)
+    return cells[first_rows], periods[first_rows]
+
+
+def _codes_row(table: Table) -> int | None:
+    """Return which header row holds FRED's transform codes, if one does.
+
+    For example ``Transform:,5,5,2`` under ``sasdate,RPI,INDPRO,UNRATE``.
+    """
+    if table.dated is None or table.turned:
+        return None
+    labels = [label.lower() for label in table.head.text[:, table.dated]]
+    for row in range(1, len(labels)):  # the first row holds the names
+        if _CODES_LABEL.fullmatch(labels[row]):
+            return row
+        # A row that has lost its label is known by its values, and by FRED's name for the dates.
+        is_code = np.isin(table.head.rough[row], _TRANSFORM_CODES)
+        if "sasdate" in labels and is_code.mean() > CODES_SHARE:
+            return row
+    return None
+
+
+def _advice_on_repeats(
+    table: Table, columns: list[int], series: list[int], periods: pd.Index, options: ReadOptions
+) -> str:
+    """Suggest what rows may be that share a period: several series, or several observations."""
+    all_text = table.body.count(TEXT, 0) == len(table.body)
+    labels = [table.own_label(column) for column in columns if all_text[column]]
+    if len(series) == 1 and labels:
+        return options.advise("Or tell them apart with {}.", series_column=labels)
+    if len(series) == 1 and periods_repeat(len(periods), periods.nunique()):
+        return " Or, if the layout is long, add its missing column of names or of values."
+    if len(series) > 1 and periods.duplicated().sum() > 1 and not table.turned:
+        return options.advise_no_dates()
+    return ""
