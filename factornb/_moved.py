@@ -43,7 +43,7 @@ MOVED = {
         "reading.stage3_layout.periods reading.stage3_layout.names "
         "reading.stage3_layout.long"
     ),
-    "read_dates": "reading.dates reading.common.calendars reading.common.time_names",
+    "read_dates": "reading.dates reading.common.calendars",
     "read_numbers": (
         "reading.common.numbers reading.stage4_values.values "
         "reading.common.cells reading.stage4_values.doubtful_codes "
@@ -54,7 +54,10 @@ MOVED = {
         "reading.stage1_load.grid reading.stage1_load.size_limits reading.stage1_load.formats"
     ),
     "read_tables": "reading.stage2_table",
-    "reading": "reading.panel reading.fred",
+    "reading": (
+        "reading.panel reading.fred reading.pipeline "
+        "reading.stage5_finish.finishing reading.common.transform_codes"
+    ),
     "refresh": "jupyter.refresh",
     "replication": "simulation.replication",
     "result": "analysis.result",

@@ -4,17 +4,16 @@ PAPER_CHAPTERS = ("00", "01", "02", "03", "04", "05", "06", "07")
 LIGHT_READING = {
     "factornb.reading",
     "factornb.reading.common",
+    "factornb.reading.common.calendars",
+    "factornb.reading.common.transform_codes",
     "factornb.reading.frames",
+    "factornb.reading.frames.validate",
     "factornb.reading.fred",
     "factornb.reading.stage4_values",
-    "factornb.reading.stage5_finish",
-    "factornb.reading.stage5_finish.series_frequencies",
-    "factornb.reading.frames.validate",
-    "factornb.reading.stage5_finish.panel_warnings",
-    "factornb.reading.common.calendars",
-    "factornb.reading.stage5_finish.spellings",
     "factornb.reading.stage4_values.doubtful_codes",
-    "factornb.reading.common.time_names",
+    "factornb.reading.stage5_finish",
+    "factornb.reading.stage5_finish.panel_warnings",
+    "factornb.reading.stage5_finish.series_frequencies",
 }
 MOST_LINES = 800  # in all of those files together
 PRINT_MODULES = "import sys; print(*sys.modules)"

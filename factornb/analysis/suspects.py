@@ -7,9 +7,8 @@ from ..checks import Array, Mask, listing
 from ..noting import quantity, warning
 from ..reading.frames.validate import dates_of
 from ..reading.stage4_values.doubtful_codes import code_warnings
-from ..reading.stage5_finish.panel_warnings import matrix_warnings
+from ..reading.stage5_finish.panel_warnings import matrix_warnings, spelling_warnings
 from ..reading.stage5_finish.series_frequencies import slower_series
-from ..reading.stage5_finish.spellings import spelling_warnings
 
 MOST_NAMED = 10  # series in one list; the rest are counted
 MOST_GROUPS_NAMED = 5

@@ -105,6 +105,11 @@ class ReadOptions:
         return " " + sentence.format(hint(name, value))
 
 
+def named_by_user(options: ReadOptions) -> set[str]:
+    """Return the labels that the user treats as series. An excluded one is dropped later."""
+    return {*(options.keep or ()), *(options.columns or ()), *(options.exclude or ())}
+
+
 def _checked_value(name: str, value: Any, argument: Mapping[str, Any]) -> Any:
     """Check a value from Python as argparse would check it from the command line."""
     if "choices" in argument:

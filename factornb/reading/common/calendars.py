@@ -1,5 +1,6 @@
-"""The frequencies that a panel may have, and how to tell one from the steps between dates."""
+"""How a panel tells the time: the names of such columns, and the frequencies of their dates."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,22 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...checks import Array
+
+REAL_DATES = (pd.DatetimeIndex, pd.PeriodIndex)
+# A column of whole dates: "date", "sasdate", "Trade Date", "time_period", "yyyymm".
+DATE_NAME = re.compile(
+    r"(.*[ _.])?(\w*date|dates|datum|data|fecha|time|timestamp|period|year|month|quarter"
+    r"|week|day|jahr|ym|yyyymm(dd)?|caldt)([ _.].*)?",
+    re.IGNORECASE,
+)
+# A column that holds one part of a date, or counts the periods: "Year", "qtr", "t".
+CALENDAR = re.compile(
+    r"year|yr|month|quarter|qtr|week|weekday|day|hour|minute|date|time|period|t", re.IGNORECASE
+)
+# Those parts cut short. These are tickers and variables too, so they need other evidence.
+SHORT_CALENDAR = re.compile(
+    r"y|yy|yyyy|q|m|mm|mo|mon|mn?th|wk|d|dd|dy|doy|dow|hh|hr|jahr|quartal|monat|tag", re.IGNORECASE
+)
 
 
 class Frequency(NamedTuple):
@@ -59,3 +76,8 @@ def evenly_spaced_months(dates: pd.DatetimeIndex) -> bool:
     if len(steps) == 0:
         return False
     return bool(steps.min() == steps.max() > 0)
+
+
+def names_date_part(label: str) -> bool:
+    """Tell whether a label may be that of a part of the date, in full or cut short."""
+    return bool(CALENDAR.fullmatch(label) or SHORT_CALENDAR.fullmatch(label))

@@ -3,14 +3,13 @@
 ``recognising`` is the way in: it marks the cells that are dates, and converts them. Dates written
 as text are matched by ``patterns`` and read by ``from_text``. Dates written as numbers are read by
 ``from_numbers``, which leaves the origin of a count of days to ``day_counts``. Both build their
-dates with ``parts``. In a wide table, ``screening`` first picks the columns that are worth testing.
+dates with ``parts``.
 """
 
 from .from_text import with_century
 from .parts import CLOCK, FIRST_YEAR, assemble, month_or_number, time_of_day
 from .patterns import ISO, date_parts
-from .recognising import date_mask, to_dates
-from .screening import possible_date_columns
+from .recognising import date_mask, possible_date_columns, to_dates
 
 __all__ = [
     "CLOCK",

@@ -1,7 +1,7 @@
-"""The gate that every panel passes before it is analysed: which axis is time, and in what order.
+"""The checks that every panel passes before it is analysed: which axis is time, and in what order.
 
 An array, or a frame of floats with real dates or row numbers, is settled here. Labels and columns
-that may hide dates go on to ``frame_dates``, which is imported only then: it needs the file reader.
+that may hide dates go on to ``written_dates``, which is imported only then: it needs the reader.
 """
 
 from collections.abc import Hashable
@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ...checks import as_frame, to_pandas
-from ..common.time_names import CALENDAR, DATE_NAME
+from ..common.calendars import CALENDAR, DATE_NAME, REAL_DATES
 from ..stage5_finish.series_frequencies import one_row_a_period
 
-REAL_DATES = (pd.DatetimeIndex, pd.PeriodIndex)
 FIRST_YEAR = 1600  # labels that start from a smaller number are row numbers or codes
 FEWEST_DATES_ACROSS = 3  # two columns named 2019 and 2020 may as well be two series
 LABELS_SAMPLED = 50  # enough to meet a plain name, if the labels are names

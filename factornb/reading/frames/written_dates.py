@@ -1,4 +1,4 @@
-"""Dates that a frame holds as text or numbers, judged by the file reader's rules for ``gate``."""
+"""Dates that a frame holds as text or numbers, judged by the file reader's rules."""
 
 from dataclasses import replace
 
@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ...checks import listing
+from ..common.calendars import CALENDAR, DATE_NAME, REAL_DATES
 from ..common.cells import TEXT
 from ..common.numbers import rough_number
-from ..common.time_names import CALENDAR, DATE_NAME
-from ..dates import date_mask, date_parts, to_dates
+from ..dates import FIRST_YEAR, date_mask, date_parts, to_dates
 from ..options import ReadOptions
 from ..stage1_load.grid import Builder
 from ..stage2_table import Table
 from ..stage3_layout.periods import periods_of
 from ..stage3_layout.stacked import LEADING_COLUMNS, check_stacking, find_stacking
-from .validate import FIRST_YEAR, REAL_DATES
 
 UNLIKELY_YEAR = 2100  # unnamed numbers that reach it are sooner wavelengths or codes
 REPEATED_SHARE = 2 / 3  # with no more distinct dates than this share of its rows, a table is long

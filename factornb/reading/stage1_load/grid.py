@@ -10,7 +10,6 @@ import pandas as pd
 
 from ...checks import Mask
 from ..common.cells import EMPTY, GAP, NO_WORD, NUMBER, Cells, Integers
-from ..stage4_values.doubtful_codes import same_in_single_precision
 from .size_limits import MOST_CELLS, check_size
 from .vocabulary import Vocabulary
 
@@ -147,7 +146,7 @@ class Builder:
                 found = (cells.word == gap.word) | (cells.rough == gap.rough)
                 # Any file may hold -99.98999786 for -99.99, but 1e8 is 99999999 only in those.
                 may_be_rounded = single | (gap.rough % 1 > 0)
-                found |= may_be_rounded & same_in_single_precision(cells.rough, gap.rough)
+                found |= may_be_rounded & (cells.rough.astype(np.float32) == np.float32(gap.rough))
             # A plain number loses its text along with its value, so it takes the user's spelling.
             cells.word[found & (cells.word == NO_WORD)] = gap.word
             cells.places[found] = 0

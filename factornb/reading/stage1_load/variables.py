@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..common.time_names import DATE_NAME
+from ..common.calendars import DATE_NAME
 from ..options import ReadOptions
 from .grid import Builder, Grid, ValueLabels
 

@@ -14,9 +14,8 @@ import numpy as np
 from ...checks import listing
 from ...noting import Note
 from ..common.cells import EMPTY, NUMBER
-from ..options import ReadOptions
-from ..stage3_layout.columns import named_by_user
-from . import Table
+from ..options import ReadOptions, named_by_user
+from .table import Table
 
 # What pandas and R call a column that had no name: "Unnamed: 7", "...8".
 _NO_NAME = re.compile(r"(Unnamed: |\.\.\.)\d+")

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...checks import Mask
+from ..common.calendars import DATE_NAME
 from ..common.cells import NUMBER, Cells
-from ..common.time_names import DATE_NAME
 from ..dates import CLOCK, date_mask, possible_date_columns
 from ..options import ReadOptions
 from .table import Span, numbered_label

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...checks import Array, Mask
+from ..common.calendars import DATE_NAME
 from ..common.cells import EMPTY, NUMBER, TEXT, Cells
-from ..common.time_names import DATE_NAME
 from ..stage1_load.grid import Grid
 from .table import Span
 from .widths import filled_width

@@ -1,38 +1,18 @@
-"""The notes that account for a file as a whole: what was read, and which lines were not."""
-
-from pathlib import Path
+"""The lines around the table, such as titles and footers: a note on them, and their text."""
 
 import numpy as np
-import pandas as pd
 
 from ...checks import listing
-from ...noting import Note, quantity, with_fact
+from ...noting import Note, quantity
 from ..common.cells import EMPTY, Cells
 from ..stage1_load.grid import Grid
-from ..stage3_layout.arranged import Layout
-from . import SUMMARY, Table
+from .summaries import SUMMARY
+from .table import Table
 
 # Enough of a line for its author to know it.
 QUOTED_CHARACTERS = 30
 # A title or footer is far shorter than this. A second table, which says nothing, may be huge.
 MOST_REMARK_CELLS = 1000
-
-
-def summary(panel: pd.DataFrame, file: Path, grid: Grid, layout: Layout) -> str:
-    """Return the first note, from which a user can tell whether the file was read as meant."""
-    span = "no dates, rows in file order"
-    if isinstance(panel.index, pd.DatetimeIndex):
-        span = f"{panel.index[0]:%Y-%m-%d} to {panel.index[-1]:%Y-%m-%d}"
-    source = file.name
-    if grid.sheet:
-        source += f", sheet {grid.sheet!r}"
-    n_missing = int(np.isnan(panel.to_numpy()).sum())
-    text = (
-        f"Read {len(panel)} periods ({span}) x {panel.shape[1]} series "
-        f"({listing(panel.columns, 3)}), with {quantity(n_missing, 'missing value')}, from "
-        f"{source} ({layout.value}; {grid.form})."
-    )
-    return with_fact(text, f"The source is {source} ({layout.value}; {grid.form}).")
 
 
 def note_other_lines(grid: Grid, table: Table, notes: list[str]) -> str:

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..common.calendars import DATE_NAME
 from ..common.cells import Cells, Integers
-from ..common.time_names import DATE_NAME
 from ..dates import date_mask, possible_date_columns
 from ..stage1_load.grid import Grid, ValueLabels
 

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from ...checks import Array, Mask, listing
 from ...noting import Note, quantity
+from ..common.calendars import CALENDAR, DATE_NAME, names_date_part
 from ..common.cells import EMPTY, TEXT, Cells
-from ..common.time_names import CALENDAR, DATE_NAME, names_date_part
 from ..dates.parts import FIRST_YEAR
-from ..options import ReadOptions
+from ..options import ReadOptions, named_by_user
 from ..stage2_table import Table
 from .arranged import can_be_sorted
 
@@ -86,11 +86,6 @@ def _advice_on_keeping(table: Table, unused: list[int], options: ReadOptions) ->
             label = table.own_label(column)
             return options.advise("To read one as a series, name it, as in {}.", keep=[label])
     return " Only a column of numbers can be read as a series, with keep= (--keep)."
-
-
-def named_by_user(options: ReadOptions) -> set[str]:
-    """Return the labels that the user treats as series. An excluded one is dropped later."""
-    return {*(options.keep or ()), *(options.columns or ()), *(options.exclude or ())}
 
 
 def all_whole(cells: Cells) -> bool:

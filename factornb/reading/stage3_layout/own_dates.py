@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 
 from ...checks import listing
+from ..common.calendars import CALENDAR
 from ..common.cells import NUMBER, TEXT, Cells
-from ..common.time_names import CALENDAR
 from ..dates import to_dates
-from ..options import ReadOptions
+from ..options import ReadOptions, named_by_user
 from ..stage2_table import Table
 from .arranged import Arranged, Layout, periods_repeat, pivot
-from .columns import named_by_user, series_columns
+from .columns import series_columns
 from .headings import spread_headings
 from .names import Labels, name_series
 from .timestamps import are_moments, have_times

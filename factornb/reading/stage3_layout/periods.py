@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...checks import Array, listing
+from ..common.calendars import CALENDAR, names_date_part
 from ..common.cells import NUMBER, TEXT
-from ..common.time_names import CALENDAR, names_date_part
 from ..dates import CLOCK, assemble, month_or_number, time_of_day, to_dates, with_century
 from ..options import ReadOptions
 from ..stage2_table import Table

@@ -1,13 +1,12 @@
-"""Keeping one frequency, of a file that mixes several in its rows or among its series."""
+"""Keeping one frequency, of a file that mixes several in its rows."""
 
 import numpy as np
 import pandas as pd
 
-from ...checks import Mask, listing
+from ...checks import Mask
 from ...noting import Note, quantity
 from ..common.calendars import FEWEST_DATES, FREQUENCIES, slowness, spacing
 from ..options import ReadOptions
-from ..stage5_finish.series_frequencies import series_frequencies
 
 FEWEST_LABELLED_DATES = 2  # a label such as "A" vouches that its rows have one frequency
 
@@ -54,23 +53,3 @@ def _group_frequency(group: str, own_dates: pd.DatetimeIndex, dates: pd.Datetime
     if group in FREQUENCIES and group != "daily":
         return group
     return spacing(dates) or "daily"
-
-
-def series_at(panel: pd.DataFrame, frequency: str, notes: list[str]) -> pd.DataFrame:
-    """Leave out the series that have another frequency. Irregular ones stay."""
-    if not isinstance(panel.index, pd.DatetimeIndex):
-        raise ValueError("A frequency needs dates, and none were found.")
-    frequencies = series_frequencies(panel, panel.index)
-    regular = frequencies.astype(bool)
-    too_short_to_tell = len(panel) < FEWEST_DATES and not regular.any()
-    if frequency not in frequencies and not too_short_to_tell:
-        present = dict.fromkeys(name or "irregular" for name in frequencies)
-        raise ValueError(f"No series is {frequency}. They are: {listing(present)}.")
-
-    unwanted = regular & (frequencies != frequency)
-    if unwanted.any():
-        notes.append(
-            f"Left out {unwanted.sum()} series that are not {frequency}: "
-            f"{listing(panel.columns[unwanted])}."
-        )
-    return panel.loc[:, ~unwanted].dropna(how="all")

@@ -17,8 +17,8 @@ import numpy as np
 
 from ...checks import Array
 from ...noting import Note, warning
+from ..common.calendars import DATE_NAME, names_date_part
 from ..common.cells import EMPTY, Integers
-from ..common.time_names import DATE_NAME, names_date_part
 from ..stage2_table import Table
 from .columns import COUNTING_SHARE, all_whole
 from .timestamps import FEWEST_MEASURES

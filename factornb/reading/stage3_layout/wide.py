@@ -14,7 +14,7 @@ import pandas as pd
 
 from ...noting import Note, quantity
 from ..common.cells import NUMBER, TEXT, Cells, firsts
-from ..fred import check_codes
+from ..common.transform_codes import check_codes
 from ..options import ReadOptions
 from ..stage2_table import Table
 from .arranged import Arranged, Layout, check_repeats, periods_repeat

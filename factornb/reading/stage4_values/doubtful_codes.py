@@ -1,6 +1,6 @@
 """A warning of values that may be codes for a missing value, as 99 among answers of 1 to 5.
 
-Nothing is changed here. The codes that leave no doubt in a file become NaN in ``gap_codes``.
+Nothing is changed here. The codes that leave no doubt in a file become NaN in ``missing_codes``.
 """
 
 from typing import TYPE_CHECKING
@@ -50,17 +50,12 @@ def code_warnings(Y: Array, options: "ReadOptions | None" = None) -> list[str]:
     return [warning(text, Topic.GAP_CODES, advice=advice)]
 
 
-def same_in_single_precision(values: Array, code: float) -> Mask:
-    """Mark the values that round as the code does: Stata stores -99.99 as -99.98999786."""
-    with np.errstate(over="ignore"):
-        return values.astype(np.float32) == np.float32(code)
-
-
 def with_exact_codes(Y: Array) -> Array:
-    """Return the values, with -99.99 and its like restored where single precision moved them."""
+    """Return the values, with the codes that single precision has moved: -99.98999786 is -99.99."""
     for code in GAP_CODES:
         if code % 1 and (np.ceil(code) > Y).any():
-            Y = np.where(same_in_single_precision(Y, code), code, Y)
+            with np.errstate(over="ignore"):
+                Y = np.where(Y.astype(np.float32) == np.float32(code), code, Y)
     return Y
 
 

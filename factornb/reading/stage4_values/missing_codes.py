@@ -1,6 +1,6 @@
 """Turning a file's codes for a missing value, such as -99.99, into NaN, where there is no doubt.
 
-The doubtful ones stay as they are, and ``suspects`` warns of them.
+The doubtful ones stay as they are, and ``doubtful_codes`` warns of them.
 """
 
 import re

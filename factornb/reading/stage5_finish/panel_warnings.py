@@ -1,9 +1,13 @@
-"""A warning of a correlation or covariance matrix that was given in place of the panel."""
+"""Warnings of a correlation matrix in place of the panel, and of one name in two spellings."""
+
+import unicodedata
+from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 
-from ...checks import Array
-from ...noting import warning
+from ...checks import Array, listing
+from ...noting import quantity, warning
 
 # A smaller table is too easily symmetric by chance.
 SMALLEST_MATRIX = 3
@@ -11,6 +15,7 @@ SMALLEST_MATRIX = 3
 MOST_MARGINS = 3
 # The two halves of a matrix may have been rounded apart, by this share of its largest entry.
 ROUNDING = 1e-3
+MOST_GROUPS_NAMED = 5
 
 
 def matrix_warnings(Y: Array) -> list[str]:
@@ -59,3 +64,33 @@ def _is_matrix(square: Array) -> bool:
         if left_blank and (like_correlations or like_covariances):
             return True
     return False
+
+
+def spelling_warnings(panel: pd.DataFrame) -> list[str]:
+    """Warn of series such as "Alpha Inc." and "ALPHA INC" that never have a period in common."""
+    spelt_alike = defaultdict(list)
+    for j, name in enumerate(panel.columns):
+        if isinstance(name, str):
+            spelt_alike[_bare_letters(name)].append(j)
+
+    named = []
+    for group in spelt_alike.values():
+        if len(group) > 1 and _take_turns(panel.iloc[:, group]):
+            named.append(listing(panel.columns[group]))
+    if not named:
+        return []
+    text = (
+        f"series that never share a period spell {quantity(len(named), 'name')} in several ways: "
+        f"{'; '.join(named[:MOST_GROUPS_NAMED])}. If they are one series, spell them alike."
+    )
+    return [warning(text)]
+
+
+def _bare_letters(name: str) -> str:
+    """Drop the case, accents, spaces and punctuation of a name: "Côte d'Or" is "cotedor"."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
+
+
+def _take_turns(series: pd.DataFrame) -> bool:
+    """Tell whether no period has a value of more than one of these series."""
+    return bool(series.count(axis=1).max() == 1)
