@@ -1,4 +1,4 @@
-"""The module paths of version 0.1, which users' programs, notebooks and pickles still name."""
+"""The module paths of earlier versions, which users' programs, notebooks and pickles still name."""
 
 import sys
 from importlib import import_module
@@ -68,6 +68,59 @@ MOVED = {
     "scenarios": "simulation.scenarios",
     "simulation": "simulation.engine",
 }
+# The same within the folder reading, whose files stood side by side before they were sorted.
+MOVED_IN_READER = {
+    "account": "stage2_table.other_lines",
+    "arranged": "stage3_layout.arranged",
+    "blocks": "stage2_table.blocks",
+    "cells": "common.cells",
+    "columns": "stage3_layout.columns",
+    "dates.screening": "dates.recognising",
+    "decoding": "stage1_load.decoding",
+    "failures": "stage1_load.failures",
+    "fields": "stage1_load.fields",
+    "formats": "stage1_load.formats",
+    "frame_dates": "frames.written_dates",
+    "frequency": "stage5_finish.series_frequencies",
+    "frequency_choice": "stage3_layout.row_frequencies",
+    "gap_codes": "stage4_values.missing_codes",
+    "gate": "frames.validate",
+    "headings": "stage3_layout.headings",
+    "limits": "stage1_load.size_limits",
+    "loaders": "stage1_load.loaders",
+    "long": "stage3_layout.long",
+    "matlab_files": "stage1_load.matlab_files",
+    "matrices": "stage5_finish.panel_warnings",
+    "moments": "stage3_layout.timestamps",
+    "names": "stage3_layout.names",
+    "numbers": "common.numbers",
+    "own_dates": "stage3_layout.own_dates",
+    "periods": "stage3_layout.periods",
+    "r_files": "stage1_load.r_files",
+    "sas_files": "stage1_load.sas_files",
+    "source": "stage1_load.grid",
+    "spacing": "common.calendars",
+    "spellings": "stage5_finish.panel_warnings",
+    "split_dates": "stage3_layout.split_dates",
+    "suspects": "stage4_values.doubtful_codes",
+    "tables": "stage2_table stage2_table.table",
+    "tables.date_columns": "stage2_table.date_columns",
+    "tables.finding": "stage2_table.finding",
+    "tables.header": "stage2_table.header",
+    "tables.rows": "stage2_table.rows",
+    "tables.shaping": "stage2_table.shaping",
+    "tables.summaries": "stage2_table.summaries",
+    "tables.table": "stage2_table.table",
+    "tables.turning": "stage2_table.turning",
+    "tables.widths": "stage2_table.widths",
+    "text": "stage1_load.text",
+    "time_names": "common.calendars",
+    "values": "stage4_values.values",
+    "variables": "stage1_load.variables",
+    "vocabulary": "stage1_load.vocabulary",
+    "wide": "stage3_layout.wide",
+    "workbooks": "stage1_load.workbooks",
+}
 
 
 def serve_old_paths() -> None:
@@ -94,9 +147,12 @@ def forward(name: str) -> Getter:
 def _homes(name: str) -> list[str]:
     """Return the full names of the modules that hold an old module's contents, if it is one."""
     package, _, old = name.partition(".")
-    if package != "factornb" or old not in MOVED:
-        return []
-    return [f"factornb.{home}" for home in MOVED[old].split()]
+    if package == "factornb" and old in MOVED:
+        return [f"factornb.{home}" for home in MOVED[old].split()]
+    if name.startswith("factornb.reading."):
+        homes = MOVED_IN_READER.get(old.removeprefix("reading."), "")
+        return [f"factornb.reading.{home}" for home in homes.split()]
+    return []
 
 
 def _contents(name: str) -> dict[str, Any]:
@@ -113,7 +169,7 @@ class Finder(Loader):
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         """Claim a name if it is an old path."""
         if _homes(name):
-            return ModuleSpec(name, self)
+            return ModuleSpec(name, self, is_package=name == "factornb.reading.tables")
         return None
 
     def exec_module(self, module: ModuleType) -> None:

@@ -59,7 +59,7 @@ def test_modules_are_reached_without_importing_them():
     after_import("""
 assert {"estimate", "analysis", "checks"} <= set(dir(fn))
 assert "scaling" in dir(fn.method) and "engine" in dir(fn.simulation)
-fn.method.scaling.spreads, fn.simulation.trials.Trial, fn.reading.pipeline.read_file
+fn.method.scaling.spreads, fn.simulation.trials.Trial, fn.reading.gate.as_panel
 assert fn.analysis.influence.influence is fn.influence
 assert fn.kendall is fn.method.kendall
 assert fn.reading.read_fred is fn.reading.panel.read_fred is fn.read_fred

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import factornb as fn
-from factornb._moved import MOVED
+from factornb._moved import MOVED, MOVED_IN_READER
 
 RELEASED = """agreement benchmark chapter checkpoint checks cli cli_coursework cli_estimate
 coursework coursework_checks coursework_grading coursework_nbgrader coursework_submissions design
@@ -45,6 +45,14 @@ def test_old_paths_hold_the_same_objects():
         from factornb.preprocess import absent  # noqa: F401
     with pytest.raises(ModuleNotFoundError):
         importlib.import_module("factornb.absent")
+
+
+def test_the_readers_old_paths_lead_to_the_sorted_files():
+    for old, home in MOVED_IN_READER.items():
+        module = importlib.import_module(f"factornb.reading.{old}")
+        if old != "tables":  # which was a folder
+            assert module is importlib.import_module(f"factornb.reading.{home}")
+    assert fn.reading.tables.Table is fn.reading.stage2_table.Table
 
 
 def test_a_released_pickle_loads():
