@@ -52,9 +52,11 @@ def code_warnings(Y: Array, options: "ReadOptions | None" = None) -> list[str]:
 
 def with_exact_codes(Y: Array) -> Array:
     """Return the values, with the codes that single precision has moved: -99.98999786 is -99.99."""
-    for code in GAP_CODES:
-        if code % 1 and (np.ceil(code) > Y).any():
-            with np.errstate(over="ignore"):
+    inexact = [code for code in GAP_CODES if code % 1]
+    with np.errstate(over="ignore"):
+        far_out = Y[np.ceil(max(inexact)) > Y].astype(np.float32)  # so few are quick to search
+        for code in inexact:
+            if np.float32(code) in far_out:
                 Y = np.where(Y.astype(np.float32) == np.float32(code), code, Y)
     return Y
 
