@@ -596,13 +596,14 @@ def test_a_long_file_without_values_says_so(read, columns, form):
         (["year", "area", "item", "amount"], {}),
         (["year", "region", "item", "amount"], {"layout": "long"}),
         (["year", "name", "weight", "value"], {}),
+        (["year", "weight", "series"], {}),
         (["year", "name", "amount"], {"value_column": "amount"}),
     ],
 )
 def test_an_empty_column_of_values_is_named(read, columns, options, empty):
     long = pd.DataFrame({"year": np.repeat(range(1990, 2000), 4), "name": list("abcd") * 10})
     long = long.assign(region=["N", "N", "S", "S"] * 10, area=[7, 7, 3, 3] * 10, item=[11, 15] * 20)
-    long = long.assign(weight=numbers(40, 1), amount=empty, value=empty)
+    long = long.assign(weight=numbers(40, 1), amount=empty, value=empty, series=empty)
     with pytest.raises(ValueError, match=f"no values in '{columns[-1]}'"):
         read(long[columns].to_csv(index=False), **options)
 

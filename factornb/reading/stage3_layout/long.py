@@ -117,7 +117,7 @@ def _choose_keys(
 def _check_values_are_there(
     table: Table, columns: list[int], keys: list[int], period_of_row: Codes
 ) -> None:
-    """Refuse an empty column of values, in whose place a column of codes would be taken.
+    """Refuse an empty column of values or names, which would show only as repeated periods.
 
     For example ``year,region,item,amount`` over ``1998,North,101,`` and ``1998,North,102,``.
     """
@@ -134,10 +134,12 @@ def _check_values_are_there(
     if keys:
         places = _pairs(_combined_codes(body, keys), period_of_row)
     # An empty column of remarks is no fault, if the other columns make a panel by themselves.
-    if called_value or (all_whole(body[:, others]) and _often_clash(body[:, others], places)):
+    lacks_names = not keys and len(others) == 1  # 1998-01,,0.3 and 1998-01,,1.2
+    incomplete = lacks_names or all_whole(body[:, others])
+    if called_value or (incomplete and _often_clash(body[:, others], places)):
         raise ValueError(
             f"The layout is long, but there are no values in {listing(called_value or empty)}. "
-            "Add them, or name the column that holds them with value_column= (--value-column)."
+            "Add them, or remove the column if another holds what the panel needs."
         )
 
 
