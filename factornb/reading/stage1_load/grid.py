@@ -63,7 +63,7 @@ class Builder:
             cells.fill(level, self.vocabulary.classify(frame.columns.get_level_values(level)))
         for j, (_, column) in enumerate(frame.items()):
             self._fill_column(cells[header:, j], column)
-        single = [str(dtype).lower() == "float32" for dtype in frame.dtypes]
+        single = [dtype.type is np.float32 for dtype in frame.dtypes]
         self._mark_gaps(cells, np.array(single, dtype=bool))
         filled_rows = (cells.kind != EMPTY).any(axis=1)
         return cells.on_lines(np.arange(1, height + 1))[filled_rows]
