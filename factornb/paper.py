@@ -2,7 +2,8 @@
 
 A panel Y has a row for each of T periods and a column for each of N series. Equation numbers are
 the paper's. This file needs only NumPy and SciPy, so you can copy it into your own work (MIT
-licence). Run it as a script to recompute one row of the paper's Table 1.
+licence). Run it as a script to recompute one row of the paper's Table 1. The paper's estimators are
+MKER and MKTCR, the multivariate Kendall's tau eigenvalue ratio and transformed contribution ratio.
 
 It follows the definitions, so Kendall's matrix takes about T^2 N^2 / 2 multiplications. Use the
 fast code, ``factornb.estimate`` and ``factornb.simulate``, beyond a few hundred periods and series,

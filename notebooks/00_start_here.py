@@ -61,9 +61,9 @@ chapter = fn.Chapter(globals(), limits="00_start_here")
 #
 # The $r$ **factors** in $f_t$ are shared by all the series. The $N \times r$ **loadings** $\Lambda$ say how strongly each series responds to each factor, and $\Lambda f_t$ is the **common component**. The **idiosyncratic errors** $u_t$, or errors for short, are what each series does on its own. We see only $y_t$.
 #
-# If factors and errors are uncorrelated and have variance 1, the covariance matrix of $y_t$ is $\Lambda\Lambda^\top + I$. Its eigenvectors are the **principal components**: the first is the direction in which the rows vary most, the second is the best direction at right angles to it, and so on. Each eigenvalue is the variance in its direction, and the list of them is the **spectrum**.
+# If all the factors and errors have variance 1, and no two of them are correlated, the covariance matrix of $y_t$ is $\Lambda\Lambda^\top + I$. Its eigenvectors are the **principal components**: the first is the direction in which the rows vary most, the second is the best direction at right angles to it, and so on. Each eigenvalue is the variance in its direction, and the list of them is the **spectrum**.
 #
-# The matrix $\Lambda\Lambda^\top$ has rank $r$, so only $r$ of its eigenvalues are not zero. Their sum is its **trace**, the sum of its diagonal, to which each of the $N$ series adds a term. So these $r$ eigenvalues grow with $N$. Adding $I$ raises every eigenvalue by 1, which leaves the covariance with $r$ large eigenvalues and $N - r$ that equal 1.
+# The matrix $\Lambda\Lambda^\top$ has rank $r$, so only $r$ of its eigenvalues are not zero. They add up to the **trace**, which is the sum of the diagonal entries. There is one such entry for each series, so the trace grows with $N$, and so do these $r$ eigenvalues. Adding $I$ raises every eigenvalue by 1, which leaves the covariance with $r$ large eigenvalues and $N - r$ that equal 1.
 #
 # We call the fall in the spectrum after the last factor the **step**. Sampling error blurs the eigenvalues, but the step remains visible. Here is a simulated panel with three factors.
 
@@ -90,7 +90,7 @@ assert eigenvalues[2] / eigenvalues[3] > min(3, 1 + (min(N, T) - 19) / 30)
 #
 # The paper's estimator, **MKER**, takes the same ratios from the *multivariate Kendall's tau matrix*, which we call **Kendall's matrix** for short. That matrix records the directions in which periods differ from one another, and ignores the distances.
 #
-# For a $t$ distribution, the multipliers come from a $\chi^2$ distribution. We give each period a fixed quantile of it, so that the same periods are extreme whatever the degrees of freedom.
+# To get a $t$ distribution with $\nu$ degrees of freedom, we divide each period by $\sqrt{w/\nu}$, where $w$ has the $\chi^2_\nu$ distribution. Each period keeps the same percentile of $w$ as $\nu$ changes, so the same periods are always the extreme ones.
 
 # %%
 quantiles = (rng.permutation(T)[:, None] + 0.5) / T  # evenly spaced, to give a typical sample
@@ -140,7 +140,7 @@ chapter.slider(
 )
 
 # %% [markdown]
-# A plot of eigenvalues from the largest down is a **scree plot**. With many degrees of freedom the data are nearly normal, and both scree plots show the step. With Cauchy tails, a few periods are far larger than the rest. Each of these **outliers** makes the variance in its own direction so large that it looks like a factor, and together they hide the step in the covariance matrix. Kendall's matrix gives every pair of periods the same weight, so its eigenvalues hardly change.
+# A plot of eigenvalues from the largest down is a **scree plot**. In normal data the covariance matrix showed a clear step. With Cauchy tails, a few periods are far larger than the rest. Each of these **outliers** makes the variance in its own direction so large that it looks like a factor, and together they hide the step in the covariance matrix. Kendall's matrix gives every pair of periods the same weight, so its eigenvalues hardly change.
 #
 # One panel could be an accident, so we repeat the experiment many times, with tails from normal to Cauchy. An `fn.Design` describes how to draw a panel, here with three factors. `fn.simulate` draws `reps` panels from each design. An estimator's **hit rate** is the share of panels in which it is exactly right.
 
@@ -161,7 +161,7 @@ for method, matrix in RULES.items():
     style = plots.look(method) | {"label": f"{TITLES[method]} ({method})"}
     plots.scree(spectrum, spectra[matrix], 9, **style)
     rate.plot(["normal", "$t_5$", "$t_3$", "$t_2$", "Cauchy"], hits[method], **style)
-spectrum.axvline(3.5, color=plots.BLACK, ls=":", label="true count: 3")
+spectrum.axvline(3.5, color=plots.BLACK, ls=":", label="true number: 3")
 spectrum.set_title("That panel's eigenvalues")
 rate.set(title="How often the count is right", xlabel="heavier tails →", ylim=(0, 1.04))
 rate.set_ylabel("share of panels")
@@ -218,7 +218,7 @@ else:
 # | In the paper | Subject | Chapter |
 # |:--|:--|:--|
 # | Section 1 | Why heavy tails matter | this one |
-# | Figure 1 | Kurtosis of the FRED-MD series | [8](08_fred_md.ipynb) |
+# | Figure 1 | The tails of US economic series (FRED-MD) | [8](08_fred_md.ipynb) |
 # | Figure 2 | Counts from ER and MKER under four distributions | [5](05_simulation_families.ipynb) |
 # | Section 2.1, equation 2.1 | Elliptical distributions | [1](01_elliptical_distributions.ipynb) |
 # | Section 2.1, equation 2.2 | Kendall's matrix | [2](02_kendall_matrix.ipynb) |

@@ -183,7 +183,7 @@ chapter.figure(
 # p(x) = \frac{\Gamma\big((\nu + q)/2\big)}{\Gamma(\nu/2) \, (\nu\pi)^{q/2} \sqrt{\det \Sigma}} \left( 1 + \frac{d^2}{\nu} \right)^{-(\nu + q)/2}, \qquad d^2 = (x - \mu)^\top \Sigma^{-1} (x - \mu) .
 # $$
 #
-# The fraction in front, with the gamma function $\Gamma$, only makes the total 1. The point $x$ enters through $d^2$ alone, which is why the density is constant on ellipses. And it falls like a *power* of $d$, where the normal density falls like $e^{-d^2/2}$. As $\nu$ grows, the one turns into the other.
+# The fraction in front, with the gamma function $\Gamma$, only makes the total 1. The point $x$ enters through $d^2$ alone, which is why the density is constant on ellipses. And it falls like a *power* of $d$, where the normal density falls like $e^{-d^2/2}$. As $\nu$ grows, the $t$ density tends to the normal density.
 #
 # If this formula is right, the integral of the density over a square must match the share of draws that land there.
 
@@ -229,7 +229,7 @@ assert np.allclose(covariance, 10 / 8 * Sigma, atol=12 / np.sqrt(draws))
 # %% [markdown]
 # ## Moments that do not exist
 #
-# With a tail like $x^{-\nu}$, the moment $E|X_1|^p$ is finite only for $p < \nu$.
+# The $p$th **moment** of a variable is the mean of its $p$th power. With a tail like $x^{-\nu}$, it exists only for $p < \nu$.
 #
 # | Distribution | Mean | Variance | Fourth moment |
 # |:--|:--|:--|:--|
@@ -258,7 +258,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# Where the variance exists, the curve levels off. Where it does not, the curve sinks for a while and then jumps, and more data only bring larger jumps. Each jump is one observation. We can measure its weight by the largest term's share of the sum of squares.
+# Where the variance exists, the curve levels off. Where it does not, the curve sinks for a while and then jumps, however large the sample is. The jumps are modest for $t_2$, whose variance only just fails to exist, and enormous for the Cauchy distribution. Each jump is one observation. We can measure its weight by the largest term's share of the sum of squares.
 
 
 # %%
@@ -305,7 +305,7 @@ assert np.allclose(one, other)
 #
 # A multivariate $t$ vector is not a vector of independent $t$ variables, even when $\Sigma = I$. Its coordinates share one radius, so they tend to be extreme together. When each value is drawn on its own, we call the tails **cellwise**.
 #
-# In place of a scatter matrix the samplers take a whole number, which stands for the identity matrix of that size. So `fn.sample_t(n, 2, nu)` draws `n` points in two dimensions with $\Sigma = I$.
+# The samplers also accept a whole number in place of the scatter matrix, which stands for the identity matrix of that size. So `fn.sample_t(n, 2, nu)` draws `n` points in two dimensions with $\Sigma = I$.
 
 # %%
 pairs = {
@@ -371,13 +371,13 @@ assert near_axis["cellwise"][1] > 0.55 - slack
 # y_t = \Lambda f_t + u_t, \qquad t = 1, \dots, T .
 # $$
 #
-# There we gave factors and errors a variance, and left the errors uncorrelated. The paper does neither. Writing $m = \min(N, T)$, it makes three assumptions, which it numbers as we do.
+# Chapter 0 assumed finite variances and uncorrelated errors. The paper assumes neither. Writing $m = \min(N, T)$, it makes three assumptions, which it numbers as we do.
 #
 # 1. **Jointly elliptical.** The stacked vector of $f_t$ and $u_t$ is elliptical. Its scatter matrix has the blocks $I_r$ and $\Sigma_u$ on the diagonal and zeros elsewhere. Periods are independent, and $r$ is fixed.
 # 2. **Weakly correlated errors.** The $m$ largest eigenvalues of $\Sigma_u$ stay between two positive constants as the panel grows. Errors may be correlated, but not so widely as to act like a factor.
 # 3. **Pervasive factors.** $\Lambda^\top\Lambda/N$ tends to a positive definite matrix with distinct eigenvalues. Roughly, each factor affects a fixed share of the series, and no factor's loadings are a combination of the others'.
 #
-# The paper remarks that the lower bound in the second can be relaxed. It is enough that a fixed share of those $m$ eigenvalues, say the largest half, stay above a positive constant. The others may be zero, as happens when some series are exact sums of others. [Chapter 3](03_eigenvalue_scaling.ipynb) shows why that is enough.
+# The second assumption keeps all $m$ eigenvalues above a positive constant. The paper remarks that this can be relaxed: it is enough that a fixed share of them, say the largest half, stay above it. The others may be zero, as happens when some series are exact sums of others. [Chapter 3](03_eigenvalue_scaling.ipynb) shows why that is enough.
 #
 # No moment is assumed. A linear map of an elliptical vector is elliptical, so by the first assumption $y_t$ is elliptical with scatter matrix
 #
@@ -445,7 +445,7 @@ chapter.figure(
 #
 # ### Exercise 3
 #
-# **Interpret.** The coordinates of a $t_5$ vector with $\Sigma = I$ are uncorrelated. Are they independent? Compare the rank correlation of the coordinates with that of their absolute values, and say what the result would mean for two share prices.
+# **Interpret.** The coordinates of a $t_5$ vector with $\Sigma = I$ are uncorrelated. Are they independent? Compare Spearman's correlation of the coordinates, which is the correlation of their ranks, with that of their absolute values, and say what the result would mean for two share prices.
 #
 # [Go to solution 3](#Solution-3)
 #

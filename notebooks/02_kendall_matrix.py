@@ -16,7 +16,7 @@
 # %% [markdown]
 # # 2. Kendall's matrix
 #
-# [Chapter 1](01_elliptical_distributions.ipynb) showed that the scatter matrix $\Sigma$ describes the factors, and that the radius $\xi$ causes the heavy tails. This chapter removes the radius by dividing by it.
+# [Chapter 1](01_elliptical_distributions.ipynb) showed that the scatter matrix $\Sigma$ describes the factors, and that the radius $\xi$ causes the heavy tails. This chapter removes the radius, by scaling vectors to length 1.
 #
 # You will write the multivariate Kendall's tau matrix in four lines, see why no radial distribution can affect it, and find out what it tells us about $\Sigma$.
 
@@ -75,7 +75,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# The signs cluster in the directions in which the cloud is long, so they carry information about its shape. To summarise them we average their outer products, just as a covariance averages those of centred observations. For a vector $X$ and an independent copy $\tilde X$, the **multivariate Kendall's tau matrix** is
+# The signs cluster in the directions in which the cloud is long, so they carry information about its shape. The **outer product** of a vector $w$ is the matrix $ww^\top$. A covariance matrix averages the outer products of centred observations, and we will average those of the signs. For a vector $X$ and an independent copy $\tilde X$, the **multivariate Kendall's tau matrix** is
 #
 # $$
 # K = E\left[ \frac{(X - \tilde X)(X - \tilde X)^\top}{\lVert X - \tilde X \rVert^2} \right] . \tag{2.1}
@@ -193,7 +193,7 @@ chapter.figure(
 # \lambda_j = \int_0^\infty h_j \, E\left[ g_j^2 e^{-z h_j g_j^2} \right] \prod_{i \ne j} E\left[ e^{-z h_i g_i^2} \right] dz .
 # $$
 #
-# **Stage 3: two normal integrals.** Each term now involves one standard normal $g$, and a number $a = z h_i$. Multiplying the standard normal density by $e^{-ax^2}$ gives $\sigma$ times the $N(0, \sigma^2)$ density, where $\sigma^2 = 1/(1 + 2a)$. That density integrates to 1, and its second moment is $\sigma^2$. So
+# **Stage 3: two normal integrals.** Each term now involves one standard normal $g$, and a number $a = z h_i$. Multiplying the standard normal density by $e^{-ax^2}$ gives $\sigma$ times the normal density with mean 0 and variance $\sigma^2 = 1/(1 + 2a)$. That density integrates to 1, and its second moment is $\sigma^2$. So
 #
 # $$
 # E\left[ e^{-a g^2} \right] = \int_{-\infty}^\infty \frac{e^{-(1 + 2a) x^2/2}}{\sqrt{2\pi}} \, dx = \sigma \int_{-\infty}^\infty \frac{e^{-x^2/(2\sigma^2)}}{\sigma\sqrt{2\pi}} \, dx = \sigma = (1 + 2a)^{-1/2} ,
@@ -259,7 +259,7 @@ assert np.allclose(integral, exact)
 # %% [markdown]
 # ## The eigenvalues are pulled together
 #
-# Now for data. We give those $h_j$ random eigenvectors, draw a normal and a Cauchy sample, and compare each $\hat K$ with the theory. A cosine of 1 means that two eigenvectors point the same way.
+# Now for data. We build a scatter matrix with those eigenvalues and with random eigenvectors. Then we draw a normal and a Cauchy sample, and compare each $\hat K$ with the theory. A cosine of 1 means that two eigenvectors point the same way.
 
 # %%
 Omega = stats.ortho_group.rvs(4, random_state=rng)
@@ -282,7 +282,7 @@ for K_hat in K_hats.values():
     assert np.allclose(Omega.T @ K_hat @ Omega, np.diag(exact), atol=2 / np.sqrt(draws))
 
 # %% [markdown]
-# Both samples are close to the exact eigenvalues of $K$. Those keep the order of the scatter matrix's, but the shares are pulled towards each other. A large $h_j g_j^2$ also increases the denominator of (2.3), which limits the fraction. In two dimensions the effect has a closed form: the ratio $\lambda_1/\lambda_2$ is the *square root* of $h_1/h_2$.
+# Both samples are close to the exact eigenvalues of $K$. The eigenvalues of $K$ are in the same order as those of $\Sigma$, but they are closer together. A large $h_j g_j^2$ also increases the denominator of (2.3), which limits the fraction. In two dimensions the effect has a closed form: the ratio $\lambda_1/\lambda_2$ is the *square root* of $h_1/h_2$.
 
 # %%
 for ratio in (4, 100, 1_000_000):
@@ -335,7 +335,7 @@ assert np.isclose(marginal(X)[0, 1], tau)
 assert behaviour.to_numpy().tolist() == [[1, 1], [1, 1], [0, 1], [1, 0]]
 
 # %% [markdown]
-# Rotating with the data is what lets $K$ share the eigenvectors of $\Sigma$; the marginal matrix in general does not. The disadvantage is in the table's third row. **Kendall's matrix is robust to heavy tails, but it depends on the units of the series.** A series that is measured in small units takes large values, dominates every difference, and becomes an eigenvector by itself. This will matter on real data in [chapter 8](08_fred_md.ipynb).
+# Rotating with the data is what lets $K$ share the eigenvectors of $\Sigma$; the marginal matrix in general does not. The disadvantage is in the table's third row. **Kendall's matrix is robust to heavy tails, but it depends on the units of the series.** A series that is measured in small units takes large values and dominates every difference, so the leading eigenvector points along that series alone. This will matter on real data in [chapter 8](08_fred_md.ipynb).
 #
 # ## One outlier
 #
@@ -408,7 +408,7 @@ chapter.slider(
 assert turns["covariance"][-1] > 75 and turns["Kendall's matrix"].max() < 5
 
 # %% [markdown]
-# While the outlier is inside the cloud, the two axes agree. As it moves out, the axis of the covariance matrix stays in place at first, and then turns to point at the outlier. At a distance $d$ the outlier adds about $d^2/T$ to the variance across the cloud, and the axis turns when that exceeds the variance along the cloud.
+# The figure draws each leading eigenvector as an axis. While the outlier is inside the cloud, the two axes agree. As it moves out, the axis of the covariance matrix stays in place at first, and then turns to point at the outlier. At a distance $d$ the outlier adds about $d^2/T$ to the variance across the cloud, and the axis turns when that exceeds the variance along the cloud.
 #
 # Kendall's axis hardly moves. The outlier is in only $T - 1$ of the $T(T-1)/2$ pairs, and each pair adds a term of trace 1, so it controls a share $2/T$ of the matrix wherever it goes. Its **influence** is bounded.
 #

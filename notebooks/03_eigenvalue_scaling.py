@@ -18,7 +18,7 @@
 #
 # With $r$ factors, the scatter matrix has $r$ eigenvalues of order $N$ and a bounded remainder ([chapter 1](01_elliptical_distributions.ipynb)). Kendall's matrix pulls eigenvalues together ([chapter 2](02_kendall_matrix.ipynb)). Does Kendall's matrix still have a step? The paper's Lemma 1 says that it does in the population, and its Lemma A.1 says that the sample matrix is close enough to show it.
 #
-# You will measure both rates, prove both lemmas, and find an error in one of the paper's constants. You need the law of large numbers, the $\chi^2$ distribution and the variance of a mean.
+# You will measure both rates, prove both lemmas, and find a mistake in one of the paper's constants. You need the law of large numbers, the $\chi^2$ distribution and the variance of a mean.
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -111,7 +111,7 @@ chapter.slider(
 #
 # ## Measuring the rates
 #
-# A quantity proportional to $x^p$ is a straight line of slope $p$ on log scales. The lemma predicts slopes of 0 and $-1$ against $m$, and $-1$ for a factor eigenvalue against $r$.
+# A quantity proportional to $x^p$ is a straight line of slope $p$ on log scales. Against $m$, the lemma predicts a slope of 0 for $\lambda_r$, and of $-1$ for $\lambda_{r+1}$. Against $r$, it predicts a slope of $-1$ for $\lambda_r$.
 
 
 # %%
@@ -123,7 +123,7 @@ ms, rs = 25 * 2 ** np.arange(9), 2 ** np.arange(8)
 last_factor, first_error = np.array([exact(m, 3)[2:4] for m in ms]).T
 by_r = np.array([exact(20_000, r)[0] for r in rs])
 fits = slope(ms, last_factor), slope(ms, first_error), slope(rs[3:], by_r[3:])
-print(f"Slopes against m: last factor {fits[0]:.2f}, first error {fits[1]:.2f}")
+print(f"Slopes against m: third eigenvalue {fits[0]:.2f}, fourth eigenvalue {fits[1]:.2f}")
 print(f"Slope against r, from r = 8: {fits[2]:.2f}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -150,7 +150,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# The ratio $\lambda_r/\lambda_{r+1}$ therefore grows in proportion to $m$, as $h_r/h_{r+1}$ does. In the right panel the curve bends for few factors. It is always between two multiples of $1/r$, which is all that the lemma claims.
+# The ratio $\lambda_r/\lambda_{r+1}$ therefore grows in proportion to $m$, as $h_r/h_{r+1}$ does. In the right plot the curve bends for few factors. It is always between two multiples of $1/r$, which is all that the lemma claims.
 #
 # ## Why Lemma 1 is true
 #
@@ -176,7 +176,7 @@ chapter.figure(
 # \lambda_j \le E\left[ \frac{C_1 g_j^2}{C_2 (g_{r+1}^2 + \dots + g_m^2)} \right] = \frac{C_1}{C_2} \cdot \frac{1}{m - r} .
 # $$
 #
-# The eigenvalues of $K$ are in the same order as the $h_j$, so those beyond $m$ are no larger. This is the only place that uses the lower bound $C_2$, and it shows why the second assumption can be relaxed. If only the first $dm$ eigenvalues are above $C_2$, for some fixed share $d$, keep only the terms up to $dm$. The bound on $\lambda_{r+1}$, and so on all the later ones, becomes $(C_1/C_2)/(dm - r)$. That is still of order $1/m$.
+# The eigenvalues of $K$ are in the same order as the $h_j$, so those beyond $m$ are no larger. This is the only place that uses the lower bound $C_2$, and it shows why the second assumption can be relaxed. If only a fixed share $\gamma$ of the $m$ eigenvalues are above $C_2$, keep only the terms up to $\gamma m$. The bound on $\lambda_{r+1}$, and therefore on all the later ones, becomes $(C_1/C_2)/(\gamma m - r)$. That is still of order $1/m$.
 #
 # **The factor eigenvalues are not too large.** For $j \le r$, keep only the first $r$ terms of the denominator. The same argument gives $\lambda_j \le (b/a)/r$.
 #
@@ -186,7 +186,7 @@ chapter.figure(
 # \lambda_j \ge E\left[ \frac{aN g_j^2}{bNQ + C_1 R} \right] = \frac{a}{r} \, E\left[ \frac{Q}{bQ + C_1 R/N} \right] .
 # $$
 #
-# By the law of large numbers $R/N \to 1$. So all the errors together add about $C_1$ to the denominator, which is of the same order as what *one* factor adds, so they cannot make the fraction small. The fraction is never above $1/b$, so by bounded convergence its expectation tends to $E[Q/(bQ + C_1)]$. That number is positive, and it rises with $r$, so its value at $r = 1$ is a lower bound for every $r$. This proves the lemma.
+# By the law of large numbers $R/N \to 1$. So all the errors together add about $C_1$ to the denominator, which is of the same order as what *one* factor adds, so they cannot make the fraction small. The fraction is never above $1/b$, which lets us take the limit inside the expectation (the bounded convergence theorem). The expectation therefore tends to $E[Q/(bQ + C_1)]$. That number is positive, and it rises with $r$, so its value at $r = 1$ is a lower bound for every $r$. This proves the lemma.
 #
 # In our simple model $a$, $b$ and $C_1$ tend to 1, and we get an exact limit: $r\lambda_r \to E[Q/(Q + 1)]$ with $Q \sim \chi^2_r$.
 
@@ -206,7 +206,7 @@ assert np.allclose(limits["N = 1000"], limits["limit"], atol=0.002)
 #
 # The paper's proof takes another path to the lower bound. For $r = 1$ in our model it arrives at $\lambda_1 \ge 1/2$ in the limit. Table 3.2 shows that the limit is 0.3443, so some part of that proof must fail.
 #
-# The faulty part is the claim that $\Pr(a_N U_1^2 \le 1) \to 0$, where $U_1$ is one coordinate of a uniform direction and, in our model, $a_N = N$. But the direction has $N$ coordinates too, so $N U_1^2$ behaves like $g_1^2$ and does not grow. The probability can be computed exactly, since $U_1^2$ has a beta distribution.
+# The faulty part is the claim that $\Pr(a_N U_1^2 \le 1) \to 0$, where $U_1$ is one coordinate of a uniform direction, and $a_N$ is a number that equals $N$ in our model. But the $N$ squared coordinates add to 1, so $U_1^2$ is about $1/N$, and $N U_1^2$ does not grow. SciPy can compute the probability exactly, because $U_1^2$ has a known distribution, called a beta distribution.
 
 # %%
 chances = {N: stats.beta(1 / 2, (N - 1) / 2).cdf(1 / N) for N in (10, 1000, 100_000)}
@@ -224,15 +224,15 @@ assert limits.loc[1, "limit"] < 1 / 2
 # %% [markdown]
 # ## From the population to a sample
 #
-# We need a way to say how large a random error is. A random quantity $X_m$ is **$O_p(a_m)$**, "at most of order $a_m$ in probability", if it exceeds a large multiple of $a_m$ only rarely. That is, $\Pr(|X_m| > x a_m)$ can be made as small as we like, for all large $m$ at once, by taking $x$ large. It is **$o_p(a_m)$** if that chance tends to zero for every $x > 0$, however small. For example, the error of a mean of $m$ independent draws with a finite variance is $O_p(1/\sqrt{m})$, and therefore $o_p(1)$.
+# We never see $K$, but only its estimate $\hat K$. We need a way to say how large the *estimation error* $\hat K - K$ is. A random quantity $X_m$ is **$O_p(a_m)$**, "at most of order $a_m$ in probability", if it exceeds a large multiple of $a_m$ only rarely. That is, $\Pr(|X_m| > x a_m)$ can be made as small as we like, for all large $m$ at once, by taking $x$ large. It is **$o_p(a_m)$** if that chance tends to zero for every $x > 0$, however small. For example, the error of a mean of $m$ independent draws with a finite variance is $O_p(1/\sqrt{m})$, and therefore $o_p(1)$.
 #
 # To measure a symmetric matrix $B$ we use its **spectral norm** $\lVert B \rVert$, which is its largest absolute eigenvalue.
 #
 # > **Lemma A.1.** Under the three assumptions, $\lVert \hat K - K \rVert = O_p(r/\sqrt{m})$.
 #
-# We follow the first idea of the paper's proof, which it adapts from [Fan, Liu and Wang (2018)](references.md#Fan-2018): split the periods into disjoint pairs, and average over all their orders. The paper then treats the eigenvalues and eigenvectors one by one. We compute variances instead, which is shorter and removes the factor $r$ from the bound.
+# We follow the first idea of the paper's proof, which it adapts from [Fan, Liu and Wang (2018)](references.md#Fan-2018): split the periods into disjoint pairs, and average over all their permutations. The paper then treats the eigenvalues and eigenvectors one by one. We compute variances instead, which is shorter and removes the multiplier $r$ from the bound.
 #
-# We measure the error by the **Frobenius norm**, whose square $\lVert B \rVert_F^2$ is the sum of the squares of all the entries. For a symmetric matrix that is also the sum of the squared eigenvalues, so $\lVert B \rVert \le \lVert B \rVert_F$, and a bound on the Frobenius norm will do. Its advantage is that we can work entry by entry: if a random matrix $B$ has mean $K$, then $E\lVert B - K \rVert_F^2$ is the sum of the variances of its entries.
+# We measure the estimation error by the **Frobenius norm**, whose square $\lVert B \rVert_F^2$ is the sum of the squares of all the entries. For a symmetric matrix that is also the sum of the squared eigenvalues, so $\lVert B \rVert \le \lVert B \rVert_F$, and a bound on the Frobenius norm will do. Its advantage is that we can work entry by entry: if a random matrix $B$ has mean $K$, then $E\lVert B - K \rVert_F^2$ is the sum of the variances of its entries.
 #
 # **Stage 1: one pair.** Let $w$ be the spatial sign of the difference between two periods. Then $ww^\top$ has mean $K$, by the definition of $K$. A variance is a mean square less a squared mean, and $w$ has length 1, so
 #
@@ -248,13 +248,13 @@ assert limits.loc[1, "limit"] < 1 / 2
 # S = \frac{1}{n} \sum_{k=1}^n w_k w_k^\top, \qquad E\lVert S - K \rVert_F^2 = \frac{1 - \lVert K \rVert_F^2}{n} .
 # $$
 #
-# **Stage 3: all the pairs.** Shuffle the periods into an order $\pi$ before pairing them, and call the result $S_\pi$. Now average over all $T!$ orders. This is a weighted mean of the terms of $\hat K$. No pair is favoured over another, so the weights are equal, and the average *is* $\hat K$:
+# **Stage 3: all the pairs.** Shuffle the periods by a permutation $\pi$ before pairing them, and call the result $S_\pi$. Now average over all $T!$ permutations. This is a weighted mean of the terms of $\hat K$. No pair is favoured over another, so the weights are equal, and the average *is* $\hat K$:
 #
 # $$
 # \hat K = \frac{1}{T!} \sum_\pi S_\pi .
 # $$
 #
-# With five periods there are only 120 orders, so we can try them all.
+# With five periods there are only 120 permutations, so we can try them all.
 
 
 # %%
@@ -267,7 +267,7 @@ def disjoint(Y: np.ndarray) -> np.ndarray:
 
 Y = fn.sample_cauchy(5, 2, rng=rng)  # the 2 stands for the 2 x 2 identity
 averaged = np.mean([disjoint(Y[list(order)]) for order in permutations(range(5))], axis=0)
-print("Entries for one order:", *disjoint(Y).ravel().round(4))
+print("Entries, not shuffled:", *disjoint(Y).ravel().round(4))
 print("Averaged over all 120:", *averaged.ravel().round(4))
 print("Kendall's matrix:     ", *fn.kendall_matrix(Y).ravel().round(4))
 
@@ -294,7 +294,7 @@ assert np.allclose(averaged, fn.kendall_matrix(Y))
 # \Pr\left( \lVert \hat K - K \rVert > \frac{x}{\sqrt{\lfloor T/2 \rfloor}} \right) \le \frac{1}{x^2} .
 # $$
 #
-# So the error is $O_p(1/\sqrt{T})$. Since $T \ge m$, it is also $O_p(1/\sqrt{m})$, which proves the lemma.
+# So the estimation error is $O_p(1/\sqrt{T})$. Since $T \ge m$, it is also $O_p(1/\sqrt{m})$, which proves the lemma.
 #
 # Here are stages 1, 2 and 4 on Cauchy panels with 10 series and 20 periods. Our scatter matrix is diagonal, so $K$ is the diagonal matrix of the exact eigenvalues.
 
@@ -325,7 +325,7 @@ assert all_pairs < variance / n * (0.65 + slack)
 # %% [markdown]
 # The proof did not use moments, factors or even an elliptical distribution. Those assumptions are needed only to give $K$ its step. It did use the independence of the periods, in stages 2 and 4, and real time series are seldom independent. [Chapter 7](07_simulation_heavy_tails.ipynb) returns to that open problem.
 #
-# ## Measuring the error of a sample
+# ## Measuring the estimation error
 #
 # Next we measure the rate itself, in the spectral norm and with $N = T = m$.
 
@@ -348,7 +348,9 @@ def error(m: int, nu: float | None) -> float:
 errors = {}
 for name, nu in {"normal": None, "Cauchy": 1}.items():
     errors[name] = np.array([np.mean([error(m, nu) for _ in range(reps)]) for m in sizes])
-    print(f"With {name} data, the mean error falls with slope {slope(sizes, errors[name]):.2f}.")
+    print(
+        f"With {name} data, the estimation error falls with slope {slope(sizes, errors[name]):.2f}."
+    )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the slope is -1/2, and the errors are under the bound of the proof
@@ -371,7 +373,7 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "lemma_a1_rate",
-    "The error of the sample Kendall's matrix, as the panel grows.",
+    "The estimation error of Kendall's matrix, as the panel grows.",
     alt="On log scales the errors for normal and Cauchy data fall along two close, straight lines, parallel to the bound and below it.",
 )
 
@@ -456,12 +458,12 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "old_bound",
-    "The third eigenvalue, and the older lower bound for it.",
+    "The third eigenvalue, and the older lower bound for it. The dotted line is the order of the estimation error with 200 periods.",
     alt="The exact eigenvalue is flat, above the level of sampling error. The older bound is below that level and keeps sinking as series are added.",
 )
 
 # %% [markdown]
-# The bound is true, but it tends to zero like $1/\ln N$, whereas the eigenvalue itself tends to a constant. The difference matters because we observe only $\hat K$, whose error is of order $1/\sqrt{T}$. If $N$ grows very much faster than $T$, the older bound falls below that error, and so cannot show that the factors are visible in a sample. The constant of Lemma 1 stays above the error however $N$ and $T$ grow.
+# The bound is true, but it tends to zero like $1/\ln N$, whereas the eigenvalue itself tends to a constant. The difference matters because we observe only $\hat K$, whose estimation error is of order $1/\sqrt{T}$. With 200 periods the older bound is below that level at every $N$, so it cannot show that the factors are visible in a sample. More periods would lower the dotted line, but a large enough $N$ would bring the bound below it again. The constant of Lemma 1 ends up above the line, however $N$ and $T$ grow.
 
 # %% [markdown]
 # ## Summary
@@ -536,7 +538,7 @@ assert abs(grows - 0.5) < 0.02
 #
 # [Back to exercise 3](#Exercise-3)
 #
-# The slope is near $-1$. Most of the error in $\hat K$ lies along the factors, but Weyl's inequality allows for the whole of it in every eigenvalue. That helps: the ratio at the step of a sample is larger than the theory guarantees.
+# The slope is near $-1$. Most of the estimation error lies in the directions of the factors, so the small eigenvalues move much less than Weyl's inequality allows. This helps, because the ratio at the step of a sample is larger than the theory guarantees.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result

@@ -135,7 +135,7 @@ chapter.slider(
     draw_rules,
     {f"{first:,}": first for first in (10, 20, 30, 40, 55, 70, 100, 200, 500, 1000)},
     "three_rules",
-    "Three factors, of which the first may be dominant. A ring marks each rule's count, and a dotted line its ratio at the true count.",
+    "Three factors, of which the first may be dominant. A ring marks each rule's count, and a dotted line its ratio at $j = 3$.",
     label="First eigenvalue",
     alt="A spectrum with drops after the first and the third eigenvalue. When the first is 100, the ratios of ER and GR peak at one, while those of TCR still peak at three.",
     start=6,
@@ -147,7 +147,7 @@ for first, counts in {40: [3, 3, 3], 55: [1, 3, 3], 70: [1, 3, 3], 1000: [1, 1, 
     assert [ratios(np.r_[first, made_up[1:]], rule).argmax() + 1 for rule in picks] == counts
 
 # %% [markdown]
-# The first plot is the scree plot, and the others show each rule's ratios. When the three factors are about equally strong, all three rules give 3. As the first eigenvalue grows, the ratio at $j = 1$ rises towards the ratio at the true step. It overtakes it for ER by the time that $l_1$ is 55, and for GR by 100. For TCR it never does, and exercise 1 asks why.
+# The first plot is the scree plot, and the others show each rule's ratios. When the three factors are about equally strong, all three rules give 3. As the first eigenvalue grows, the ratio at $j = 1$ rises towards the ratio at the true step. ER gives 1 once $l_1$ has reached 55, and GR once it has reached 100. TCR still gives 3 however large $l_1$ is, and exercise 1 asks why.
 #
 # The transformation has a disadvantage, which [chapter 6](06_simulation_gaussian.ipynb) measures. A rule that discounts large eigenvalues is more likely to choose a drop among the error eigenvalues.
 #
@@ -195,14 +195,16 @@ if m >= 50:  # in a smaller panel, any rule can miss by chance
 chapter.figure(
     result.plot(),
     "one_panel",
-    "The five estimators on a panel with three factors and one outlier, from `result.plot()`. Rings mark the counts.",
+    "The five estimators on a panel with three factors and one outlier, from `result.plot()`. The rules' ratios are on the right, and the upper ones are on a log scale. Rings mark the counts.",
     alt="The covariance has one huge eigenvalue and then three large ones, so its rules have two peaks, at one and at four. Kendall's matrix has three large eigenvalues, and both its rules peak at three.",
 )
 
 # %% [markdown]
 # The outlier gives the covariance matrix a huge eigenvalue, ahead of those of the three factors. There are then two large drops. A rule can stop after the huge eigenvalue and give 1, or it can count the outlier as a factor and give 4. In Kendall's matrix the outlier has no more weight than any other period, so the step stays at 3.
 #
-# One tall peak in the ratios is good evidence for a count, and two similar peaks are not. But one panel cannot rank the estimators. For that we need theory, and many panels.
+# One tall peak in the ratios is good evidence for a count, and two similar peaks are not.
+#
+# A single panel cannot tell us which estimator is best. For that we need theory, and many panels.
 #
 # ## Why MKER is consistent
 #
@@ -232,13 +234,13 @@ chapter.figure(
 #
 # We show that MKTCR's ratio is never far above MKER's, and that at $j = r$ it is not far below. Write $s_j = l_j/V_{j-1}$ for the share of eigenvalue $j$, so that MKTCR's ratio is $R_j = \ln(1 + s_j)/\ln(1 + s_{j+1})$.
 #
-# **Stage 1: remove the logarithms.** A share lies between 0 and 1, because $V_{j-1} = l_j + V_j$. The curve $\ln(1 + s)$ is concave, so on that range it lies below its tangent at 0, which is $s$, and above its chord, which is $s \ln 2$. Since $\ln 2 > 1/2$, we have $s/2 \le \ln(1 + s) \le s$. Use this on the top and the bottom of $R_j$. It shows that $R_j$ is within a factor of 2 of $s_j/s_{j+1}$, which is MKER's ratio times $V_j/V_{j-1}$:
+# **Stage 1: remove the logarithms.** A share lies between 0 and 1, because $V_{j-1} = l_j + V_j$. The curve $\ln(1 + s)$ is concave, so on that range it lies below its tangent at 0, which is $s$, and above its chord, which is $s \ln 2$. Since $\ln 2 > 1/2$, we have $s/2 \le \ln(1 + s) \le s$. Use this on the top and the bottom of $R_j$. It shows that $R_j$ is at least half of $s_j/s_{j+1}$, and at most twice it. That fraction is MKER's ratio times $V_j/V_{j-1}$:
 #
 # $$
 # \frac{1}{2} \cdot \frac{l_j}{l_{j+1}} \cdot \frac{V_j}{V_{j-1}} \le R_j \le 2 \cdot \frac{l_j}{l_{j+1}} \cdot \frac{V_j}{V_{j-1}} . \tag{4.1}
 # $$
 #
-# **Stage 2: the other ratios stay bounded.** The remainder can only shrink, so $V_j/V_{j-1} \le 1$. By (4.1), then, $R_j$ is at most twice MKER's ratio. By the table above, the $R_j$ with $j \ne r$ are all below one bound that is $O_p(1)$. (The paper gets rid of the 2, as you can in exercise 4.)
+# **Stage 2: the other ratios stay bounded.** The remainder can only shrink, so $V_j/V_{j-1} \le 1$. By (4.1), then, $R_j$ is at most twice MKER's ratio. By the table above, the $R_j$ with $j \ne r$ are all below one bound that is $O_p(1)$. (Exercise 4 removes the 2, as the paper does.)
 #
 # **Stage 3: the ratio at $r$ grows.** MKER's ratio grows there, but $V_r/V_{r-1}$ might shrink and cancel the growth. That would happen if almost nothing were left after the factors. The shift rules it out. $V_r$ is a sum of $m - r$ eigenvalues, and by fact 3 each is at least $c/\sqrt{m}$, so
 #
@@ -268,7 +270,7 @@ for size, values in three_factors.items():
         proof.loc[size, f"MK{rule} at r"] = curve[2]
         proof.loc[size, f"MK{rule} elsewhere"] = np.delete(curve, 2).max()
     proof.loc[size, "remainder"] = values[3:].sum()
-    proof.loc[size, "its bound"] = (size - 3) * 0.001 / np.sqrt(size)
+    proof.loc[size, "its lower bound"] = (size - 3) * 0.001 / np.sqrt(size)
 chapter.table(
     proof.rename_axis("m"), "proof", "The ratios of Theorem 1, and the remainder $V_r$.", "{:.2f}"
 )
@@ -283,7 +285,7 @@ for size, values in three_factors.items():
 for method in ("MKER", "MKTCR"):
     assert proof.loc[800, f"{method} at r"] > 6 * proof.loc[50, f"{method} at r"]
     assert proof.loc[[200, 800], f"{method} elsewhere"].max() < 3
-assert (proof["remainder"] > 5 * proof["its bound"]).all()
+assert (proof["remainder"] > 5 * proof["its lower bound"]).all()
 
 # %% [markdown]
 # The ratios at $r$ grow while the others do not. They grow about like $m$, which is faster than the proof promises (see exercise 3 of chapter 3). The lower bound on $V_r$ is true but very weak: with our $c$, it reaches 1 only when $m$ is about a million. At ordinary sizes $V_r$ is large for another reason, which is that the errors' share of the trace stays near a constant (exercise 1 of chapter 3).
@@ -360,7 +362,7 @@ for method in ("MKER", "MKTCR"):
     assert at_zero.loc[800, f"{method}, r = 3"] < 2
 
 # %% [markdown]
-# With no factor the ratio grows quickly. With three it is small, but still above 1: $l_0$ decreases only like $1/\ln m$, and at these sizes it is not yet below the factor eigenvalues. That does no harm, since this ratio need only be smaller than the one at $r$.
+# With no factor the ratio grows quickly. With three it is small, but not yet below 1: $l_0$ decreases only like $1/\ln m$, and at these sizes it is not yet below the factor eigenvalues. That does no harm, since this ratio need only be smaller than the one at $r$.
 #
 # In the package the option is `allow_zero=True`. It gives the covariance estimators a mock eigenvalue too, Ahn and Horenstein's $V_0/\ln m$. We try it on a panel of pure noise.
 
@@ -400,13 +402,13 @@ assert hits[["MKER", "MKTCR"]].to_numpy().min() > 0.99 - slack / 2
 assert hits.loc[0, ["GR", "ER", "TCR"]].max() < 0.05 + slack
 
 # %% [markdown]
-# The covariance estimators rarely give zero, because they mistake one outlier for a factor. Allowing zero also carries a risk, which is that real factors can be overlooked. [Chapter 10](10_beyond_the_paper.ipynb) measures it.
+# The covariance estimators almost never give zero, because they mistake one outlier for a factor. Allowing zero also carries a risk, which is that real factors can be overlooked. [Chapter 10](10_beyond_the_paper.ipynb) measures it.
 #
 # ## The two settings
 #
-# The setting **$k_{\max}$** must be at least $r$. If it is not, the count is wrong, and it need not equal $k_{\max}$, so there may be no obvious warning (exercise 3). Is there any harm in a very large $k_{\max}$?
+# The setting **$k_{\max}$** must be at least $r$. If it is not, the count is wrong, and it need not equal $k_{\max}$, so there may be no obvious warning (exercise 3).
 #
-# There would be without the shift **$c$**. When $N$ and $T$ are about equal, the last few eigenvalues are almost zero, and their ratios are erratic. The shift stabilises those ratios. But a large shift also inflates $l_{r+1}$, and so lowers the ratio at the true step. We vary both settings in a design with a dominant factor, where `snr=8` multiplies the first factor's variance by 8.
+# A very large $k_{\max}$ would also do harm, if there were no shift. When $N$ and $T$ are about equal, the last few eigenvalues are almost zero, and their ratios are erratic. The shift, whose size is set by **$c$**, stabilises those ratios. But a large shift also inflates $l_{r+1}$, and so lowers the ratio at the true step. We vary both settings in a design with a dominant factor, where `snr=8` multiplies the first factor's variance by 8.
 
 # %%
 limits, shifts = [4, 8, 20, 40, 58], [0, 0.001, 0.01, 0.1, 1]
@@ -471,7 +473,7 @@ assert ten["MKER's ratio"].iloc[0] < 2 and ten["MKER's ratio"].iloc[1] > 4
 assert (fred[["MKER", "MKTCR"]] == 1).all(axis=None) and fred["MKER's ratio"].max() < 2
 
 # %% [markdown]
-# In the simulated panel, the default $k_{\max}$ gives a wrong count, and the low ratio warns us of that. The larger values find all ten factors.
+# In the simulated panel, the default $k_{\max}$ gives a wrong count, and the low ratio warns us of that. The larger values find all ten factors. The number of above-average eigenvalues was only just enough, which is why we raise it and estimate again.
 #
 # On FRED-MD every $k_{\max}$ gives 1, but the ratio stays low, so this panel has no clear step. A count that does not depend on $k_{\max}$ can still be doubtful.
 

@@ -18,9 +18,9 @@
 #
 # Consistency ([chapter 4](04_estimators.ipynb)) describes only very large panels. To learn what happens in panels of ordinary size we run a **Monte Carlo study**: we draw many panels with a known number of factors, and tally the counts. This chapter reproduces the first of the paper's three studies, which varies the weight of the tails. The paper calls it Scenario A.
 #
-# You will write the study in a few lines, predict its outcome, run it, and compare it with the published table. The last section runs a scenario of your own.
+# You will write the study in a few lines, predict its outcome, run it, and compare it with the published table. The last section runs a design of your own.
 #
-# From here on you need a little **pandas**, since results come as DataFrames. It is enough to know that `query` picks rows, `groupby` splits them into groups, and `pivot_table` lays one column out by two others.
+# From here on you need a little **pandas**, since results come as DataFrames. It is enough to know that `query` picks rows, `groupby` splits them into groups, and `pivot_table` makes a two-way table, such as the hit rate by distribution and estimator.
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -80,7 +80,7 @@ assert np.allclose(by_hand, by_package)
 # %% [markdown]
 # The paper uses six distributions, which the code calls `families`. Four are elliptical: `gaussian`, `t3`, `t2` and `cauchy`. The other two are not, so they deliberately violate the theory's first assumption.
 #
-# - `skew_t3` is the skew $t$ of [Azzalini and Capitanio (2003)](references.md#Azzalini-2003), which is asymmetric. Its slant parameter is 20 in every coordinate.
+# - `skew_t3` is the skew $t$ of [Azzalini and Capitanio (2003)](references.md#Azzalini-2003), which is asymmetric. The parameter that sets its skewness is 20 in every coordinate.
 # - `ind_t3` is the **two-radius $t_3$**, the paper's "Ind $t_3$". It gives the factors one radius and the errors another, independent of it.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -92,7 +92,7 @@ examples = {
 chapter.figure(
     plots.heat_maps(examples),
     "six_families",
-    "One panel from each distribution. Red is positive, blue negative, and each panel's colours saturate at eight times its median size.",
+    "One panel from each distribution. Red is positive, blue negative, and the darkest colour marks at least eight times the median absolute value.",
     alt="Six heat maps of series against time. The normal one is evenly speckled. The others have dark vertical stripes, most of all the Cauchy one.",
 )
 
@@ -112,7 +112,7 @@ assert abs(linked["ind_t3"]) < 0.1 and linked["t3"] > 0.4
 #
 # Before estimating, the paper **doubly demeans** each panel: it removes each period's mean over the cross-section, and each series' mean over time.
 #
-# A **design** is one distribution at one size, and each panel drawn from it is a **replication**. The paper's tables have a row for each design and a column for each estimator. An entry is written `x(y|z)`, where `x` is the mean count, `y` the number of counts that were too low, and `z` the number that were too high.
+# We call $N = T$ the *size* of a panel. A **design** is one distribution at one size, a **scenario** is a group of designs, and each panel drawn from a design is a **replication**. The paper's tables have a row for each design and a column for each estimator. An entry such as `2.750(18|2)` gives the mean count, then the number of counts that were too low, and then the number that were too high.
 
 
 # %%
@@ -173,7 +173,7 @@ chapter.figure(
 #
 # ## Comparison with the paper
 #
-# The paper has 1000 replications of each design, which takes a while to run. So beside this notebook's small run, we use a precomputed one of the paper's size.
+# The paper has 1000 replications of each design, which takes a while to run. So beside this notebook's small run, we use a precomputed run with 1000 replications.
 #
 # Our random numbers are not the paper's, so we can expect its results only up to simulation error. Suppose that the two studies have shares $p_1$ and $p_2$ of counts that are too low, in $n_1$ and $n_2$ replications, and that their pooled share is $p$. Their difference, measured in standard errors, is
 #
@@ -181,7 +181,7 @@ chapter.figure(
 # z = \frac{p_1 - p_2}{\sqrt{p(1-p)(1/n_1 + 1/n_2)}} .
 # $$
 #
-# `fn.compare` does the same for counts that are too high, and keeps the larger $|z|$. The paper has 595 entries, so a few will exceed 3 by chance. We say that two entries agree if $|z| \le 4$.
+# `fn.compare` does the same for counts that are too high, and keeps the larger $|z|$. With 595 entries in the paper, a few values of $|z|$ will exceed 3 by chance. We say that two entries agree if $|z| \le 4$.
 
 # %%
 full = fn.hit_rate(fn.stored("paper").query("scenario == 'A'"))
@@ -194,7 +194,7 @@ print("Precomputed:", fn.agreement_line(full))
 chapter.figure(
     plots.against_paper({"This run": results, "Precomputed": full}),
     "against_paper",
-    "The paper's Table 1 in one picture, with a point for each entry. The grey band is three standard errors either side of equality. The right plot was precomputed by `factornb store paper`.",
+    "The paper's Table 1 in one picture, with a point for each entry. The grey band is three standard errors either side of equality, so a few points may fall just outside it by chance. The right plot was precomputed by `factornb store paper`.",
     alt="Our hit rates plotted against the published ones. The points follow the diagonal inside a band of chance, which is much narrower for the stored run.",
 )
 chapter.study_table(results, "A", "six distributions")
@@ -245,7 +245,7 @@ assert hit.loc[("ind_t3", 25), robust].max() < 0.8  # small panels
 # 3. Under Cauchy tails **ER is usually too low**, and from size 50 **TCR is more often too high** than too low. One outlier creates a huge first eigenvalue, and ER stops there. TCR discounts that eigenvalue, and goes on to count the outliers as extra factors.
 # 4. **Yes.** From $N = T = 50$ on they are right more than 98% of the time for all six distributions. No theorem covers this; the next section says why it happens.
 #
-# Robustness does not make up for a **small panel**. At $N = T = 25$ both Kendall estimators make noticeable errors, mostly by counting too few factors. Under the two-radius $t_3$ they are wrong more than one time in five.
+# Robustness does not make up for a **small panel**. At $N = T = 25$ both Kendall estimators are wrong in many panels, mostly because they count too few factors. Under the two-radius $t_3$ they are wrong more than one time in five.
 #
 # The paper's Figure 2 shows the whole distribution of the counts at one size.
 
@@ -280,7 +280,7 @@ chapter.figure(
 #
 # The $\xi_1$ in front is an ordinary radius, which does not affect Kendall's matrix. What is new is the ratio $\xi_2/\xi_1$, which makes some periods noisier than others. Usually it is moderate, and the factors remain visible. When it is huge, the period is almost pure noise, but one period controls only a share $2/T$ of the matrix. So the method should fail only if the ratio is huge in many periods.
 #
-# We test this by measuring the step after the three factors, as the third eigenvalue divided by the fourth.
+# We test this by measuring the step after the three factors, as the third eigenvalue divided by the fourth. To make a period almost pure noise, we set its $\xi_2/\xi_1$ to 1000.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -292,8 +292,8 @@ period = np.arange(100)[:, None]
 ratios = {
     "one radius": 1,
     "two radii": xi2 / xi1,
-    "one ratio of 1000": np.where(period == 0, 1000, xi2 / xi1),
-    "60 ratios of 1000": np.where(period < 60, 1000, xi2 / xi1),
+    "1 period of pure noise": np.where(period == 0, 1000, xi2 / xi1),
+    "60 periods of pure noise": np.where(period < 60, 1000, xi2 / xi1),
 }
 spectra = {}
 steps = pd.DataFrame(columns=["covariance", "Kendall's matrix"], dtype=float)
@@ -320,7 +320,7 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "two_radii",
-    "The two-radius $t_3$. Each spectrum is the median over 20 panels with $N = T = 100$. The step remains with one huge ratio, but not with 60.",
+    "The two-radius $t_3$. Each spectrum is the median over 20 panels with $N = T = 100$. The step remains with one period of pure noise, but not with 60.",
     alt="The ratio of the radii lies mostly between a third and three. Kendall's eigenvalues step down after the third in every case but the last, where most periods are all noise and the spectrum is flat.",
 )
 
@@ -332,9 +332,9 @@ assert one[1] > two[1] > 0.4 * one[1] and huge[1] > 0.6 * two[1] and many[1] < 1
 assert two[1] > two[0] and huge[0] < 2.5
 
 # %% [markdown]
-# A second radius lowers the step of Kendall's matrix, but leaves it far above 1. One period of pure noise hardly changes it. In the covariance matrix, by contrast, that period creates a new first eigenvalue, so the step moves from the third place to the fourth. When 60 of the 100 periods are pure noise, only one pair of periods in six avoids them, and Kendall's matrix loses its step too.
+# A second radius lowers the step of Kendall's matrix, but leaves it far above 1. One period of pure noise hardly changes it. In the covariance matrix, by contrast, that period adds a fourth large eigenvalue, which removes the step after the third. When 60 of the 100 periods are pure noise, only one pair of periods in six avoids them, and Kendall's matrix loses its step too.
 #
-# ## A scenario of your own
+# ## A design of your own
 #
 # The parameter `design` contains the settings of an `fn.Design`, in which $N$ need not equal $T$. Its `theta` is the variance of the errors, relative to that of a factor. To vary one setting, make a list of designs with `dataclasses.replace`, which copies a design with changes. The result is one DataFrame with a column for every setting. Here we ask how heavy the tails must be before the covariance estimators fail.
 
@@ -345,7 +345,7 @@ degrees = (1, 1.5, 2, 3, 4, 6, 10)
 sweep = [replace(own, family=family, df=df, scenario="sweep") for df in degrees]
 mine = fn.simulate([own, *sweep], reps, seed, methods=methods, allow_zero=own.r == 0, **running)
 
-chapter.table(fn.paper_table(mine[: len(methods)], "live"), "own_row", "Your scenario as given.")
+chapter.table(fn.paper_table(mine[: len(methods)], "ours"), "own_row", "Your design as given.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the hit rates as the tails change, with their table saved
@@ -359,7 +359,7 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "sweep",
-    f"Your scenario with $t$ tails, computed here from {reps} replications. Heavier tails are to the left.",
+    f"Your design with $t$ tails, computed here from {reps} replications. Heavier tails are to the left.",
     alt="The hit rate of each chosen estimator against the degrees of freedom, from one to ten. With the default design the covariance estimators fall away to the left and the Kendall estimators stay near 100%.",
 )
 
@@ -409,7 +409,7 @@ chapter.figure(
 #
 # [Back to exercise 1](#Exercise-1)
 #
-# The half-width is about $1.96\sqrt{p(1-p)/n}$, which is largest at $p = 1/2$. So $n = 9604$ is enough. With no misses that formula gives zero, which is absurd. The Wilson interval, which `fn.hit_rate` gives as `low` and `high`, puts the miss rate below about 0.4%.
+# The half-width is about $1.96\sqrt{p(1-p)/n}$, which is largest at $p = 1/2$. So $n = 9604$ is enough. With no misses that formula gives zero, which is absurd. The Wilson interval is a better one for a proportion near 0 or 1, and `fn.hit_rate` gives it as `low` and `high`. It puts the miss rate below about 0.4%.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result

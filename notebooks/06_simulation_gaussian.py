@@ -18,7 +18,7 @@
 #
 # In [chapter 5](05_simulation_families.ipynb) the errors were independent and the factors equally strong. Real panels are harder. This chapter keeps the data normal, which suits the covariance matrix best, and adds correlated errors and factors of unequal strength. It asks what you lose by using Kendall's matrix when you did not need it.
 #
-# You will build correlated errors, see how they imitate factors, and reproduce five of the paper's tables. Its designs, which it calls Scenarios B1 to B5, follow [Ahn and Horenstein (2013)](references.md#Ahn-2013) and [Xia, Liang and Wu (2017)](references.md#Xia-2017).
+# You will build correlated errors, see how they imitate factors, and reproduce five of the paper's tables. The paper calls them Scenarios B1 to B5, and its designs follow [Ahn and Horenstein (2013)](references.md#Ahn-2013) and [Xia, Liang and Wu (2017)](references.md#Xia-2017).
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -48,7 +48,7 @@ SCENARIOS = {code: f"{varied} ({code})" for code, varied in plots.SCENARIO_NAMES
 # %% [markdown]
 # ## Correlated errors
 #
-# The panel is now $y_t = \Lambda f_t + \sqrt{\theta} \, u_t$, where $\theta$ sets the variance of the idiosyncratic errors. They are made from independent shocks $v_{it}$. Series $i$ takes its own shock, a share $\beta$ of the shocks of $J$ neighbours on each side, and a share $\rho$ of its own last value:
+# The panel is now $y_t = \Lambda f_t + \sqrt{\theta} \, u_t$, where $\theta$ sets the variance of the idiosyncratic errors. They are made from independent random numbers $v_{it}$, called **shocks**. Series $i$ takes its own shock, a share $\beta$ of the shocks of $J$ neighbours on each side, and a share $\rho$ of its own last value:
 #
 # $$
 # e_{it} = \rho \, e_{i,t-1} + v_{it} + \beta \sum_{0 < |k - i| \le J} v_{kt}, \qquad u_{it} = \sqrt{\frac{1 - \rho^2}{1 + 2J\beta^2}} \; e_{it} .
@@ -99,7 +99,7 @@ chapter.figure(
 # %% [markdown]
 # ## Correlated errors can make a false step
 #
-# The errors form patches. Each patch is shared by about twenty series, so it acts like a factor that affects only part of the panel. Neighbouring patches overlap by about half, so a panel of fifty series contains about four distinct ones. Each of them raises an eigenvalue, as a factor would. To see the effect, we add three real factors and increase $\beta$.
+# The errors form patches. Each patch is shared by about twenty series, so it acts like a factor that affects only part of the panel. A panel of fifty series has room for about four such groups of series, if each overlaps the next by half. Each group raises an eigenvalue, as a factor would. To see the effect, we add three real factors and increase $\beta$.
 
 
 # %%
@@ -161,7 +161,7 @@ assert flat[6] / flat[7] < 1.3 and strong[6] / strong[7] > strong[2] / strong[3]
 # %% [markdown]
 # With $\beta = 0$ there is one step, after the third eigenvalue, and the error eigenvalues are all small. As $\beta$ grows, the first few error eigenvalues rise and the later ones fall. We call the raised error eigenvalues the **shelf**.
 #
-# The shelf causes two problems. First, the true step shrinks, because the shelf is close below the factor eigenvalues. Second, the drop at the end of the shelf is a false step, which looks just like the end of the factors. At the paper's $\beta = 0.2$ the true step is still the larger on average. But in a single panel the false step is often larger, and the count is then too high.
+# The shelf causes two problems. First, the true step shrinks, because the shelf is close below the factor eigenvalues. Second, the drop at the end of the shelf is a false step, which looks just like the end of the factors. At the paper's $\beta = 0.2$ the shelf slopes down gradually on average, and the true step is still the largest. But in a single panel one of the drops along the shelf is often larger, and the count is then too high.
 #
 # More series help, since the factor eigenvalues grow with $N$ and the shelf does not. Errors with a larger variance raise the shelf again. Here is the true step with 100 series.
 
@@ -256,7 +256,7 @@ print("Precomputed:", fn.agreement_line(full))
 chapter.figure(
     plots.against_paper({"This run": results, "Precomputed": full}),
     "against_paper",
-    "The paper's Tables 2 and 6 to 9 in one picture, with a point for each entry. The grey band is three standard errors either side of equality. The right plot was precomputed by `factornb store paper`.",
+    "The paper's Tables 2 and 6 to 9 in one picture, with a point for each entry. The grey band is three standard errors either side of equality, so a few points may fall just outside it by chance. The right plot was precomputed by `factornb store paper`.",
     alt="Our hit rates in Scenarios B1 to B5, plotted against the published ones. From near 0 to 100% the points follow the diagonal, within a band of chance.",
 )
 chapter.study_table(results, "B1", "correlated errors")
@@ -300,7 +300,7 @@ over = full.query("scenario == 'B1' and N == 50").set_index("estimator")["over"]
 assert over["MKER"] > over["ER"] + 50 and over["MKTCR"] > over["TCR"] + 50
 
 # %% [markdown]
-# From $N = T = 100$ all five estimators are nearly perfect. In smaller panels each of them sometimes chooses the false step. TCR and MKTCR do so most often, because they discount the large eigenvalues. And **MKER and MKTCR count too many factors more often than ER and TCR do**. At $N = T = 50$, MKTCR is the worst of the five and ER is the best.
+# From $N = T = 100$ all five estimators are nearly perfect. In smaller panels each of them sometimes chooses the false step. TCR and MKTCR do so most often, because they discount the large eigenvalues, which answers question 1. And **MKER and MKTCR count too many factors more often than ER and TCR do**. At $N = T = 50$, MKTCR is the worst of the five and ER is the best.
 #
 # ### Weak factors (B2)
 
@@ -313,7 +313,7 @@ hit = full.query("scenario == 'B2'").pivot(index="N", columns="estimator", value
 assert hit.loc[50:100].max().max() < 0.1 and hit.loc[200].min() > 0.85
 
 # %% [markdown]
-# **No estimator works** between sizes 50 and 100, where each is right less than one time in ten. The scatter matrix itself has almost no step, so no choice of matrix can restore one. The estimators recover in larger panels, because the factor eigenvalues grow with $N$. The shelf does not grow, as long as each series keeps the same $J = 10$ neighbours on each side. (Size 25 does a little better than size 50, because its shelf is so short that an estimator gives 3 more often by chance.)
+# **No estimator works** between sizes 50 and 100, where each is right less than one time in ten. So the answer to question 2 is no. The scatter matrix itself has almost no step, so no choice of matrix can restore one. The estimators recover in larger panels, because the factor eigenvalues grow with $N$. The shelf does not grow, as long as each series keeps the same $J = 10$ neighbours on each side. (Size 25 does a little better than size 50, because it has so few raised eigenvalues that the largest ratio often falls at $j = 3$ by chance.)
 #
 # ### One weaker factor (B3)
 
@@ -330,7 +330,7 @@ assert (
 )
 
 # %% [markdown]
-# The columns of the hit rates give the third factor's variance. As that factor weakens, ER and MKER miss it. The other three estimators find it more often, but they also count too many factors more often.
+# In Table 6.10, each column is a value of the third factor's variance. As that factor weakens, ER and MKER miss it. The other three estimators find it more often, but they also count too many factors more often.
 #
 # ### The largest number considered (B4)
 
@@ -356,7 +356,7 @@ assert strongest["ER"] < 0.02 and 0.2 < strongest["MKER"] < 0.3
 assert strongest[["TCR", "MKTCR"]].min() > 0.97
 
 # %% [markdown]
-# The columns give the first factor's variance. Kendall's matrix helps only a little. **When that variance is 20 times the second factor's, MKER is wrong about three times in four**, and ER is nearly always wrong. The remedy for a dominant factor is a different *rule*: TCR and MKTCR are hardly affected.
+# The columns give the first factor's variance. The answer to question 3 is that Kendall's matrix helps, but not enough. **When that variance is 20 times the second factor's, MKER is wrong about three times in four**, and ER is nearly always wrong. The remedy for a dominant factor is a different *rule*: TCR and MKTCR are hardly affected.
 #
 # ## Summary
 #
@@ -368,7 +368,7 @@ assert strongest[["TCR", "MKTCR"]].min() > 0.97
 #
 # ### Exercise 1
 #
-# **Derive.** Show that the largest eigenvalue of the errors' covariance matrix is close to $\theta(1 + 2J\beta)^2/(1 + 2J\beta^2)$ in a wide panel. A factor's eigenvalue is about $N$. Near what $N$ do the two meet when the factors are weak ($\theta = 6$)?
+# **Derive.** Show that the largest eigenvalue of the errors' covariance matrix is close to $\theta(1 + 2J\beta)^2/(1 + 2J\beta^2)$ when there are many series. A factor's eigenvalue is about $N$. Near what $N$ do the two meet when the factors are weak ($\theta = 6$)?
 #
 # [Go to solution 1](#Solution-1)
 #
@@ -399,7 +399,7 @@ assert strongest[["TCR", "MKTCR"]].min() > 0.97
 #
 # [Back to exercise 1](#Exercise-1)
 #
-# The mixing matrix multiplies a nearly constant vector by its row sum, $1 + 2J\beta$, and can stretch no vector more. The covariance is the square of that matrix, times $\theta/(1 + 2J\beta^2)$. With $J = 10$ and $\beta = 0.2$ this gives $13.9\,\theta$, or 83. The factors are clearly visible only when $N$ is well above that, as the results for B2 show.
+# The matrix that adds the neighbours' shocks, `mixing` in the code, multiplies a nearly constant vector by its row sum, $1 + 2J\beta$, and can stretch no vector more. The covariance is the square of that matrix, times $\theta/(1 + 2J\beta^2)$. With $J = 10$ and $\beta = 0.2$ this gives $13.9\,\theta$, or 83. The factors are clearly visible only when $N$ is well above that, as the results for B2 show.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result

@@ -77,7 +77,7 @@ for (name, typical), path, colour in zip(
     left.plot(path[start : start + 60], color=colour)
     right.plot(lags, typical, "o-", color=colour, label=name)
 left.set(title="Part of the panel", xlabel="period", ylabel="length", ylim=0)
-right.set(title="The median of 20", xlabel="periods later", ylabel="length", ylim=0)
+right.set(title="The median over 20 shocks", xlabel="periods later", ylabel="length", ylim=0)
 plots.legend(figure)
 chapter.figure(
     figure,
@@ -147,7 +147,7 @@ print("Precomputed:", fn.agreement_line(full))
 chapter.figure(
     plots.against_paper({"This run": results, "Precomputed": full}),
     "against_paper",
-    "The paper's Tables 3 to 5, 10 and 11 in one picture, with a point for each entry. The grey band is three standard errors either side of equality. The right plot was precomputed by `factornb store paper`.",
+    "The paper's Tables 3 to 5, 10 and 11 in one picture, with a point for each entry. The grey band is three standard errors either side of equality, so a few points may fall just outside it by chance. The right plot was precomputed by `factornb store paper`.",
     alt="Our hit rates in Scenarios C1 to C5, plotted against the published ones. From near 0 to 100% the points follow the diagonal, within a band of chance.",
 )
 chapter.study_table(results, "C1", "correlated errors")
@@ -189,7 +189,7 @@ for rates in (hit.loc[50], theirs.loc["C1", 50]):
     assert rates["MKTCR"] < rates["TCR"]
 
 # %% [markdown]
-# At size 200 the covariance estimators are still wrong in more than one panel in twenty, and the Kendall estimators almost never. But small panels are different. **At sizes 25 and 50 MKTCR is right less than half the time**, and at size 50 it is less accurate than both TCR and ER.
+# The answers to questions 1 and 2 are both no. At size 200 the covariance estimators are still wrong in about one panel in ten, and the Kendall estimators almost never. But small panels are different. **At sizes 25 and 50 MKTCR is right less than half the time**, and at size 50 it is far less accurate than ER, and no better than TCR.
 #
 # The paper says that under $t_3$ its estimators always do better than ER and TCR. **That claim is too strong.** The published table contradicts it at size 50, just as our results do.
 #
@@ -208,7 +208,7 @@ assert theirs.loc[("C2", 100), robust].max() < theirs.loc[("C2", 100), classic].
 # %% [markdown]
 # As with normal shocks, **robustness does not help while the shelf hides the factors**. At size 100 all five estimators fail, and the Kendall estimators fail most often. This is a second exception to the paper's claim, and it too appears in the paper's own table.
 #
-# In larger panels the Kendall estimators become right about three times in four, while the covariance estimators improve much less. Then they level off too, because beyond size 200 the paper gives each series more neighbours as $N$ grows, so the shelf rises along with the factor eigenvalues.
+# In larger panels the Kendall estimators become right about three times in four, while the covariance estimators improve much less. The Kendall estimators then level off too, because beyond size 200 the paper gives each series more neighbours as $N$ grows, so the shelf rises along with the factor eigenvalues.
 #
 # ### One weaker factor (C3)
 
@@ -247,7 +247,7 @@ worst = full.query("scenario == 'C5'").groupby("estimator")["hit"].min()
 assert worst["MKTCR"] > 0.97 and worst.drop("MKTCR").max() < 0.9 and worst["MKER"] < 0.3
 
 # %% [markdown]
-# The columns give the first factor's variance. Here both the robust matrix and the contribution ratio are needed. TCR suffers from the heavy tails, and **MKER is misled by the dominant factor**. Only MKTCR stays above 97% throughout.
+# The columns give the first factor's variance. Here both the robust matrix and the contribution ratio are needed. TCR suffers from the heavy tails, which answers question 3, and **MKER is misled by the dominant factor**. Only MKTCR stays above 97% throughout.
 #
 # ## Heavier still: $t_2$ and Cauchy
 #
@@ -298,7 +298,7 @@ assert dominated[robust].max() < dominated[classic].min()
 #
 # ## An open problem: serial dependence
 #
-# The theory assumes independent periods, but real series are serially dependent. The proof needs independence in just one place: to show that $\hat K$ is close to $K$, it splits the periods into pairs and treats the pairs as independent draws ([chapter 3](03_eigenvalue_scaling.ipynb)). The paper's last section hopes to replace independence with *stationarity*, and explains why neither usual definition will do.
+# The theory assumes independent periods, but real series are serially dependent. The proof needs independence for just one purpose: to show that $\hat K$ is close to $K$, it splits the periods into pairs and treats the pairs as independent draws ([chapter 3](03_eigenvalue_scaling.ipynb)). The paper's last section hopes to replace independence with *stationarity*, and explains why neither usual definition will do.
 #
 # - **Weak stationarity** requires means and covariances that do not change over time. With heavy tails they may not exist.
 # - **Strict stationarity** requires a distribution that does not change over time, and the theory needs that distribution to be elliptical. But an autoregression adds an old shock to a new one, each with its own radius, and such a sum is in general not elliptical. We saw this above: after a large shock, the errors are large and the factors are not.
@@ -319,10 +319,11 @@ chapter.table(
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: memory against tails
+# Drawing: hit rates against the serial correlation
 figure, ax = plots.panels(height=3)
 for (family, hits), marker in zip(memory.iterrows(), "os^", strict=True):
-    ax.plot(100 * hits, marker=marker, label=plots.FAMILY_NAMES[family])
+    colour = plots.PALETTE[{"gaussian": 0, "t3": 2, "cauchy": 3}[family]]  # as in chapter 1
+    ax.plot(100 * hits, color=colour, marker=marker, label=plots.FAMILY_NAMES[family])
 ax.axvline(0.5, color=plots.BLACK, ls=":", label=r"the paper's $\rho$")
 ax.set(xlabel=r"the errors' AR(1) coefficient $\rho$", ylabel="hit rate, per cent", ylim=(-4, 104))
 plots.legend(figure)
@@ -330,16 +331,16 @@ chapter.figure(
     figure,
     "serial_dependence",
     f"MKER under serial dependence alone, with $N = T = 50$. Computed here from {enough} replications.",
-    alt="With no memory MKER is right under all three distributions. As memory grows it holds up longest for normal shocks, gives way sooner for t3, and collapses early for Cauchy shocks.",
+    alt="With no serial correlation MKER is right under all three distributions. As the correlation grows, the hit rate falls last for normal shocks, sooner for t3, and first for Cauchy shocks.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: heavy tails alone and memory alone are harmless, and together they are not
+# Check: heavy tails alone and serial correlation alone are harmless, and together they are not
 tails_alone, memory_alone = memory[0].min(), memory.loc["gaussian", 0.7]
 assert min(tails_alone, memory_alone) > 0.85 and memory.loc["cauchy", 0.7] < 0.4
 
 # %% [markdown]
-# Heavy tails alone do no harm, and serial correlation alone does little until it is very strong. **Together they defeat the method.** Kendall's matrix limits the effect of one period, but a persistent shock makes many periods point in the same direction, just as a factor does. So a theorem for dependent data would have to restrict the tails and the dependence jointly, or require larger panels as they grow. Neither the paper nor this book has such a theorem.
+# Heavy tails alone do no harm, and serial correlation alone does little until it is very strong. **Together they defeat the method.** Kendall's matrix limits the effect of one period, but a persistent shock makes many periods point in the same direction, just as a factor does. So a theorem for dependent data would have to restrict the tails and the dependence jointly, or require larger panels when the tails are heavier or the dependence is stronger. Neither the paper nor this book has such a theorem.
 #
 # ## Which $c$ did the paper use?
 #
@@ -352,9 +353,9 @@ evidence = pd.DataFrame(
         "entries that disagree": (~shift["agrees"]).groupby(shift["c"]).sum(),
         "largest |z|": shift["z"].abs().groupby(shift["c"]).max(),
     }
-).join(shift.pivot_table("hit", "c", "estimator").add_suffix(" right"))
+).join(shift.pivot_table("hit", "c", "estimator").add_suffix(" hit rate"))
 
-formats = {"largest |z|": "{:.1f}", "MKER right": "{:.1%}", "MKTCR right": "{:.1%}"}
+formats = {"largest |z|": "{:.1f}", "MKER hit rate": "{:.1%}", "MKTCR hit rate": "{:.1%}"}
 caption = "Agreement with the paper as $c$ varies. Precomputed by `factornb store shift`."
 chapter.table(evidence.rename(index="{:g}".format), "evidence_for_c", caption, formats)
 
@@ -364,7 +365,7 @@ assert (evidence.loc[:0.001, "entries that disagree"] == 0).all()
 assert evidence.loc[0.05:, "entries that disagree"].min() > 20
 
 # %% [markdown]
-# The tables rule out 0.05 and above, and cannot tell 0 from 0.001. This also shows that our test of agreement can fail. A zero shift is unsafe when $k_{\max}$ is high ([chapter 4](04_estimators.ipynb)), so our default is **$c = 0.001$**. We chose it to match the paper. The average hit rate changes by only a percentage point over this whole range.
+# The tables rule out 0.05 and above, cast doubt on 0.01, and cannot tell 0 from 0.001. So our test of agreement can detect a real difference. A zero shift is unsafe when $k_{\max}$ is high ([chapter 4](04_estimators.ipynb)), so our default is **$c = 0.001$**. We chose it to match the paper. The average hit rate changes by only a percentage point over this whole range.
 #
 # ## The whole study
 
@@ -387,7 +388,7 @@ assert (overall["ours"] - overall["published"]).abs().max() < 0.005
 #
 # - All eleven tables reproduce, with $c = 0.001$.
 # - With heavy tails and a large enough panel, MKTCR is the only one of the five that copes with weak and dominant factors alike.
-# - In small panels with correlated errors, MKER gains a little over ER, but MKTCR can do worse than TCR. Neither helps while the shelf hides weak factors, and MKER fails with a dominant factor.
+# - In small panels with correlated errors, MKER gains a little over ER, but MKTCR may gain nothing over TCR. Neither helps while the shelf hides weak factors, and MKER fails with a dominant factor.
 # - Serial dependence is outside the theory. With very heavy tails it is a real danger.
 #
 # ## Exercises
@@ -400,7 +401,7 @@ assert (overall["ours"] - overall["published"]).abs().max() < 0.005
 #
 # ### Exercise 2
 #
-# **Code.** This chapter's errors have correlated neighbours as well as persistent shocks. Which of them troubles the Kendall estimators under Cauchy tails? Run it at size 75, with $\rho = 0.5$ and with $\rho = 0$.
+# **Code.** This chapter's errors have correlated neighbours as well as persistent shocks. Which of them troubles the Kendall estimators under Cauchy tails? Simulate MKER in Scenario C1, with Cauchy shocks and $N = T = 75$. Compare $\rho = 0.5$ with $\rho = 0$.
 #
 # [Go to solution 2](#Solution-2)
 #
@@ -424,7 +425,7 @@ assert (overall["ours"] - overall["published"]).abs().max() < 0.005
 #
 # [Back to exercise 1](#Exercise-1)
 #
-# The period's errors have squared length about $N T^{2/\nu}$, and the covariance divides by $T$. For $\nu > 2$ a factor's eigenvalue is about $N$, so the ratio is $T^{2/\nu - 1}$. For $t_3$ it tends to zero, but only like $T^{-1/3}$, which is why the covariance estimators improve so slowly. For $t_2$ it does not decrease as a power of $T$. For Cauchy tails the same extreme period drives the factors too. Both eigenvalues are then of order $NT$, the ratio does not decrease, and the hit rates in the paper's Table 1 are flat.
+# The period's errors have squared length about $N T^{2/\nu}$, and the covariance divides by $T$. For $\nu > 2$ a factor's eigenvalue is about $N$, so the ratio is $T^{2/\nu - 1}$. For $t_3$ it tends to zero, but only like $T^{-1/3}$, which is why the covariance estimators improve so slowly. For $t_2$ the exponent is 0, so this calculation gives no improvement as $T$ grows. For Cauchy tails the same extreme period drives the factors too. Both eigenvalues are then of order $NT$, the ratio does not decrease, and the hit rates in the paper's Table 1 are flat.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result

@@ -130,11 +130,11 @@ assert len(past) == 559 and (past["ER"] == 2).all()
 assert (past["MKTCR"] == 1).sum() == 155
 
 # %% [markdown]
-# ER is 2 in all 559 windows, as the paper says. TCR and MKTCR change, and the paper links the changes to recessions. We would be cautious about that. Neighbouring windows share all but one month, and a count jumps whenever two similar ratios swap places. An unusual episode can also change the count twice: when it enters the window, and years later when it leaves.
+# In the paper's vintage, ER is 2 in all 559 windows, as the paper says. TCR and MKTCR change, and the paper links the changes to recessions. We would be cautious about that. Neighbouring windows share all but one month, and a count jumps whenever two similar ratios swap places. An unusual episode can also change the count twice: when it enters the window, and years later when it leaves.
 #
 # ## Why four factors? The units of the series
 #
-# An estimate that never changes in 559 windows should make us curious, so we try other ways of preparing the panel. To **standardise** a series is to divide it by its standard deviation. The **MAD**, or median absolute deviation, is a measure of spread that ignores outliers. The last two rows of the table change only the shift $c$, and the unit of one series.
+# An estimate that never changes in 559 windows should make us curious, so we try other ways of preparing the panel. To **standardise** a series is to divide it by its standard deviation. The **MAD**, or median absolute deviation, is a measure of spread that ignores outliers. To **doubly demean** is to remove the mean of each period as well as that of each series. The last two rows of the table each change one thing: the constant $c$, or the unit of the help-wanted index, HWI.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the counts under each preprocessing
@@ -177,7 +177,7 @@ assert single.to_dict() == {factor: fn.fred_names()[code] for factor, code in co
 assert round(stored["series"].loc["HWI", "variance"], 3) == 0.997
 
 # %% [markdown]
-# Three of the paper's four factors are **single series**: the help-wanted index (HWI), a stock-market volatility index and consumer sentiment. Their transformations leave these series in large units, while most others become growth rates of about 0.01. HWI alone has 99.7% of the 2018 panel's variance. The bundled file lacks the other two series, which is one reason why its counts are lower.
+# Three of the paper's four factors are **single series**: the help-wanted index, a stock-market volatility index and consumer sentiment. Their transformations leave these series in large units, while most others become growth rates of about 0.01. HWI alone has 99.7% of the 2018 panel's variance. The bundled file lacks the other two series, which is one reason why its counts are lower.
 #
 # As we saw in [chapter 2](02_kendall_matrix.ipynb), Kendall's matrix depends on the units of the series. We infer that the paper did not scale them only because our numbers then match its own. None of this affects its theory or its simulations.
 #
@@ -208,13 +208,13 @@ for name, rows in {"all months": bundled, "all but April 2020": calm}.items():
 # %% [markdown]
 # Dividing the employment series by their inflated standard deviations makes them too small in *all the other months*. Those series carry much of the first factor, so its eigenvalue falls towards the next two. The largest ratio is then the third, and the count changes from 1 to 3.
 #
-# The remedy is a scale that ignores the size of a period, as Kendall's matrix does. Centre each series on its median and divide it by a number $d_i$, to get $z_{ti}$. We choose the $d_i$ so that all $N$ series have the same average share of a period's squared length:
+# The remedy is a scale that ignores the size of a period, as Kendall's matrix does. Centre each series on its median and divide it by a number $d_i$, to get $z_{ti}$. We choose the $d_i$ so that, on average, each of the $N$ series contributes the same share of a month's sum of squares:
 #
 # $$
 # \frac{1}{T}\sum_{t=1}^{T} \frac{z_{ti}^2}{\lVert z_t \rVert^2} = \frac{1}{N} \quad \text{for every series } i .
 # $$
 #
-# Each term is at most 1, however extreme its period. To solve the equations, we raise the divisor of a series whose share is too large, lower the others, and repeat. The solution is the estimator of shape of [Tyler (1987)](references.md#Tyler-1987), constrained to be diagonal. We call it the **robust scale**, and it is what `scale="robust"` uses.
+# Each term is at most 1, however extreme its period. To solve the equations, we raise the divisor of a series whose share is too large, lower the others, and repeat. The solution is a robust estimator of scatter due to [Tyler (1987)](references.md#Tyler-1987), restricted to a diagonal matrix. We call it the **robust scale**, and it is what `scale="robust"` uses.
 
 
 # %%
@@ -231,8 +231,9 @@ def robust_scale(Y: np.ndarray) -> np.ndarray:
 Y = bundled.dropna(axis=1).to_numpy()  # the series with no missing values
 by_hand = fn.estimate(Y / robust_scale(Y)).spectra["kendall"]
 by_package = fn.estimate(Y, scale="robust").spectra["kendall"]
-print("Kendall's eigenvalues by hand:", *by_hand[:4].round(4))
-print("The same from the package:    ", *by_package[:4].round(4))
+print("Kendall's eigenvalues, for the complete series only")
+print("By hand:         ", *by_hand[:4].round(4))
+print("From the package:", *by_package[:4].round(4))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: April 2020 growing, under both scalings
@@ -343,7 +344,7 @@ assert (
 # %% [markdown]
 # A calm year such as 2019 changes nothing. **Adding 2020 rewrites the earlier principal components, and leaves Kendall's factors alone.** That takes both Kendall's matrix and the robust scale, since neither is enough by itself. Removing outliers achieves much of the same.
 #
-# The advantage is not clear in every crisis. When 2008 and 2009 are added, standardised PCA preserves seven factors better than the robust fit does. Nor are the *counts* any steadier: in rolling windows, MKER changes at least as often as ER.
+# The advantage is not clear in every crisis. When 2008 and 2009 are added, standardised PCA preserves seven factors better than Kendall's matrix with the robust scale does. Nor are the *counts* any steadier: in rolling windows, MKER changes at least as often as ER.
 #
 # ## Why seven or eight factors? No clear step
 #
@@ -359,7 +360,7 @@ for kmax in (8, 15):
 # %% [markdown]
 # PC2 gives about as many factors as they report, and more if $k_{\max}$ is raised. It asks how many factors improve the fit enough, whereas the ratio estimators ask where the largest drop is. The two questions have the same answer when there is one clear step, and different answers when the eigenvalues decline gradually.
 #
-# `fn.recommend`, which [chapter 13](13_one_answer.ipynb) explains, answers both. Its `count` is the number of strong factors. Its `useful` is the smallest number that predicts about as well as any, judged by **cross-validation** on values that were left out of the fit. Its figure compares the eigenvalues with the **noise edge**, the largest eigenvalue that independent errors would give.
+# `fn.recommend`, which [chapter 13](13_one_answer.ipynb) explains, answers both. Its `count` is the number of strong factors, and is called *firm* if there is no reason to doubt it. Its `useful` is the smallest number that predicts about as well as any, judged by **cross-validation** on values that were left out of the fit. Its figure compares the eigenvalues with the **noise edge**, the largest eigenvalue that independent errors would give.
 
 # %%
 answer = fn.recommend(panel)
@@ -380,7 +381,7 @@ titles = {
 chapter.figure(
     plots.loading_bars(fit.leaders(8), fn.fred_names(), titles),
     "scaled_loadings",
-    "The eight largest loadings on each of the first four factors, on the robust scale. Each title gives the factor's share of a month's squared length, on average.",
+    "The eight largest loadings on each of the first four factors, on the robust scale. Each title gives the factor's share of a month's sum of squares, on average.",
     alt="Each eigenvector gathers a family of related series, such as jobs and output, consumer prices, or housing.",
 )
 
@@ -397,7 +398,7 @@ assert 5.5 < fn.recommend(one_factor).spectrum[1] < 8
 assert data_path or 5 < answer.spectrum[1] < 5.5
 
 # %% [markdown]
-# One eigenvalue stands out, and its eigenvector describes real activity: employment and output. About half a dozen more are well above the noise edge. Their height does not prove that they are factors. In a simulated panel of this size, the paper's correlated errors reach about seven times the edge, which is more than the bundled file's second eigenvalue. The reasons to keep them are practical: each improves the predictions, and each describes a recognisable group of series, such as prices or housing.
+# One eigenvalue stands out, and its eigenvector describes real activity: employment and output. About half a dozen more are well above the noise edge. Their height does not prove that they are factors. The pale band shows what mildly correlated errors usually produce. But errors as strongly correlated as those in the paper's simulations can produce an eigenvalue of about seven times the edge in a panel of this size, and the bundled file's second eigenvalue is lower than that. The reasons to keep them are practical: each improves the predictions, and each describes a recognisable group of series, such as prices or housing.
 #
 # So we would report that **FRED-MD has one dominant factor and many weaker ones.** For a single index of the business cycle, use one factor. To predict one series from the others, use a dozen or more. To describe the panel, use a number in between, such as McCracken and Ng's seven or eight.
 #
@@ -412,7 +413,7 @@ assert data_path or 5 < answer.spectrum[1] < 5.5
 #
 # ### Exercise 1
 #
-# **Derive.** Show that $Y^\top Y/T = S + \bar y \bar y^\top$, where $S$ is the covariance matrix with divisor $T$. Why can skipping the demeaning add one factor to ER, but never changes MKER?
+# **Derive.** Show that $Y^\top Y/T = S + \bar y \bar y^\top$, where $S$ is the covariance matrix with divisor $T$. Why can skipping the demeaning add one factor to ER, but never change MKER?
 #
 # [Go to solution 1](#Solution-1)
 #

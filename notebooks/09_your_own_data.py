@@ -24,7 +24,7 @@
 # factornb report prices.csv --transform logdiff
 # ```
 #
-# The file may be text, a workbook, Parquet, or saved by Stata, SAS, MATLAB, NumPy or R ([the guide](README.md#Your-own-data) has the details). If it can be read in two ways, `fn.read_panel` stops and names the option that settles the question. Put that in `read`, as in `{"sheet": "Returns"}`.
+# The file may be text, a workbook, Parquet, or saved by Stata, SAS, MATLAB, NumPy or R ([the guide](README.md#Your-own-data) has the details). If it can be read in two ways, `fn.read_panel` stops and names the option that settles the question. Put that option in the parameter `read` below, as in `{"sheet": "Returns"}`.
 
 # %% tags=["parameters"]
 data_path: str = ""  # your file; leave empty for the bundled FRED-MD panel
@@ -119,7 +119,7 @@ chapter.figure(
 assert clear.firm and clear.count == clear.useful == true_loadings.shape[1]
 
 # %% [markdown]
-# In the clear case the eigenvalues fall to the noise in one step, and the cross-validated $R^2$ stops rising at the same place. If your curves look like that, one number serves every purpose. FRED-MD is different: its eigenvalues decline gradually, and its $R^2$ keeps rising. We first check the count in several ways, and then put each number to use.
+# In the clear case the eigenvalues fall to the noise in one step, and the cross-validated $R^2$ stops rising at the same place. If your curves look like that, one number serves every purpose. FRED-MD is different: its eigenvalues decline gradually, and its $R^2$ keeps rising. We first see what the paper's estimators give, and how stable the counts are. Then we put each of the two numbers to use.
 #
 # ## Are the tails heavy?
 #
@@ -148,9 +148,9 @@ chapter.figure(
 # %% [markdown]
 # ## The paper's estimators on your panel
 #
-# The paper's estimators are proved to be consistent, but they leave two more choices to you.
+# The paper's estimators are proved to be consistent. They clean the panel less than `recommend` does, so their eigenvalues differ from those above. They also leave two more choices to you.
 #
-# - **Units** (`scale`). Without scaling, the series with the largest numbers become the factors. `"sd"` divides each series by its standard deviation, which one outlier can inflate. `"robust"` uses the robust scale of [chapter 8](08_fred_md.ipynb), which outliers cannot inflate. `"mad"` divides by the median absolute deviation. Any scaling reduces the weight of the series that follow the factors most closely, so try `"none"` if all the series share a unit.
+# - **Units** (`scale`). Without scaling, the series with the largest numbers become the factors. `"sd"` divides each series by its standard deviation, which one outlier can inflate. `"robust"` uses the robust scale of [chapter 8](08_fred_md.ipynb), which outliers cannot inflate. `"mad"` divides by the median absolute deviation. Series with large loadings also have a large spread, so any scaling reduces their weight. Try `"none"` if all the series share a unit.
 # - **Missing values** (`missing`). `"em"` uses the **EM algorithm**: it fits a factor model, imputes the missing values from it, and repeats until they converge. `"mean"` uses each series' mean, which is cruder. `"drop"` discards the periods that have missing values, and `"drop_series"` discards the series.
 
 # %%
@@ -209,7 +209,7 @@ else:
 # %% [markdown]
 # ### Does the count change over time?
 #
-# `fn.rolling_estimate` imputes and scales each window separately, so no count uses later data. A series is left out here if it is empty or constant throughout some window. A count in a short window is noisy, so only a lasting change is evidence.
+# `fn.rolling_estimate` imputes and scales each window separately, so no count uses later data. A series is left out here if it is empty or constant throughout some window. A count in a short window is noisy, so only a lasting change is evidence. FRED-MD has such a change: the Kendall estimators find several factors in all the recent windows.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the counts that move from window to window
@@ -251,13 +251,13 @@ chapter.notes(fn.interpret(result, tails, changes, recurrence, omissions))
 # %% [markdown]
 # ## Using `count`: the strong factors
 #
-# To summarise what moves the whole panel, fit `count` factors. The fit has two parts. Kendall's matrix has the eigenvectors of the scatter matrix ([chapter 2](02_kendall_matrix.ipynb)), so its leading $r$ eigenvectors are robust estimates $\hat\Lambda$ of the loadings. Then regressing each period's centred, scaled values $y_t$ on the loadings gives that period's **factor scores**. This is the **Robust Two Step** method of [He, Kong, Yu and Zhang (2022)](references.md#He-2022). We give the columns of $\hat\Lambda$ length 1, and they are orthogonal, so the regression is just a product:
+# To summarise what moves the whole panel, fit `count` factors. The fit has two parts. For elliptical data, Kendall's matrix has the same eigenvectors as the covariance matrix, but estimates them robustly ([chapter 2](02_kendall_matrix.ipynb)). So we take its leading $r$ eigenvectors as the estimated loadings $\hat\Lambda$. Then regressing each period's centred, scaled values $y_t$ on the loadings gives that period's **factor scores**. This is the **Robust Two Step** method of [He, Kong, Yu and Zhang (2022)](references.md#He-2022). We give the columns of $\hat\Lambda$ length 1, and they are orthogonal, so the regression is just a product:
 #
 # $$
 # \hat f_t = \hat\Lambda^\top y_t .
 # $$
 #
-# The fitted values $\hat\Lambda \hat f_t$, put back in the original units, are the **common component**. An eigenvector's sign is arbitrary; we make its largest entry positive. A factor's *share of an average period* is the part of a period's squared length that it explains, averaged over the periods, so that an extreme one counts no more than another.
+# The fitted values $\hat\Lambda \hat f_t$, put back in the original units, are the **common component**. An eigenvector's sign is arbitrary; we make its largest entry positive. To measure a factor's importance, we compute the share of each period's sum of squares that it explains. We then average these shares, so that an extreme period gets no extra weight. The result is the factor's *share of an average period*.
 
 # %%
 r = answer.count if factors is None else factors
@@ -335,7 +335,7 @@ if is_example and scale == "robust":
     assert (rotated.loadings**4).sum(axis=None) > 1.2 * (wider.loadings**4).sum(axis=None)
 
 # %% [markdown]
-# Rotation divides the fit differently among the factors, and leaves the total unchanged. On FRED-MD it separates output from employment, which the first eigenvector had mixed. **Rotated factors can be correlated with each other**, even though the unrotated ones are nearly uncorrelated. Another rotation would fit just as well, so a name such as "the price factor" is only a description.
+# Rotation divides the fit differently among the factors, and leaves the total unchanged. On FRED-MD it separates output from employment, which the first eigenvector had mixed. The loadings stay orthogonal, but the rotation mixes factors with unequal variances. So **rotated factors can be correlated with each other**, even though the unrotated ones are nearly uncorrelated. Another rotation would fit just as well, so a name such as "the price factor" is only a description.
 #
 # ## Using `useful`: new periods and missing values
 #
@@ -374,12 +374,14 @@ except ValueError as error:  # a panel too short to spare any periods
     chapter.notes([f"Prediction was not tested. {error}"])
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: on FRED-MD the useful number predicts better than the count
+# Check: on FRED-MD the useful number predicts better, and the recent windows have more factors
 if is_example and kmax is None:
     assert errors["useful"] < min(errors["count"], 1) - 0.05
+    if (missing, scale, demean, window, allow_zero) == ("em", "robust", "series", None, False):
+        assert rolling.loc["2015":, ["MKER", "MKTCR"]].min(axis=None) > result.counts["MKTCR"]
 
 # %% [markdown]
-# On FRED-MD the weaker factors clearly improve the predictions. The gain is smaller than the first figure suggests. That figure uses squared errors and limits the effect of outliers, whereas here we use absolute errors and the latest years as they are.
+# On FRED-MD the weaker factors clearly improve the predictions. The gain is smaller than Figure 9.1 suggests. There we used squared errors and limited the effect of outliers. Here we use absolute errors, and leave the outliers of 2020 in.
 #
 # This test predicts some series from the others *in the same period*. It is not a forecast of the next one.
 #
@@ -473,7 +475,7 @@ walks = np.random.default_rng(seed).standard_normal((300, 60)).cumsum(axis=0)
 spurious = fn.estimate(walks, allow_zero=True)
 zeros = fn.stability(walks, resamples=20, allow_zero=True).loc[0, "MKTCR"]
 honest = fn.estimate(fn.prepare(walks, transform="diff"), allow_zero=True).counts["MKTCR"]
-print(f"Levels: MKTCR says {spurious.counts['MKTCR']}, and 0 in {zeros:.0%} of the subsamples")
-print(f"Differences: MKTCR says {honest}")
+print(f"In the levels MKTCR gives {spurious.counts['MKTCR']}, and in the differences {honest}.")
+print(f"{1 - zeros:.0%} of the subsamples of the levels have at least one factor.")
 assert spurious.counts["MKTCR"] >= 1 and any("levels" in note for note in spurious.notes)
 assert zeros == 0 and honest == 0

@@ -47,7 +47,7 @@ chapter = fn.Chapter(globals(), limits="10_beyond_the_paper")
 # %% [markdown]
 # ## More rules
 #
-# These rules use the covariance eigenvalues $l_j$, with remainders $V_j$ as in chapter 4. Unlike the ratio rules, they can always give zero.
+# These rules use the covariance eigenvalues $l_j$, with remainders $V_j$ as in chapter 4. Unlike the ratio rules, they can give zero without a mock eigenvalue.
 #
 # **Information criteria** ([Bai and Ng, 2002](references.md#Bai-2002)) weigh fit against a penalty for each factor. They choose the $k$ from 0 to $k_{\max}$ that minimises
 #
@@ -80,9 +80,11 @@ print(f"The minimum is at {IC2.argmin()}, and the package gives {result.counts['
 assert np.allclose(result.criteria["IC2"], IC2) and np.allclose(result.criteria["PC2"], PC2)
 
 # %% [markdown]
-# **ABC** ([Alessi, Barigozzi and Capasso, 2010](references.md#Alessi-2010)) multiplies the penalty of IC1 by a constant. It raises the constant until nested subsamples of the panel agree on a count below $k_{\max}$. We try constants up to 5, on six subsamples that run from three quarters of the rows and columns to all of them. If the subsamples never agree, we take the constant at which they come closest, and the result says so.
+# Under heavy tails IC2 often counts too many factors, because it takes extreme periods for them.
 #
-# **ED** ([Onatski, 2010](references.md#Onatski-2010)), for *edge distribution*, uses the eigengaps $l_j - l_{j+1}$. The largest error eigenvalues lie close together, and the $j$th of them is almost linear in $(j - 1)^{2/3}$. ED fits that line to the five eigenvalues after $k_{\max}$, and the slope tells it how wide an eigengap the errors can produce. The count is the position of the last eigengap that exceeds twice the slope. ED then fits the line again, just after that position, and repeats until the count stops changing.
+# **ABC** ([Alessi, Barigozzi and Capasso, 2010](references.md#Alessi-2010)) multiplies the penalty of IC1 by a constant. With too small a constant, the count is always $k_{\max}$. So ABC raises the constant until nested subsamples of the panel agree on a count below $k_{\max}$. We try constants up to 5, on six subsamples that run from three quarters of the rows and columns to all of them. If the subsamples never agree, we take the constant at which they come closest, and the result says so.
+#
+# **ED** ([Onatski, 2010](references.md#Onatski-2010)), for *edge distribution*, uses the eigengaps $l_j - l_{j+1}$. The largest error eigenvalues lie close together, and almost on a straight line when they are plotted against $(j - 1)^{2/3}$. ED fits that line to the five eigenvalues after $k_{\max}$, and the slope tells it how wide an eigengap the errors can produce. The count is the position of the last eigengap that exceeds twice the slope. ED then fits the line again, just after that position, and repeats until the count stops changing.
 #
 # ## More matrices
 #
@@ -95,7 +97,7 @@ assert np.allclose(result.criteria["IC2"], IC2) and np.allclose(result.criteria[
 # | `Spearman` | the correlations of the series' ranks | each value |
 # | `Tau` | the marginal Kendall matrix of chapter 2 | each value |
 #
-# The Huber matrix ([Fan, Ke, Sun and Zhou, 2019](references.md#Fan-2019)) runs from Kendall's at a small threshold $\tau$ to the covariance at a large one. Our default is the median squared distance of the rows from their coordinatewise median, which needs no tuning. One more pairing, `MKGR`, is the growth ratio on Kendall's matrix.
+# The Huber matrix ([Fan, Ke, Sun and Zhou, 2019](references.md#Fan-2019)) runs from Kendall's at a small threshold $\tau$ to the covariance at a large one. By default, $\tau$ is the median squared distance of the rows from their coordinatewise median, which needs no tuning. `Spearman` and `Tau` use only the ranks of the values, so we call them *rank matrices*. One more pairing, `MKGR`, is the growth ratio on Kendall's matrix.
 
 # %%
 spectra = pd.DataFrame({"Kendall's matrix": result.spectra["kendall"]})
@@ -131,7 +133,7 @@ assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0),
 # | `no_factors_correlated` | $r = 0$, with the correlated errors of chapter 6 | `r=0, rho=0.5, beta=0.2` |
 # | `unequal_units` | each series is multiplied by $e^z$, with $z$ standard normal | `units=1` |
 # | `cellwise_tails` | cellwise $t_3$, $t_2$ or Cauchy: every factor and error has a radius of its own | `family="cell_t2"` |
-# | `outliers` | 2% of the values get extra noise with standard deviation 25 | `outliers=0.02` |
+# | `outliers` | cellwise outliers: 2% of the values get extra noise with standard deviation 25 | `outliers=0.02` |
 # | `clustering` | volatility clustering: a common volatility rises after large shocks and then decays (GARCH) | `clustering=True, theta=3` |
 # | `persistent_factors` | each factor is an AR(1) process that keeps 0.8 of its last value | `factor_rho=0.8, theta=3` |
 # | `group_factors` | the series form 3 or 5 groups, each with a factor of its own; size 100 only | `groups=True` |
@@ -145,7 +147,7 @@ assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0),
 examples = {
     "joint tails (the paper)": {"family": "t2"},
     "cellwise tails": {"family": "cell_t2"},
-    "scattered outliers": {"outliers": 0.02},
+    "cellwise outliers": {"outliers": 0.02},
     "unequal units": {"units": 1.0},
     "persistent factors": {"theta": 3, "factor_rho": 0.8},
 }
@@ -164,7 +166,7 @@ spells.margins(x=0, y=0)
 chapter.figure(
     figure,
     "designs",
-    "Vertical stripes are extreme periods, horizontal stripes are series in large units, and specks are cellwise outliers. The last plot shows the size of each period in a longer panel with volatility clustering.",
+    "Vertical stripes are extreme periods, horizontal stripes are series in large units, and specks are cellwise outliers. The last plot shows the size of the errors in a longer panel with volatility clustering.",
     alt="Joint tails give vertical stripes, cellwise tails and outliers give specks, and unequal units give horizontal stripes. Under clustering the size of the errors jumps and then dies away slowly.",
 )
 
@@ -214,7 +216,7 @@ assert by_scenario.loc[["ED", "ABC"], "A"].max() < 0.5
 assert by_scenario.loc[[*swapped.index, "MKTCR"], ["B2", "C2"]].max(axis=None) < 0.5
 
 # %% [markdown]
-# - **The information criteria fail** when the errors are correlated, because they count the whole shelf of chapter 6 as factors. The paper lost nothing by leaving them out.
+# - **The information criteria fail** when the errors are correlated, because they count the whole shelf of chapter 6 as factors. They also fail under heavy tails (Scenario A). The paper lost nothing by leaving them out.
 # - **ED** does much better, and **ABC** a little better. Both are still misled by the shelf, and heavy tails defeat them even when the errors are uncorrelated (Scenario A).
 # - **In these designs, another robust matrix gains nothing.** Huber's matrix and the sign matrix almost match Kendall's, and the rank matrices are a little worse. All of them fail when the factors are weak and the errors are correlated (B2 and C2).
 
@@ -241,10 +243,10 @@ assert new["persistent_factors"].max() < 0.9
 
 # %% [markdown]
 # - **Long or wide panels, volatility clustering and group factors** hardly affect MKTCR.
-# - **Kendall's matrix is only partly robust to cellwise outliers.** One outlying value turns its period towards its own series, and so distorts every pair that includes the period. The sign matrix loses only the period itself, and does better. Unequal units harm both.
+# - **Kendall's matrix is only partly robust to cellwise outliers.** One outlying value makes its period point almost along the axis of that series, and so distorts every pair that includes the period. The sign matrix loses only the period itself, and does better. Unequal units harm both.
 # - **Rank matrices cope with both cellwise outliers and unequal units**, because ranks are bounded and have no unit.
 # - **With no factor, correlated errors are mistaken for factors**, more often by MKTCR than by MKER.
-# - **Persistent factors** harm every estimator in small panels with errors this large, because there are effectively fewer independent periods.
+# - **Persistent factors** harm every estimator when the panel is small and the variance of the errors is tripled, because there are effectively fewer independent periods.
 #
 # ### The risk of allowing zero
 #
@@ -270,7 +272,7 @@ excess = false_zeros.loc["MKER"] - false_zeros.loc["MKTCR"]
 assert excess.min() >= 0 and excess.mean() > 0.1
 
 # %% [markdown]
-# The mock eigenvalue $2/\ln m$ is about 0.5 at these sizes, which is a large share of the trace. When the factors explain only a modest share, the ratio at $j = 0$ is the largest. So a count of zero means either that there is no strong factor, or that cellwise outliers are hiding one. MKER gives zero more readily than MKTCR. That is why `allow_zero` is off by default.
+# The mock eigenvalue $2/\ln m$ is about 0.5 at these sizes, which is a large share of the trace. When the factors explain only a modest share, the ratio at $j = 0$ is the largest. So a count of zero does not prove that there is no factor: the factors may explain only a modest share, or be hidden by cellwise outliers. Group factors are often missed by SpearmanTCR and FKTCR in the same way. MKER gives zero more readily than MKTCR. That is why `allow_zero` is off by default.
 #
 # ## An experimental estimator
 #
@@ -299,7 +301,7 @@ plots.legend(figure)
 chapter.figure(
     figure,
     "filtering",
-    "Kendall's spectrum before and after filtering, with three weak factors and correlated errors (Scenario B2 at size 100). Each is the mean over 20 panels.",
+    "Kendall's spectrum before filtering (MKTCR) and after it (FKTCR), with three weak factors and correlated errors (Scenario B2 at size 100). Each is the mean over 20 panels.",
     alt="Kendall's spectrum has a high shelf after the third eigenvalue. After filtering the shelf is gone, and the step at three is clear.",
 )
 
@@ -316,7 +318,7 @@ assert np.allclose(shuffled.spectra["filtered"], result.spectra["filtered"])
 #
 # ### On designs that it was not tuned on
 #
-# So we wrote 25 designs of our own. They include a market factor with sector factors, errors that are correlated in other ways, five-point answers and missing values. Three take their idea from a paper: unequal error variances ([Bai and Ng, 2002](references.md#Bai-2002); [Fan, Guo and Zheng, 2022](references.md#Fan-2022)), factors that do not grow with $N$ ([Onatski, 2010](references.md#Onatski-2010)), and one dominant factor with several weaker ones ([Owen and Wang, 2016](references.md#Owen-2016)). Each panel has between 40 and 300 periods and series, and we score those with 1 to 7 factors. The results were precomputed by `factornb store answers`.
+# So we wrote 25 further designs, which played no part in tuning FKTCR. They include a market factor with sector factors, errors that are correlated in other ways, survey answers on a five-point scale and missing values. Three take their idea from a paper: unequal error variances ([Bai and Ng, 2002](references.md#Bai-2002); [Fan, Guo and Zheng, 2022](references.md#Fan-2022)), factors that do not grow with $N$ ([Onatski, 2010](references.md#Onatski-2010)), and one dominant factor with several weaker ones ([Owen and Wang, 2016](references.md#Owen-2016)). Each panel has between 40 and 300 periods and series, and we score those with 1 to 7 factors. The results were precomputed by `factornb store answers`.
 
 # %%
 study = fn.stored("answers")
@@ -324,7 +326,7 @@ outside = study.query("part in ['development', 'held out'] and factors")
 totals = outside.groupby("estimator")[["right", "panels"]].sum()
 
 duel = overall.loc[["MKTCR", "FKTCR"]].assign(
-    **{"our 25 designs": totals["right"] / totals["panels"]}
+    **{"25 further designs": totals["right"] / totals["panels"]}
 )
 chapter.table(duel, "fktcr", "Mean hit rates in three sets of designs.", "{:.1%}")
 
@@ -338,7 +340,7 @@ means = [board[rows].groupby("estimator")["hit"].mean() for rows in parts]
 assert [hit["FKTCR"] > hit["MKTCR"] for hit in means] == [True, True, False, True, False]
 assert means[0]["FKTCR"] > 0.92
 assert outside["kind"].nunique() == 25
-assert 0 < duel.loc["MKTCR", "our 25 designs"] - duel.loc["FKTCR", "our 25 designs"] < 0.03
+assert 0 < duel.loc["MKTCR", "25 further designs"] - duel.loc["FKTCR", "25 further designs"] < 0.03
 
 # %% [markdown]
 # On these designs FKTCR is a little worse than the estimator that it was meant to improve. **FKTCR is experimental, and has no theory behind it.** It can fail completely on two structures that are common in real panels.
@@ -428,7 +430,7 @@ assert 0.02 < cost["MKTCR"] - cost["MKTCR, robust scale"] < 0.06
 assert cost["MKTCR"] < overall.iloc[:, 0]["MKTCR"]
 
 # %% [markdown]
-# Both scalings solve the problem. But in the paper's designs, where the series share a unit, scaling costs a few percentage points. The series with the largest loadings also have the largest spread, so scaling reduces the weight of the most informative series. (MKTCR's hit rate in Table 10.2 is higher than both figures here. That study also removes each period's mean, and with it some of the correlated error.)
+# Both scalings solve the problem. But in the paper's designs, where the series share a unit, scaling costs a few percentage points. The series with the largest loadings also have the largest spread, so scaling reduces the weight of the most informative series. (Table 10.2 gives unscaled MKTCR a slightly higher hit rate in the paper's designs, because that study also removes each period's mean, and with it some of the correlated error.)
 #
 # ## Decision guide
 #
@@ -527,7 +529,7 @@ assert hit["SpearmanTCR"].min() > 0.9
 #
 # [Back to exercise 3](#Exercise-3)
 #
-# A ranking reflects the designs that were included, and in most of these every factor affects every series. FKTCR has no theorem, was tuned on similar designs, and mistakes the factor of a small group for correlated errors. With no dominant factor above the groups, MKTCR does well.
+# A ranking reflects the designs that were included, and in most of these every factor affects every series. FKTCR has no theorem, was tuned on similar designs, and mistakes the factor of a small group for correlated errors. When there is no market factor, MKTCR does well.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result

@@ -42,7 +42,7 @@ chapter = fn.Chapter(globals(), limits="11_computing_kendall")
 # %% [markdown]
 # ## The definition, as a reference
 #
-# We start with a slow version that is hard to get wrong, and test the faster ones against it. It subtracts rows directly, one period at a time. Two equal rows have no direction between them, and contribute zero. To compare versions at a glance, we print the first three elements of each matrix to ten decimals, and `error` measures all of it against the definition.
+# We start with a slow version that is hard to get wrong, and test the faster ones against it. It subtracts rows directly, one period at a time. Two equal rows have no direction between them, and contribute zero. To compare versions at a glance, we print the first three elements of each matrix to ten decimals, and `error` returns the largest difference from the definition over the whole matrix.
 
 
 # %%
@@ -80,10 +80,10 @@ show("definition", exact)
 # \sum_{s<t} W_{st} (y_s - y_t)(y_s - y_t)^\top = \sum_s \Big( \sum_t W_{st} \Big) y_s y_s^\top - \sum_{s,t} W_{st} \, y_s y_t^\top .
 # $$
 #
-# Let $D$ be the diagonal matrix of the row sums of $W$. The two terms are $Y^\top D Y$ and $Y^\top W Y$, so
+# Let $\Delta$ be the diagonal matrix of the row sums of $W$. The two terms are $Y^\top \Delta Y$ and $Y^\top W Y$, so
 #
 # $$
-# \hat K = \frac{2}{T(T-1)} \, Y^\top L Y, \qquad L = D - W .
+# \hat K = \frac{2}{T(T-1)} \, Y^\top L Y, \qquad L = \Delta - W .
 # $$
 #
 # $L$ is the **Laplacian** of a graph whose nodes are the periods. The weights come from one more product. With the **Gram matrix** $G = YY^\top$,
@@ -130,7 +130,7 @@ for R in (1.0, 1e4, 1e6, 1e7, 1e8):
     print(f"R = {R:.0e}:  x*x + y*y - 2*x*y = {x * x + y * y - 2 * x * y:.10f}")
 
 # %% [markdown]
-# By $R/d = 10^8$ no digit is left. It happens in two ordinary ways: a panel with a high **level**, and two periods that are **near duplicates**.
+# When $R/d$ reaches $10^8$, no correct digit is left. A large $R/d$ arises in two ordinary ways: the whole panel may have a high **level**, far from zero, or two periods may be **near duplicates**.
 #
 # The remedy has two parts.
 #
@@ -198,7 +198,7 @@ for found in worst.values():
 assert max(error(version(awkward), awkward) for version in (careful, fn.kendall_matrix)) < 1e-10
 
 # %% [markdown]
-# The naive version loses two digits for each factor of ten in the level, or in the closeness of the rows, and for a long way it gives no warning. The careful version stays near the rounding level.
+# The naive version loses two digits for each factor of ten in the level, or in the closeness of the rows, and for a long way it gives no warning. The careful version is accurate to the last digit or two.
 #
 # The package differs in two details. Any centre inside the data will do, so it takes the median of only about a dozen evenly spaced rows. And it rescales huge or tiny data by a power of two, which is exact, so that squares neither overflow nor vanish.
 
@@ -232,7 +232,7 @@ assert np.allclose(np.linalg.eigvalsh(careful(Z))[::-1], eigenvalues, rtol=0, at
 assert np.allclose(fn.kendall_eigenvalues(wide), eigenvalues, rtol=0, atol=1e-10)
 
 # %% [markdown]
-# Only forming $G$ involves $N$, so the cost is linear in it. The package uses a pivoted Cholesky factor, which tolerates a singular $G$. If there are near duplicates it takes a QR factorisation of the rows instead, since $G$ has lost their differences.
+# Only the product $YY^\top$ depends on $N$, so the cost is linear in $N$. The package uses a pivoted Cholesky factor, which tolerates a singular $G$. If there are near duplicates it takes a QR factorisation of the rows instead, since $G$ has lost their differences.
 #
 # ## Long panels
 #
@@ -265,7 +265,7 @@ show("in tiles", in_tiles(Y, 16))
 assert error(in_tiles(Y, 16), Y) < 1e-12
 
 # %% [markdown]
-# The package's tiles are of nearly equal size, with at most 200 rows, so that each stays in the processor's cache. It looks for close pairs inside each tile. A tile on the diagonal is half zeros, so it multiplies that one in strips, which skip most of them.
+# The package's tiles are of nearly equal size, with at most 200 rows, so that each stays in the processor's cache. It looks for close pairs inside each tile. Half of a tile on the diagonal is zeros, so the package multiplies such tiles in strips that skip most of the zeros.
 #
 # ## Very long panels: a few partners each
 #
@@ -295,7 +295,7 @@ assert abs(with_partners(Y, 5) - fn.kendall_matrix(Y, partners=5)).max() < 1e-12
 #
 # Measure the distance between two matrices in the Frobenius norm, the square root of the sum of their squared differences. Each pair's term has norm 1. Now use **Hoeffding's decomposition** of a U-statistic. The term for periods $s$ and $t$ is a sum of four parts: its expectation $K$, a part that depends on $y_s$ alone, a part that depends on $y_t$ alone, and a remainder.
 #
-# Every period is in equally many pairs, whether we take all pairs or only partners. So the first three parts have the same mean either way, and only the remainders can make the two matrices differ. If the periods are independent, the four parts are uncorrelated. So their mean squared sizes add up to that of the whole term, 1, and a remainder's is at most 1. The remainders of different pairs are uncorrelated too. A mean of $Tp$ of them therefore has a typical size below $1/\sqrt{Tp}$. That bounds the distance from $\hat K$.
+# Every period is in equally many pairs, whether we take all pairs or only partners. So the first three parts have the same mean either way, and only the remainders can make the two matrices differ. If the periods are independent, the four parts are uncorrelated. So their expected squared norms add up to 1, and the expected squared norm of a remainder is at most 1. The remainders of different pairs are uncorrelated too. A mean of $Tp$ of them therefore has a typical size below $1/\sqrt{Tp}$. That bounds the distance from $\hat K$.
 #
 # We should compare that with the **sampling error**, the distance from $\hat K$ to the population's $K$, which remains even with all pairs. Chapter 2 gives $K$ exactly: it has the scatter matrix's eigenvectors, and `fn.population_eigenvalues` finds its eigenvalues.
 
@@ -342,7 +342,7 @@ assert abs(np.polyfit(np.log(partners), np.log(added), 1)[0] + 0.5) < 0.12
 assert added[partners == 20] < sampling / 3
 
 # %% [markdown]
-# Four times the partners halve the distance. With 20 partners, a fiftieth of the pairs here, it is a small fraction of the sampling error. The two errors are uncorrelated and add as squares, so the total grows by a few per cent at most. Both shrink like $1/\sqrt{T}$, so the same 20 serve a longer panel, where the saving is greater.
+# Quadrupling $p$ halves the distance from the matrix of all pairs. With $p = 20$ we use 2% of the pairs here, and the distance is a small fraction of the sampling error. The two errors are uncorrelated and add as squares, so the total grows by a few per cent at most. Both shrink like $1/\sqrt{T}$, so the same 20 serve a longer panel, where the saving is greater.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the time that partners save
@@ -391,7 +391,7 @@ chapter.table(
 )
 
 # %% [markdown]
-# How far can we go? The precomputed benchmark increases each side far past the usual 200, and both sides tenfold together.
+# How far can we go? The precomputed benchmark raises $T$ to 20,000, then $N$ to 50,000, and then both to 2,000. It was timed separately, so its times differ a little from those above.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: time and memory as the panel grows
@@ -420,7 +420,7 @@ assert (growth["panel MB"] + growth["extra MB"]).max() < 1000
 # %% [markdown]
 # Time tends to grow like $T^2$ and like $N$. Memory stays within a small multiple of the panel.
 #
-# Finally, we time one replication of a simulation: drawing a panel with three factors and $N = T = 200$, and applying the five estimators of chapter 4. Any implementation must draw the panel, form one Gram matrix and find two spectra. The time for those steps is a lower bound, which the table calls the *floor*.
+# Finally, we time one replication of a simulation: drawing a panel with three factors and $N = T = 200$, and applying the five estimators of chapter 4. Any implementation must draw the panel, form one Gram matrix and find two spectra. The time for those steps is a lower bound, which the table calls the *floor*. The package takes less than twice that time.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: one replication against its floor
@@ -430,6 +430,7 @@ chapter.table(
     "One replication against its floor. Precomputed by `factornb store benchmark`.",
     "{:.1f}",
 )
+assert fn.stored("replication")["ratio"].max() < 2
 
 # %% [markdown]
 # ## Summary

@@ -77,7 +77,7 @@ CURRENCIES = {
 #
 # An **asset** is anything that you can hold and that has a price $p_t$. Prices wander, so we study their changes. The **return** $100 \ln(p_t/p_{t-1})$ is, very nearly, the per cent that a holder gained in period $t$. The standard deviation of the returns is called **volatility**, and is the usual measure of **risk**. Variances of uncorrelated returns add, so multiplying a volatility by the square root of the number of periods in a year gives a yearly figure.
 #
-# The bundled file holds the euro reference rates of the [European Central Bank (2026)](references.md#ECB-2026), for the 21 currencies that it has quoted every day since April 2005, leaving out the Danish krone and the Hong Kong dollar, which are tied to other currencies. The ECB says how much of a currency one euro buys. We take the reciprocal, to get the currency's price in euros.
+# The bundled file holds the euro reference rates of the [European Central Bank (2026)](references.md#ECB-2026), for the 21 currencies that it has quoted every day since April 2005. We leave out the Danish krone and the Hong Kong dollar, which are tied to other currencies. The ECB says how much of a currency one euro buys. We take the reciprocal, to get the currency's price in euros.
 #
 # The notebook reads the file into the panel `returns`, which has `N` series, and sets `yearly`, the multiplier that makes a volatility annual. In later code, `extreme` names the series with the most extreme return, and `day` is the row of that return.
 
@@ -242,7 +242,7 @@ chapter.slider(
     draw_jump,
     SIZES,
     "one_day",
-    "The leading eigenvalues around the most extreme return. Each bar is split by that series' share of the eigenvector.",
+    "The leading eigenvalues around the most extreme return, when that return is multiplied by a given number. Each bar is split by that series' share of the eigenvector.",
     label="Multiple of the jump",
     alt="Bars of the leading eigenvalues of both matrices, with that series' part in a dark colour. As the jump grows it takes over an eigenvalue of the covariance, while Kendall's bars stay still.",
     start=4,
@@ -266,7 +266,7 @@ if standard:
 # %% [markdown]
 # The dark part of each bar shows how much of that eigenvector belongs to the one series.
 #
-# **In the bundled rates**, one value among more than five thousand creates the second principal component of the covariance matrix. At twice its real size ER counts it as a factor, and at a larger size it becomes the first component. Kendall's matrix hardly changes, because one period controls only $2/T$ of it ([chapter 2](02_kendall_matrix.ipynb)).
+# **In the bundled rates**, one value among more than five thousand creates the second principal component of the covariance matrix. If the jump were twice as large, ER would count that component as a factor. A still larger jump would make it the first component. Kendall's matrix hardly changes, because one period controls only $2/T$ of it ([chapter 2](02_kendall_matrix.ipynb)).
 #
 # That is what we want if we are asking what the currencies have in common. But the jump did happen, and Kendall's matrix still describes the franc as very quiet. This will matter when we measure risk.
 #
@@ -367,9 +367,9 @@ if standard:
 #
 # With $k = 0$ this ignores every correlation, and with $k = N$ it is $S$. The number of factors chooses a point between those extremes. **Principal component analysis** (PCA) takes $V$ from $S$.
 #
-# To protect against heavy tails we can change two things. We can take $V$ from Kendall's matrix. Or we can **winsorise** the periods: shrink every period whose norm is above the median to that median norm. We try each change alone and both together, to learn which of them matters.
+# To protect against heavy tails we can change two things. We can take $V$ from Kendall's matrix. Or we can **winsorise** the periods: rescale every period whose length is above the median so that it has the median length. We try each change alone and both together, to learn which of them matters.
 #
-# **Shrinkage** needs no factors. It pulls every correlation $r_{ij}$ towards zero, by the share of their size that sampling noise would explain ([Schäfer and Strimmer, 2005](references.md#Schafer-2005)):
+# **Shrinkage** needs no factors. It multiplies every correlation $r_{ij}$ by $1 - a$, where $a$ is the share of the squared correlations that is due to sampling noise ([Schäfer and Strimmer, 2005](references.md#Schafer-2005)):
 #
 # $$
 # \hat\Sigma = (1 - a) S + a \operatorname{diag} S , \qquad a = \frac{\sum_{i \ne j} \widehat{\operatorname{var}}(r_{ij})}{\sum_{i \ne j} r_{ij}^2} .
@@ -425,7 +425,7 @@ print(f"numbers in the sample covariance: {N * (N + 1) // 2}")
 print(f"numbers in a factor model with k = {r}: {N * (r + 1) - r * (r - 1) // 2}")
 
 # %% [markdown]
-# The last forecast, *counted factors*, makes both changes and lets MKTCR choose $k$ in each window. We give each forecast two tasks, both of which use its inverse $Q = \hat\Sigma^{-1}$.
+# Each of these matrices is a forecast of next month's covariance. The last, which the tables call *counted factors*, uses both Kendall's eigenvectors and winsorised periods, and lets MKTCR choose $k$ in each window. We give each forecast two tasks, both of which use its inverse $Q = \hat\Sigma^{-1}$.
 #
 # **Predict.** Hide one series' return in a new period, and predict it from the other series of that period. If we take the mean returns to be zero, the error of the best linear prediction is $(Q y_t)_i / Q_{ii}$. The **out-of-sample $R^2$** is the share of the sum of squares that these predictions explain. It can fall as $k$ grows, and can even be negative.
 #
@@ -551,7 +551,7 @@ figure.axes[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
 chapter.figure(
     figure,
     "held_out_fit",
-    "How much of a new period's return the other series predict. Higher is better. Filled marks are winsorised fits, and triangles use Kendall's eigenvectors. A title gives any result that is off the scale.",
+    "How much of a new period's return the other series predict. Higher is better. Filled marks are winsorised fits, whose two curves almost coincide, and triangles use Kendall's eigenvectors. A title gives any result that is off the scale.",
     alt="The out-of-sample R-squared against the number of factors, for four factor models at each length of window. Shrinkage and the sample covariance are level lines.",
 )
 
@@ -605,7 +605,7 @@ if standard:
 # %% [markdown]
 # **In the bundled rates, the gain over PCA comes from winsorising the extreme periods.** That gain is clear at every window. Kendall's eigenvectors alone do a little worse than PCA, but that difference could be chance. The value of Kendall's matrix here was in the *count*, which no single day could change.
 #
-# **Shrinkage needs no count, and it predicts at least as well.** At the two longer windows it beats every factor model. At the shortest it loses to the winsorised fits only because of the franc's jump, and without that day it wins there too. At the longest window, even the plain sample covariance beats every factor model.
+# **Shrinkage needs no count, and it usually predicts better.** At the two longer windows it beats every factor model. At the shortest it loses to the winsorised fits only because of the franc's jump, and without that day it wins there too. At the longest window, even the plain sample covariance beats every factor model.
 #
 # ## What risk did the portfolios run?
 
@@ -619,9 +619,9 @@ chapter.figure(
 )
 
 # %% [markdown]
-# **In the bundled rates**, the number of factors matters more than the way of fitting them. Two factors reduce the risk by a tenth to a fifth compared with none, while the four fits differ by less than three per cent. Using one factor too few loses at least a third of that gain, and using one or two too many costs almost nothing.
+# **In the bundled rates**, the number of factors matters more than the way of fitting them. Two factors reduce the risk by a tenth to a fifth compared with none, and with two factors the four methods differ by less than three per cent. With one factor instead of two, at least a third of that reduction is lost. Three or four factors do about as well as two.
 #
-# A volatility is itself sensitive to outliers, so let us look at the largest return behind two of these figures.
+# A volatility is itself sensitive to outliers, so let us look at the largest return behind two of these volatilities.
 
 # %%
 for name in ("sample covariance", "counted factors"):
@@ -631,7 +631,7 @@ for name in ("sample covariance", "counted factors"):
     largest = weights.abs().idxmax()
     print(f"{name}: {squares.max() / squares.sum():.0%} of its variance came in one period,")
     print(
-        f"    {returns.index.astype(str)[t]}, with a weight of {weights[largest]:.2f} on {largest}"
+        f"    {returns.index.astype(str)[t]}, with {weights[largest]:.0%} of the money in {largest}"
     )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -643,11 +643,8 @@ if standard:
         for name in FITS:
             assert fits[name][2] > 0.75 * fits[name].max() and fits[name].argmax() in (3, 4)
             none, one, two, *more = risks[name]
-            assert (
-                0.8 * none < two < 0.91 * none
-                and one - two > (none - two) / 3
-                and max(more[:2]) < 1.01 * two
-            )
+            assert 0.8 * none < two < 0.91 * none and one - two > (none - two) / 3
+            assert 0.95 * two < min(more[:2]) and max(more[:2]) < 1.01 * two
         pca, kendall, short, both = (fits[name][2] for name in FITS)
         assert kendall < pca < short - 0.02 and abs(both - short) < 0.003
         assert max(x[2] for x in risks.values()) < 1.03 * min(x[2] for x in risks.values())
@@ -738,10 +735,10 @@ if standard:
 #
 # **In the bundled rates**, the portfolio that counts its factors from past data compares with the others as follows.
 #
-# - It is always less risky than the portfolio with one factor. It cannot be distinguished from the one with two, which is the number that hindsight would choose.
+# - It is always less risky than the portfolio with one factor. It cannot be distinguished from the one with two, which is the count for the whole panel.
 # - It is less risky than the portfolio from the sample covariance at the two shorter windows. **At the longest window the difference could be chance.**
 # - **It never beats shrinkage** by more than chance, and at the shorter windows its mean absolute return is a little larger.
-# - Its mean absolute return is far smaller than that of equal weights. Its volatility is lower too, but mostly within chance, because equal weights held little of the franc.
+# - Its mean absolute return is far smaller than that of equal weights. Its volatility is lower too, but at two of the three windows that difference could be chance. The franc's jump, which equal weights largely avoided, makes those intervals wide.
 #
 # This is a test of covariance forecasts, and not investment advice. It ignores interest and the cost of trading, and it uses only currencies that were quoted throughout.
 #
@@ -769,7 +766,7 @@ if standard:
 #
 # ### Exercise 3
 #
-# **Interpret.** Start the test a few periods later, so that the weights are renewed on other days. That should not matter. Does it? Which of the chapter's figures would you now quote, and to how many digits?
+# **Interpret.** Start the test a few periods later, so that the weights are renewed on other days. That should not matter. Does it? Which of the chapter's numbers would you now quote, and to how many digits?
 #
 # [Go to solution 3](#Solution-3)
 

@@ -18,7 +18,7 @@
 #
 # Every estimator in [chapter 10](10_beyond_the_paper.ipynb) failed somewhere. `fn.recommend` combines several safeguards, so that you have nothing to choose. **The rule is ours, and it has no theorem.** So this chapter first says what its answer is good for and how well it has done, and then shows how it works.
 #
-# You need chapters [4](04_estimators.ipynb), [8](08_fred_md.ipynb) and [10](10_beyond_the_paper.ipynb).
+# You need chapters [4](04_estimators.ipynb), [8](08_fred_md.ipynb), [9](09_your_own_data.ipynb) and [10](10_beyond_the_paper.ipynb).
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -60,7 +60,7 @@ print(fred.headline)
 # |:--|:--|
 # | summarise what moves the whole panel | `count`, the number of strong factors |
 # | predict missing values | `useful` factors with `fit.impute`; the answer's notes give the exact call |
-# | build a risk model | `useful` factors, because `count` and MKTCR are often too low for that |
+# | build a risk model, that is, forecast a covariance matrix | `useful` factors, because `count` and MKTCR are often too low for that |
 # | describe groups of series | a number between the two, rotated, keeping the factors that you can name |
 # | cite an estimator with a theorem | MKER and MKTCR, which are in `answer.paper` |
 #
@@ -70,27 +70,36 @@ print(fred.headline)
 #
 # ### Predicting later data
 #
-# The most useful test of a number of factors is whether it works on later data. We took nine finance and macroeconomic panels that played no part in choosing `count` or `useful`. Each rule chose a number from the first half of a panel. We fitted that many factors, hid every fifth series in the next tenth of the periods, and predicted it with `fit.impute`. We repeated this for each series, and for five expanding windows.
+# The most useful test of a number of factors is whether it works on later data. We took nine finance and macroeconomic panels that played no part in choosing `count` or `useful`. Each rule chose a number from the first 50% of the periods, and we fitted that many factors. In the next 10% we hid a fifth of the series at a time, and predicted them with `fit.impute`. We repeated this with the first 60%, 70%, 80% and 90%.
 #
-# Two competitors join MKTCR. IC2 is the information criterion of chapter 10. The **parallel analysis** of [Horn (1965)](references.md#Horn-1965) counts the eigenvalues that exceed those of the same panel with each series shuffled. The benchmark is the best of 1, 2, 3, 5, 8 and 12 factors, chosen with hindsight. `factornb store forward` precomputed the results.
+# Two competitors join MKTCR. IC2 is the information criterion of chapter 10. The **parallel analysis** of [Horn (1965)](references.md#Horn-1965) counts the eigenvalues that exceed those of the same panel with each series shuffled. The benchmark is the best fixed number among 1, 2, 3, 5, 8 and 12, chosen with hindsight. `factornb store forward` precomputed the results.
 
 # %%
-forward = fn.stored("forward").set_index(["name", "rule"])
+PANELS = {
+    "anomalies50": "50 long-short portfolios",
+    "ff100": "100 share portfolios",
+    "sp500_daily": "471 US shares",
+    "fx_usd19_monthly": "19 exchange rates",
+    "wti36_daily": "36 oil futures",
+    "gsw30_weekly": "30 bond yields",
+    "fred_qd": "233 US macro series",
+    "euro_area_bm14": "92 euro area series",
+    "gdp_growth_pwt": "GDP of 111 countries",
+}
+forward = fn.stored("forward").replace(PANELS).set_index(["name", "rule"])
 RULES = ["useful", "count", "MKTCR", "IC2", "Horn", "always 12"]
 r2 = forward["r2"].unstack(sort=False)
 best = r2.filter(like="always").max(axis=1)
-caption = (
-    "The $R^2$ of predictions in later periods. `data/forward_panels.csv` describes the panels."
-)
-chapter.table(
-    r2[RULES].assign(best=best).rename_axis(index=None, columns=None), "forward", caption, "{:.2f}"
-)
+caption = "The $R^2$ of predictions in later periods. The sources are in `data/forward_panels.csv`."
+shown = r2[RULES].rename_axis(index=None, columns=None)
+shown["best fixed"] = best
+chapter.table(shown, "forward", caption, "{:.2f}")
 
 close = r2[RULES].ge(best - 0.02, axis=0).sum()
 print("Panels within 0.02 of the best:", ", ".join(f"{rule} {k}" for rule, k in close.items()))
 
 # %% [markdown]
-# `useful` is within 0.02 of the best on eight of the nine panels, and within 0.03 on all of them. `count` and MKTCR are often far too low. With shrunken scores, extra factors do little harm, so always using 12 does just as well as `useful`. The advantage of `useful` is that it usually needs fewer factors.
+# `useful` is within 0.02 of the best on eight of the nine panels, and within 0.03 on all of them. `count` and MKTCR are often far too low. With shrunken scores, extra factors do little harm, so always using 12 does just as well as `useful`. The advantage of `useful` is that it needs fewer factors: under 12 on average in seven of the nine panels.
 #
 # Four of the panels are asset returns. For those we also formed the minimum-variance portfolio of [chapter 12](12_currencies.ipynb) from each fit.
 
@@ -109,7 +118,7 @@ assert relative["useful"].max() < 1.07 and len(relative) == 4
 assert (relative["count"] > 1.25).sum() == 2 and (relative["MKTCR"] > 1.25).sum() == 3
 
 # %% [markdown]
-# The volatility is more than a quarter above the best in two of these panels with `count`, and in three with MKTCR. **Do not use either of them for a risk model.**
+# The volatility is more than a quarter above the best in two of these panels with `count`, and in three with MKTCR. **Do not rely on either of them for a risk model**, even though they do well on currencies, here and in chapter 12.
 #
 # ### Simulated panels
 #
@@ -118,7 +127,7 @@ assert (relative["count"] > 1.25).sum() == 2 and (relative["MKTCR"] > 1.25).sum(
 # - **Paper**: the paper's 119 designs. We tuned the rule on these, so its score is too optimistic.
 # - **Development**: 15 of our own designs from chapter 10, which we also used for tuning.
 # - **Held out**: ten more of our designs, which we did not use for tuning. This is the fairest test.
-# - **Traps**: four kinds of data that are not linear factor models with a clear step, such as yes-or-no answers. They test whether the rule admits that it is unsure.
+# - **Traps**: four misspecified designs, which are not linear factor models with a clear step, such as yes-or-no answers. They test whether the rule admits that it is unsure.
 
 # %%
 study = fn.stored("answers")
@@ -145,7 +154,7 @@ correlated = study.query("part == 'paper' and kind != 'A' and estimator == 'reco
 assert correlated[["firm", "firm_right", "panels"]].sum().tolist() == [9, 0, 2840]
 
 # %% [markdown]
-# In the held-out designs the count is nearly always right, but robustly scaled MKTCR is only a few percentage points behind. All of our own designs have a clear step, which real panels need not have. In the traps the count is often wrong, but it is never firm.
+# In the held-out designs the count is nearly always right, but robustly scaled MKTCR is only a few percentage points behind. All of our own designs have a clear step, which real panels need not have. In the traps the count is wrong more often than MKTCR is, but it is never firm.
 #
 # **A firm count can be wrong when the errors are strongly correlated.** In the paper's Scenarios B and C, only 9 of 2,840 answers were firm, and all 9 were wrong.
 #
@@ -180,11 +189,13 @@ assert (real["low"] <= 5).all() and real["firm"].sum() == 2
 # %% [markdown]
 # **No rule gives the conventional number in more than half of the panels.** When `count`, MKER and MKTCR differ from it, they are usually lower. Only two of the 36 counts are firm.
 #
-# The range from `count` to `useful` contains the conventional number in 30 panels. That is no evidence for the rule, because the range from 1 to 5 contains it in all 36.
+# The range from `count` to `useful` contains the conventional number in 30 of the 36 panels. That proves little, because always answering "between 1 and 5" would be right in all 36.
 #
 # ## How the rule works
 #
-# The diagram shows the whole rule, and the table after it gives its thresholds. Eigenvalues are measured in multiples of the noise edge. In a large panel of independent errors, the largest eigenvalue is about $(1 + \sqrt{N/T})^2$ times the mean one ([Marchenko and Pastur, 1967](references.md#Marchenko-1967)).
+# The diagram shows the stages of the rule, and the table after it gives the details and thresholds. The rule uses the covariance eigenvalues of a cleaned panel, and considers up to $k_{\max} = 10$ factors by default. FRED-MD has no wide eigengap, so its count comes from the last branch, the contribution ratio of chapter 4.
+#
+# We measure the eigenvalues in multiples of the noise edge. In a large panel of independent errors, the largest eigenvalue is about $(1 + \sqrt{N/T})^2$ times the mean one ([Marchenko and Pastur, 1967](references.md#Marchenko-1967)).
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -237,22 +248,22 @@ chapter.figure(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the thresholds, read from the package
 THRESHOLDS = {
-    "1. Clip a value": f"above {filtering.CLIP:g} times the median absolute value of its period",
-    "1. Filter autocorrelation": f"with at least {steps.FEWEST_PERIODS} periods",
-    "2. Almost exactly low rank": f"a {steps.CLIFF:g}-fold drop, to under {steps.NEXT_SHARE:.0%} of the trace, with under {steps.REST_SHARE:.0%} left in all",
-    "2. Wide eigengap": f"{steps.WIDE:g} times the slope of the next {steps.SLOPE_POINTS} eigenvalues",
-    "2. Nothing above the noise": f"under {steps.CHANCE:g} noise edges, or under {steps.NOISE:g} with no ratio above {steps.FLAT:g}",
-    "2. Filter correlated errors": f"with at least {steps.FEWEST_SERIES} series, if the largest ratio grows by {steps.SHARPER - 1:.0%}",
-    "2. Only errors remain": f"the next eigenvalue is under {steps.NOISE:g} noise edges ({steps.CHANCE:g} with fewer than {steps.MANY_SERIES} series, or no factor)",
-    "2. Look again": f"if more remains: rescale by the residuals, and seek a step as far as {steps.WIDEST}",
-    "3. Useful number": f"the fewest factors with {held_out.ABOUT_AS_WELL:.0%} of the best R-squared; 0 if that is under {held_out.NEXT_TO_NOTHING:.1%}",
-    "3. Ridge regression": f"with fewer than {held_out.FEW_SERIES} series",
-    "4. Doubt: prediction": f"the count has under {reasons.NEARLY_BEST:.0%} of the best R-squared",
-    "4. Doubt: another count": f"an eigengap of {steps.ONATSKI:g} slopes, or a ratio of {steps.NEAR:.0%} of the largest",
-    "4. Doubt: size": f"fewer than {steps.SMALL} periods or series",
-    "4. Other doubts": "a warning about the data, no wide eigengap, or more than errors remain",
+    "1. Clipping": f"A value is clipped at {filtering.CLIP:g} times the median absolute value of its period.",
+    "1. Serial correlation": f"It is filtered out if there are at least {steps.FEWEST_PERIODS} periods.",
+    "2. Almost exactly low rank": f"An eigenvalue is {steps.CLIFF:g} times the next. The next is under {steps.NEXT_SHARE:.0%} of the trace, and all the later ones together are under {steps.REST_SHARE:.0%}.",
+    "2. A wide eigengap": f"It is at least {steps.WIDE:g} times the slope of the next {steps.SLOPE_POINTS} eigenvalues.",
+    "2. Nothing above the noise": f"The first eigenvalue is under {steps.CHANCE:g} noise edges. Or it is under {steps.NOISE:g}, and no contribution ratio exceeds {steps.FLAT:g}.",
+    "2. Otherwise": f"With at least {steps.FEWEST_SERIES} series, we also filter correlated errors as FKTCR does. We use that count if its largest ratio is {steps.SHARPER - 1:.0%} higher.",
+    "2. Remaining structure": f"Structure remains if the next eigenvalue exceeds {steps.NOISE:g} noise edges. The limit is {steps.CHANCE:g} for a count of zero, or for fewer than {steps.MANY_SERIES} series.",
+    "2. A second look": f"If structure remains after a wide eigengap, we scale each series by its residuals and count again. We also warn of a clear step among the first {steps.WIDEST} eigenvalues.",
+    "3. The useful number": f"It is the smallest that reaches {held_out.ABOUT_AS_WELL:.0%} of the best R-squared. It is 0 if the best is under {held_out.NEXT_TO_NOTHING:.1%}.",
+    "3. Ridge regression": f"It replaces least squares if there are fewer than {held_out.FEW_SERIES} series.",
+    "4. Doubt about prediction": f"The count reaches less than {reasons.NEARLY_BEST:.0%} of the best R-squared.",
+    "4. Another plausible count": f"Its eigengap is {steps.ONATSKI:g} times the slope, or its contribution ratio is {steps.NEAR:.0%} of the largest.",
+    "4. A small panel": f"There are fewer than {steps.SMALL} periods or series.",
+    "4. Other doubts": "There is a warning about the data, the count came from the last branch, or structure remains.",
 }
-constants = pd.DataFrame(THRESHOLDS.items(), columns=["stage and decision", "threshold"])
+constants = pd.DataFrame(THRESHOLDS.items(), columns=["stage and decision", "rule"])
 chapter.table(constants, "constants", "The thresholds of `fn.recommend`, which we chose by trial.")
 
 # %% [markdown]
@@ -262,8 +273,8 @@ chapter.table(constants, "constants", "The thresholds of `fn.recommend`, which w
 #
 # Three things create large eigenvalues that belong to no factor, and each has a remedy.
 #
-# - **Unequal units and outliers.** We standardise each series robustly, clip outlying values, and give every period the same norm, as chapter 2's spatial signs did.
-# - **Missing values.** Replacing them by zeros creates spurious components. So we impute them from the strongest principal components first, and gradually bring in weaker ones, down to the noise edge.
+# - **Unequal units and outliers.** We divide each series by a robust measure of its spread, clip outlying values, and give every period the same length, as chapter 2's spatial signs did.
+# - **Missing values.** Replacing them by zeros creates spurious components. So we impute them from the strongest principal components first, and add weaker components until their eigenvalues reach the noise edge.
 # - **Serially correlated errors.** We estimate their AR(1) coefficient $\rho$ from the residuals, and replace each period $x_t$ by $x_t - \rho x_{t-1}$. This does not change the number of factors.
 #
 # We draw 15 panels with each problem. All of them have two factors.
@@ -337,7 +348,7 @@ assert np.allclose(in_edges(X, 2), steps.Spectrum.of(X, 10).in_edges(2))
 # %% [markdown]
 # ### Stage 2: find the last wide eigengap
 #
-# The main test is that of [Onatski (2010)](references.md#Onatski-2010), which we met as ED in chapter 10. The largest error eigenvalues lie almost on a straight line when they are plotted against $(j - 1)^{2/3}$, and the slope of that line says how wide an eigengap the errors can produce. ED requires an eigengap of two slopes. Correlated errors pass that too often, so we require four. The test takes the *last* wide eigengap, so a dominant factor does not hide the others.
+# The main test is that of [Onatski (2010)](references.md#Onatski-2010), which we met as ED in chapter 10. The largest error eigenvalues lie almost on a straight line when they are plotted against $(j - 1)^{2/3}$, and the slope of that line says how wide an eigengap the errors can produce. ED requires an eigengap of at least twice the slope. With correlated errors such eigengaps are common, so we require four times the slope. The test takes the *last* wide eigengap, so a dominant factor does not hide the others.
 
 
 # %%
@@ -380,8 +391,8 @@ def draw_gaps(step: float) -> Figure:
 
     widths = gaps_in_slopes(in_edges(X, 3), 3)[:10]
     gaps.bar(range(1, 11), widths, color=np.where(widths >= 4, plots.PALETTE[0], plots.PALETTE[1]))
-    gaps.axhline(4, color=plots.BLACK, lw=1, label="wide: four slopes")
-    gaps.axhline(2, color=plots.BLACK, lw=1, ls="--", label="Onatski's two slopes")
+    gaps.axhline(4, color=plots.BLACK, lw=1, label="wide: 4 times the slope")
+    gaps.axhline(2, color=plots.BLACK, lw=1, ls="--", label="ED: twice the slope")
     gaps.set(
         title=f"The last wide eigengap gives {count}", xlabel="eigengap after eigenvalue number"
     )
@@ -396,8 +407,8 @@ chapter.slider(
     draw_gaps,
     {f"{step:g}": step for step in (0.25, 0.5, 0.75, 0.9, 1.5, 2, 3)},
     "wide_gap",
-    "Three factors, and the eigengaps between their eigenvalues. The height of the last factor is its eigenvalue divided by the largest error eigenvalue.",
-    label="Height of the last factor",
+    "Three factors, and the eigengaps between their eigenvalues. The strength of the third factor is its eigenvalue divided by the largest error eigenvalue.",
+    label="Strength of the third factor",
     alt="When the third factor is high, the gap after it is many slopes wide and the later gaps are narrow. As it falls to the noise edge its gap closes, and the count falls below three.",
 )
 
@@ -408,17 +419,17 @@ low, high = (gaps_in_slopes(in_edges(with_height(step), 3), 3)[2] for step in (0
 assert low < 4 < high
 
 # %% [markdown]
-# As the third factor weakens, its eigengap narrows until it looks like those among the errors. Between two and four slopes the rule does not count the factor, but it lists that count in `answer.plausible`, and the answer is not firm.
+# As the third factor weakens, its eigengap narrows until it looks like those among the errors. If the eigengap is between two and four times the slope, the rule does not count the factor, but it lists that count in `answer.plausible`, and the answer is not firm.
 #
 # ### Stage 3: cross-validate
 #
 # Why do we need a second number? Take 60 series in twelve groups of five. Series $i$, in group $g$, is
 #
 # $$
-# y_{it} = f_t + 0.8 \, h_{gt} + e_{it} ,
+# y_{ti} = f_t + 0.8 \, s_{tg} + u_{ti} ,
 # $$
 #
-# where all the terms are independent and standard normal. An economist sees **one** factor, $f_t$, and errors that are correlated within groups. A psychologist sees **twelve** correlated traits, $f_t + 0.8 \, h_{gt}$, and independent errors. Both describe the same distribution, so no amount of data can decide between them.
+# where all the terms are independent and standard normal. An economist sees **one** factor, $f_t$, and errors that are correlated within groups. A psychologist sees **twelve** correlated traits, $f_t + 0.8 \, s_{tg}$, and independent errors. Both describe the same distribution, so no amount of data can decide between them.
 #
 # So we also ask a question that needs no model: how well do $k$ factors predict values that they have not seen? Split the periods into five blocks, and leave out each in turn. Let the columns of $A$ be the first $k$ principal components of the other four, and let $H = AA^\top$. In a period $x$ that was left out, we predict each value by regressing the *other* series on their loadings. Exercise 1 shows that the error for series $i$ is
 #
@@ -461,9 +472,10 @@ chapter.figure(
 # Check: the curve is the package's, and the groups are useful
 assert np.allclose(curve, answer.explained, atol=0.01)
 assert answer.count == 1 and not answer.firm and answer.useful in (11, 12)
+assert fn.recommend(survey, kmax=15).count == 12
 
 # %% [markdown]
-# The economist can use `count`, and the psychologist `useful`. If the $R^2$ is still rising at $k_{\max} + 5$ factors, the answer says "or more", as it did for FRED-MD.
+# The figure also shows a drop after the twelfth eigenvalue. The count ignores it, because it is beyond $k_{\max} = 10$; with `kmax=15` the count would be 12. So the economist can use `count`, and the psychologist `useful`. If the $R^2$ is still rising at $k_{\max} + 5$ factors, the answer says "or more", as it did for FRED-MD.
 #
 # With many factors and few series, least squares is unstable. So with fewer than 20 series the cross-validation uses **ridge regression**, which shrinks the factor scores towards zero. `fit.impute` always shrinks them, as in the probabilistic principal components of [Tipping and Bishop (1999)](references.md#Tipping-1999). Here is what that prevents, when we predict one of 12 series from the others.
 
@@ -602,7 +614,7 @@ assert np.isclose(slow, quick)
 #
 # [Back to exercise 2](#Exercise-2)
 #
-# The order, units and signs of the series make no difference. The order of the periods does. Once they are shuffled, stage 1 finds no autocorrelation to filter out. But shuffling rows changes no eigenvalue, so those that the serially correlated errors inflated remain. Keep a panel's periods in order.
+# The order, units and signs of the series make no difference. The order of the periods does. Once they are shuffled, stage 1 finds no autocorrelation to filter out. Shuffling does not change the eigenvalues of the unfiltered panel, so those that serial correlation inflated are no longer corrected. Keep a panel's periods in order.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result

@@ -140,7 +140,7 @@ class Chapter:
         if self.folder:
             self._save_figure(figures[start], name)
         width = _width(figures[start])
-        bundle = {"image/png": still(figures[start])}
+        bundle = {"image/png": still(figures[start], f"{label}: {list(stops)[start]}")}
         frames = [frame(figure) for figure in figures]  # last, as it rearranges them
         bundle["text/html"] = slider_html(frames, list(stops), start, label, alt, width)
         self._show_figure(bundle, {"width": width}, name, caption, alt)
@@ -229,11 +229,12 @@ class Chapter:
         rows = live[live["scenario"] == scenario]
         full = not rows.empty and rows["reps"].min() >= PUBLISHED_REPS
         if not rows.empty:
-            caption = f"{heading} Ours were computed here from {rows['reps'].min()} replications."
+            reps = rows["reps"].min()
+            caption = f"{heading} The rows marked `live` were computed here, from {reps} panels."
             self.table(paper_table(rows, "live"), f"{name}_live", caption, show=full, fold=True)
         if not full:
             rows = stored("paper").query("scenario == @scenario")
-            caption = f"{heading} Ours were precomputed from 1000 replications, and stored."
+            caption = f"{heading} The rows marked `stored` were precomputed from 1000 panels."
             self.table(paper_table(rows, "stored"), f"{name}_stored", caption, fold=True)
 
     def results(self, table: pd.DataFrame, **record: Any) -> None:

@@ -33,7 +33,7 @@ DARK_SHARE = 0.68  # above it a cell is too dark for black figures
 _TWINS = {"ER": "MKER", "TCR": "MKTCR"}  # one rule, on the covariance and on Kendall's matrix
 _AXES = {"N": "$N$", "df": "degrees of freedom", "kmax": r"$k_{\max}$"}
 _ORDINALS = {1: "first", 3: "third"}  # the factors whose variance the paper's scenarios vary
-_TITLE_LETTERS = 18  # a line of this length fits over each of five panels in a row
+_TITLE_LETTERS = 16  # a line of this length fits over each of five panels in a row
 _GRID_LETTERS = 100  # and this many fit side by side under a heat map
 
 

@@ -67,14 +67,16 @@ def frame(figure: Figure) -> Frame:
     return Frame(wide, encoded(drawn(figure, NARROW_DPI), FEW_COLOURS))
 
 
-def still(figure: Figure) -> str:
-    """Return the PNG for a viewer that shows no HTML, with a line on how to wake the slider."""
+def still(figure: Figure, position: str) -> str:
+    """Return the PNG for a viewer that shows no HTML, with the slider's position and a note."""
     picture = drawn(figure, DPI)
     size = picture.width // 66  # in pixels: the sentence then nearly spans the picture
     font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), size)
-    picture = ImageOps.expand(picture, (0, 0, 0, 2 * size), fill="white")
-    middle = picture.width / 2, picture.height - size
-    ImageDraw.Draw(picture).text(middle, ASLEEP, fill="#555555", font=font, anchor="mm")
+    picture = ImageOps.expand(picture, (0, 0, 0, 4 * size), fill="white")
+    middle = picture.width / 2, picture.height - 2 * size
+    ImageDraw.Draw(picture).text(
+        middle, f"{position}\n{ASLEEP}", fill="#555555", font=font, anchor="mm", align="center"
+    )
     return encoded(picture)
 
 
@@ -92,9 +94,10 @@ def slider_html(
         picture = f"<picture>{phone_source(frames[start].narrow)}{picture}</picture>"
 
     wide[start] = narrow[start] = ""  # the script takes these from the picture: once is enough
+    position = html.escape(f"{label}: {stops[start]}")
     data = {"label": label, "stops": list(stops), "frames": wide, "narrow": narrow, "start": start}
     return (
         '<fn-slider class="tex2jax_ignore mathjax_ignore" '
         f'data-slider="{html.escape(json.dumps(data))}">'
-        f'{picture}<p class="asleep"><em>{ASLEEP}</em></p></fn-slider>{_SCRIPT}'
+        f'{picture}<p class="asleep">{position}. <em>{ASLEEP}</em></p></fn-slider>{_SCRIPT}'
     )

@@ -16,7 +16,7 @@
 #
 # This set follows chapters 1 to 3 and takes about three to five hours. You build a heavy-tailed sampler and Kendall's matrix from scratch, work out what one outlier can do, and measure what robustness costs. There are 100 points: 70 from tests of your code and 30 for written answers.
 #
-# **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add code cells. Each test is a code cell that is silent when it passes. The marking adds checks that you cannot see, on cases that the question describes, and a test earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every code cell: none should take more than a few seconds.
+# **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add code cells. Each test is a code cell that is silent when it passes. Each test also has hidden checks, which cover only cases that the question describes. You earn its points only if every check passes. Before you hand in this file, restart the kernel and run every code cell: none should take more than a few seconds.
 #
 # Write your functions with NumPy and SciPy. You may use `factornb` to check a result, but only outside them: a function fails its tests if it, or a helper of it, refers to `factornb` anywhere. None of your functions should change its arguments.
 #
@@ -249,13 +249,13 @@ def _test() -> None:
 # %% [markdown]
 # ### 2c. How much can one period do? (8 points, written)
 #
-# Replace one row of $Y$ by any vector at all. Prove that no eigenvalue of $\hat K$ moves by more than $2/T$. You may use Weyl's inequality: adding a symmetric matrix $E$ moves no eigenvalue by more than the spectral norm $\lVert E \rVert_2$. Then show that no such bound holds for the sample covariance matrix.
+# Replace one row of $Y$ by any vector at all. Prove that no eigenvalue of $\hat K$ moves by more than $2/T$. You may use Weyl's inequality: adding a symmetric matrix $B$ moves no eigenvalue by more than the spectral norm $\lVert B \rVert$. Then show that no such bound holds for the sample covariance matrix.
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps1_influence", "locked": false, "points": 8, "schema_version": 3, "solution": true}
-# The row is in $T - 1$ pairs. Each of their terms changes from $uu^\top$ to $vv^\top$, where $u$ and $v$ are unit vectors or zero. For a unit vector $x$, $x^\top (vv^\top - uu^\top)x = (v^\top x)^2 - (u^\top x)^2$ lies in $[-1, 1]$, so each change has spectral norm at most 1. By the triangle inequality
+# The row is in $T - 1$ pairs. Each of their terms changes from $uu^\top$ to $vv^\top$, where $u$ and $v$ are unit vectors or zero. For a unit vector $x$, $x^\top (vv^\top - uu^\top)x = (v^\top x)^2 - (u^\top x)^2$ lies in $[-1, 1]$, so each change has spectral norm at most 1. By the triangle inequality, the change $B$ in $\hat K$ satisfies
 #
 # $$
-# \lVert E \rVert_2 \le \frac{T - 1}{T(T-1)/2} = \frac{2}{T},
+# \lVert B \rVert \le \frac{T - 1}{T(T-1)/2} = \frac{2}{T},
 # $$
 #
 # and Weyl's inequality gives the claim. For the covariance, replace the row by $ax$. The sample variance along $x$ grows like $a^2/T$, and the largest eigenvalue is at least that variance, so it has no bound.
@@ -342,7 +342,7 @@ table.round(4)
 #
 # ### 4a. The error of an estimated factor space (8 points)
 #
-# Loadings are identified only up to the space that they span. Let $P$ be the orthogonal projection on the columns of the $N \times r$ matrix $\Lambda$, which are independent but not orthonormal. Let $\hat P$ be the projection on the $r$ leading eigenvectors of a symmetric matrix $M$. Return $\lVert P - \hat P \rVert_2$, which runs from 0 for the same space to 1 when a direction is missed altogether.
+# Loadings are identified only up to the space that they span. Let $\Pi$ be the orthogonal projection on the columns of the $N \times r$ matrix $\Lambda$, which are independent but not orthonormal. Let $\hat \Pi$ be the projection on the $r$ leading eigenvectors of a symmetric matrix $M$. Return $\lVert \Pi - \hat \Pi \rVert$, in the spectral norm, which runs from 0 for the same space to 1 when a direction is missed altogether.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps1_error", "locked": false, "schema_version": 3, "solution": true}

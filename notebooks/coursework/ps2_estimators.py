@@ -16,7 +16,7 @@
 #
 # This set follows chapters 4 to 7 and takes about four to six hours. You write the five estimators so that they handle a whole study at once, predict how they behave in a design that the paper does not try, and test the prediction. There are 100 points: 70 from tests of your code and 30 marked by hand.
 #
-# **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add code cells. Each test is a code cell that is silent when it passes. The marking adds checks that you cannot see, on cases that the question describes, and a test earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every code cell: none should take more than a few seconds.
+# **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add code cells. Each test is a code cell that is silent when it passes. Each test also has hidden checks, which cover only cases that the question describes. You earn its points only if every check passes. Before you hand in this file, restart the kernel and run every code cell: none should take more than a few seconds.
 #
 # Write your functions with NumPy, SciPy and pandas. The only part of `factornb` they may use is `fn.kendall_eigenvalues`, in part 3: a function fails its tests if it, or a helper of it, refers to any other. You may check a result against `factornb` outside your functions. None of them should change its arguments.
 #
@@ -42,7 +42,7 @@ METHODS = ["ER", "GR", "TCR", "MKER", "MKTCR"]
 #
 # ### 1a. Three criteria (14 points)
 #
-# Each rule takes the $j$ at which its criterion is largest.
+# Each rule takes the $j$ at which its ratio, or *criterion*, is largest.
 #
 # | Rule | Criterion at $j$ |
 # |---|---|
@@ -197,23 +197,23 @@ def _test() -> None:
 # %% [markdown]
 # ### 1c. When the shift hides a factor (8 points written, 6 for the code)
 #
-# A Kendall spectrum has $l_1 = a$, $l_2 = b$ and $l_3 = \dots = l_m = e$, with $a > b > e > 0$ and $b/e > a/b$. With no shift, MKER finds both factors.
+# A Kendall spectrum has $l_1 = a$, $l_2 = b$ and $l_3 = \dots = l_m = e$, with $a > b > e > 0$ and $b/e > a/b$. With $c = 0$, MKER finds both factors.
 #
-# Derive the value $c^*$ above which MKER finds only one, and the condition under which no shift has that effect. Evaluate $c^*$ for $a = 0.5$, $b = 0.1$, $e = 0.004$ and $m = 102$. If a shift can do this harm, what is it for?
+# Derive the value $c^*$ above which MKER finds only one, and the condition under which it finds both however large $c$ is. Evaluate $c^*$ for $a = 0.5$, $b = 0.1$, $e = 0.004$ and $m = 102$. If a shift can do this harm, what is it for?
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps2_shift_derivation", "locked": false, "points": 8, "schema_version": 3, "solution": true}
-# Put $s = c/\sqrt{m}$. The ratios beyond $j = 2$ equal 1, so MKER finds one factor when $(a + s)/(b + s) \ge (b + s)/(e + s)$. Multiplying out, the terms in $s^2$ cancel and leave $s(a + e - 2b) \ge b^2 - ae$. The right side is positive because $b/e > a/b$. So if $a - b \le b - e$ no shift hides the second factor, and otherwise
+# Put $x = c/\sqrt{m}$. The ratios beyond $j = 2$ equal 1, so MKER finds one factor when $(a + x)/(b + x) \ge (b + x)/(e + x)$. Multiplying out, the terms in $x^2$ cancel and leave $x(a + e - 2b) \ge b^2 - ae$. The right side is positive because $b/e > a/b$. So if $a - b \le b - e$ MKER finds both factors for every $c$, and otherwise
 #
 # $$
 # c^* = \sqrt{m}\, \frac{b^2 - ae}{a + e - 2b}.
 # $$
 #
-# The example gives $\sqrt{102} \times 0.008 / 0.304 \approx 0.27$. A large shift turns a comparison of ratios into a comparison of differences, which favours a dominant factor. The shift is there to keep the denominators away from zero, so that a ratio of two tiny noise eigenvalues cannot win. A small $c$ does that.
+# The example gives $\sqrt{102} \times 0.008 / 0.304 \approx 0.27$. A large shift turns a comparison of ratios into a comparison of differences, which favours a dominant factor. The shift is there to keep the denominators away from zero, so that a ratio of two tiny error eigenvalues cannot win. A small $c$ does that.
 #
 # *Marks: 4 for the formula, 2 for the condition, 1 for the value, 1 for the purpose.*
 
 # %% [markdown]
-# Now put your formula into code. Return `np.inf` when no shift hides the second factor.
+# Now put your formula into code. Return `np.inf` if MKER finds both factors for every $c$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps2_critical", "locked": false, "schema_version": 3, "solution": true}
@@ -309,7 +309,7 @@ def _test() -> None:
 # %% [markdown]
 # ### 2b. Predict (10 points, written)
 #
-# Answer this before you run the study. Take $N = T = 60$, $r = 3$, standard normal loadings, $\rho = 0$ and two crises. Without the crises, $Y^\top Y/(NT)$ has three eigenvalues near 1, and the next is near $e = 4/60$.
+# Answer this before you run the study. Take $N = T = 60$, $r = 3$, standard normal loadings, $\rho = 0$ and two crises. Without the crises, $Y^\top Y/(NT)$ has three eigenvalues near 1, and the next is near $e = 4/60$, the largest that independent errors give at this size.
 #
 # 1. Show that for large $s$ each crisis adds an eigenvalue near $s^2/T$.
 # 2. Treating these values as exact, find the ranges of $s$ over which ER returns 3, 5 and 2.
@@ -318,7 +318,7 @@ def _test() -> None:
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps2_prediction", "locked": false, "points": 10, "schema_version": 3, "solution": true}
 # 1. A crisis adds about $s^2 u_t u_t^\top / (NT)$. That matrix has rank 1 and eigenvalue $s^2 \lVert u_t \rVert^2 / (NT) \approx s^2/T$. In 60 dimensions $u_t$ is nearly orthogonal to the loadings and to the other crisis, so each gives an eigenvalue of its own.
 # 2. Put $x = s^2/T$. For $e < x < 1$ the spectrum is $1, 1, 1, x, x, e$, and the two large ratios are $1/x$ at $j = 3$ and $x/e$ at $j = 5$. ER returns 3 until $x = \sqrt{e}$, that is $s \approx 3.9$. For $x > 1$ the spectrum is $x, x, 1, 1, 1, e$, with ratios $x$ at $j = 2$ and $1/e$ at $j = 5$. So ER returns 5 until $x = 1/e$, that is $s = 30$, and 2 beyond that.
-# 3. Each crisis is in a share $2/T$ of the pairs, and each pair's term has trace 1. So a crisis adds at most $2/T \approx 0.033$ to any eigenvalue, and the two at most twice that, however large $s$ is. The factor eigenvalues are about 0.2, so the count should stop depending on $s$. But 0.033 is above the largest noise eigenvalue, about 0.02, so the crises lower the step at $j = 3$. MKER should usually return 3, though less surely than with no crises.
+# 3. Each crisis is in a share $2/T$ of the pairs, and each pair's term has trace 1. So a crisis adds at most $2/T \approx 0.033$ to any eigenvalue, and the two at most twice that, however large $s$ is. The factor eigenvalues are about 0.2, so the count should stop depending on $s$. But 0.033 is above the largest error eigenvalue, about 0.02, so the crises lower the step at $j = 3$. MKER should usually return 3, though less surely than with no crises.
 #
 # *Marks: 3 for the eigenvalue of a crisis, 4 for the ranges of $s$, 3 for the bound and the prediction.*
 
@@ -464,11 +464,11 @@ runs = {s: study(partial(crisis_panel, Lambda, 60, 0.0, [20, 45], s, rng), 100) 
 pd.DataFrame({s: run.mode().iloc[0] for s, run in runs.items()}, dtype=int).rename_axis(columns="s")
 
 # %% [markdown]
-# Plot each estimator's share of right answers against $s$, on a log scale, with labelled axes and a legend. Print the result of `paired` for MKER against ER and for MKER against MKTCR, both at $s = 10$.
+# Plot each estimator's hit rate against $s$, on a log scale, with labelled axes and a legend. Print the result of `paired` for MKER against ER and for MKER against MKTCR, both at $s = 10$.
 
 # %% nbgrader={"grade": true, "grade_id": "ps2_figure", "locked": false, "points": 4, "schema_version": 3, "solution": true}
 # BEGIN SOLUTION
-# Marks: 3 for a legible figure of the right shares, 1 for the two comparisons.
+# Marks: 3 for a legible figure of the hit rates, 1 for the two comparisons.
 figure, ax = plots.panels()
 for method in METHODS:
     ax.plot(sizes, [(runs[s][method] == 3).mean() for s in sizes], **plots.look(method))
@@ -481,13 +481,13 @@ for other in ("ER", "MKTCR"):
 # END SOLUTION
 
 # %% [markdown]
-# Report in about 200 words. How well did your prediction hold, and what did it leave out? Why does GR follow ER to a count of 2 only at a much larger $s$, and TCR not at all? What do the paired comparisons establish, and what do they not? If an estimator is right in all 100 replications, how high could its error rate plausibly be?
+# Report in about 200 words. How well did your prediction hold, and what did it leave out? ER's count falls to 2 as $s$ grows. Why does GR's fall only at a much larger $s$, and why does TCR's never fall to 2? What do the paired comparisons establish, and what do they not? If an estimator is right in all 100 replications, how high could its error rate plausibly be?
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps2_report", "locked": false, "points": 8, "schema_version": 3, "solution": true}
 # ER goes from 3 to 5 near $s = 4$ and from 5 to 2 between $s = 20$ and $s = 40$, as predicted. The changes are gradual, because the eigenvalues are random and the three factors are not equally strong. MKER and MKTCR stay at 3 throughout, as the crises' weight in $\hat K$ is bounded.
 #
 # Once the crises lead the spectrum, each rule's ratio at $j = 5$ hardly depends on $s$, so what matters is its ratio at $j = 2$. ER's grows like $s^2$. GR takes a logarithm, so its ratio grows only like $\ln s$: it returns 5 at $s = 40$, is split about evenly near $s = 100$, and returns 2 at $s = 1000$. TCR's numerator $\ln(1 + l_2/V_1)$ never exceeds $\ln 2$, so its ratio levels off, below the one at $j = 5$. Both counts are wrong: 5 takes the crises for factors, and 2 sees nothing else.
 #
-# At $s = 10$ MKER beats ER in nearly every replication, which chance cannot explain. MKER and MKTCR hardly ever differ here. A large $p$-value shows only that 100 replications cannot separate them, and a standard error of zero is not certainty. Neither result reaches beyond this design and these loadings. No errors in 100 replications is consistent, at the 5% level, with any error rate $p$ for which $(1 - p)^{100} \ge 0.05$, that is up to 3%.
+# At $s = 10$ MKER beats ER in nearly every replication, which chance cannot explain. MKER and MKTCR hardly ever differ here. A large $p$-value shows only that 100 replications cannot separate them, and a standard error of zero is not certainty. Neither result reaches beyond this design and these loadings. A perfect score in 100 replications is consistent, at the 5% level, with any error rate $p$ for which $(1 - p)^{100} \ge 0.05$, that is up to 3%.
 #
 # *Marks: 2 for each of the four questions.*

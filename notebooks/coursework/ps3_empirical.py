@@ -20,7 +20,7 @@
 #
 # This set follows chapters 8 and 9 and takes about three to five hours. You first ask how much a count of the factors in the US economy depends on units and on a few episodes. Then you count the factors in a panel that was made for your class. There are 100 points: 70 from tests of your code and 30 for written answers.
 #
-# **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add code cells. Each test is a code cell that is silent when it passes. The marking adds checks that you cannot see, on cases that the question describes, and a test earns its points only if all of it passes. Before you hand in this file, restart the kernel and run every code cell: none should take more than a few seconds.
+# **How to work.** Replace each `YOUR CODE HERE` (and the `raise` below it) and each `YOUR ANSWER HERE`. You may add code cells. Each test is a code cell that is silent when it passes. Each test also has hidden checks, which cover only cases that the question describes. You earn its points only if every check passes. Before you hand in this file, restart the kernel and run every code cell: none should take more than a few seconds.
 #
 # You may use all of `factornb` here. Keep `mystery.csv` in the same folder as this notebook. None of your functions should change its arguments.
 #
@@ -79,10 +79,10 @@ write_mystery(seed)
 #
 # ### 1a. A robust standardisation (12 points)
 #
-# One extreme month can dominate a standard deviation, so a series with heavy tails needs another measure of spread. For your own work `fn.estimate` has `scale="robust"`, which also discounts months that are extreme in all series at once. Here you build a simpler one, from the MAD. In this set, *standardise* means that, and not division by the standard deviation. Write `standardise`, which treats each series in three stages.
+# One extreme month can dominate a standard deviation, so a series with heavy tails needs another measure of spread. For your own work `fn.estimate` has `scale="robust"`, which also discounts months that are extreme in all series at once. Here you build a simpler scale, from the median absolute deviation (MAD). In this set, to *standardise* a series is to centre it on its median and divide it by that scale. Write `standardise`, which treats each series in three stages.
 #
 # 1. Subtract the median of the observed values.
-# 2. Divide by the median of the observed absolute deviations, with no normal constant. That median is zero for a series that seldom moves, such as an administered interest rate: use the *mean* absolute deviation from the median then. Drop a series that never varies or is never observed.
+# 2. Divide by the median of the observed absolute deviations, without the usual multiplier of 1.4826. That median is zero for a series that seldom moves, such as an administered interest rate: use the *mean* absolute deviation from the median then. Drop a series that never varies or is never observed.
 # 3. Replace the missing values by zero.
 #
 # Keep the labels of the rows and columns.
@@ -134,7 +134,7 @@ def _test() -> None:
 # %% [markdown]
 # ### 1b. How many series make a factor? (10 points)
 #
-# A factor is meant to be pervasive. For an eigenvector $v$ of length 1, define its *breadth* as $1 / \sum_i v_i^4$. It equals $n$ when $v$ is spread evenly over $n$ series.
+# A factor is meant to be pervasive. For an eigenvector $v$ of length 1, its *participation ratio* is $1 / \sum_i v_i^4$, which the code calls `breadth`. It equals $n$ when $v$ is spread evenly over $n$ series.
 #
 # For the leading eigenvectors of $\hat K$ of a panel with no missing values, return a table indexed by $j = 1, 2, \dots$ with two columns: `breadth`, and `leader`, the name of the series with the largest $|v_i|$.
 
@@ -183,19 +183,19 @@ def _test() -> None:
 # %% [markdown]
 # ### 1c. Units (8 points, written)
 #
-# The next code cell compares FRED-MD in its published units with the standardised panel.
+# The next code cell compares the unscaled FRED-MD panel with the standardised one.
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_units_table", "locked": true, "schema_version": 3, "solution": false}
-versions = {"published units": fred.fillna(fred.median()), "standardised": standardise(fred)}
+versions = {"unscaled": fred.fillna(fred.median()), "standardised": standardise(fred)}
 pd.concat({name: breadths(panel, 5) for name, panel in versions.items()}, axis=1).round(1)
 
 # %% [markdown]
-# Multiply the first series of any panel by $a$, and suppose that no two of its values are equal. Find the limit of $\hat K$ as $a \to \infty$. Use it to explain the table. Would you call the leading eigenvectors in the published units factors? Why does the argument that removes the radius not remove the units?
+# Multiply the first series of any panel by $a$, and suppose that no two of its values are equal. Find the limit of $\hat K$ as $a \to \infty$. Use it to explain the table. Would you call the leading eigenvectors of the unscaled panel factors? Kendall's matrix does not depend on the distribution of the radius (chapter 2). Why does it depend on the unit of a series?
 
 # %% [markdown] nbgrader={"grade": true, "grade_id": "ps3_units", "locked": false, "points": 8, "schema_version": 3, "solution": true}
-# A difference $d = y_s - y_t$ becomes $(a d_1, d_2, \dots, d_N)$. As $d_1 \ne 0$, its direction tends to $\pm e_1$, so every term of $\hat K$, and hence $\hat K$, tends to $e_1 e_1^\top$. That matrix has one non-zero eigenvalue, with an eigenvector of breadth 1.
+# A difference $d = y_s - y_t$ becomes $(a d_1, d_2, \dots, d_N)$. As $d_1 \ne 0$, its direction tends to $\pm e_1$, so every term of $\hat K$, and hence $\hat K$, tends to $e_1 e_1^\top$. That matrix has one non-zero eigenvalue, with an eigenvector whose participation ratio is 1.
 #
-# In the published units the few series with the largest numbers play this part. The first eigenvector is HWI alone, and the second has a breadth of about 3, so they describe units of measurement and not pervasive factors. After standardising, those two spread over about 30 and 19 series.
+# In the unscaled panel the few series with the largest numbers play this part. The first eigenvector is HWI alone, and the second has a participation ratio of about 3, so they describe units of measurement and not pervasive factors. After standardising, those two spread over about 30 and 19 series.
 #
 # The radius multiplies a whole difference, and cancels between the numerator and the denominator. A unit multiplies one coordinate, which changes the direction, and directions are what $\hat K$ is made of.
 #
@@ -206,7 +206,7 @@ pd.concat({name: breadths(panel, 5) for name, panel in versions.items()}, axis=1
 #
 # `episodes` maps a name to a first and a last month, such as `("2020-03", "2020-12")`. For each episode, remove its months (both ends included), apply `standardise` to what is left, and count with the defaults of `fn.estimate` and the given $k_{\max}$. The removed months must have no effect on the scaling or the imputation.
 #
-# Return a row for each episode, labelled by its name, after a first row `"nothing"` for the whole panel. The columns are the five estimators. The panel has a `DatetimeIndex`, which may date a month by any of its days.
+# Return a row for each episode, labelled by its name, after a first row `"nothing"` for the whole panel. The columns are the five estimators. The panel has a `DatetimeIndex`, in which a month may be labelled by its first day, its last, or any other.
 
 
 # %% nbgrader={"grade": false, "grade_id": "ps3_episodes", "locked": false, "schema_version": 3, "solution": true}

@@ -115,7 +115,8 @@ def test_a_palette_changes_no_pixel_by_half_of_what_nbval_allows():
 
 def test_only_a_sliders_still_has_words_under_it():
     figure, _ = plots.panels()
-    still = np.asarray(opened(sliders.still(figure)))
+    still = np.asarray(opened(sliders.still(figure, "Height: 3")))
     height = opened(sliders.frame(figure).wide).height
     inked = (still[height:] < 128).any(axis=(0, 2))
+    assert sliders.still(figure, "Height: 3") != sliders.still(figure, "Height: 4")
     assert inked.mean() > 0.4 and not inked[:5].any() and not inked[-5:].any()
