@@ -59,7 +59,7 @@ def draw_paths(view: portraits.View, name: str) -> None:
     if not subject.dated:  # the order of the rows may mean nothing
         return
     paths = view.paths()
-    caption = "Each factor over time, in multiples of its usual size. Its title names the series that follows it most closely."
+    caption = "Each factor over time, in multiples of its median absolute deviation. Its title names the series that follows it most closely."
     if (paths.abs() > SPIKE).any(axis=None):
         caption += f" Values beyond {SPIKE} are cut off."
     chapter.figure(
@@ -106,7 +106,7 @@ if min(subject.panel.shape) >= 5:  # with fewer, neither picture has anything to
     chapter.figure(
         answer.plot(),
         "evidence",
-        "The first plot shows the strength of each possible factor, against grey bands that errors alone can reach. The second shows how well each number of factors predicts. Filled circles mark the strong factors.",
+        "The first plot shows the strength of each possible factor, as a multiple of the noise edge, which is the most that independent noise would give. The grey bands show what noise alone can reach. The second shows how well each number of factors predicts. Filled circles mark the strong factors.",
         alt=f"The leading eigenvalues against the level of noise, and the share that each number of factors predicts. The rule reads them as {answer.headline}.",
     )
 

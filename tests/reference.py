@@ -1,4 +1,4 @@
-"""Definitions, written for clarity, that the fast code is tested against."""
+"""The mean over pairs in extended precision, for the cases that are too hard for paper.py."""
 
 from itertools import combinations
 
@@ -15,19 +15,3 @@ def pair_mean(Y, tau=None):
             u = d / np.abs(d).max()
             total += np.outer(u, u) / (u @ u) * (1 if tau is None else min(d @ d / 2, tau))
     return (total / (len(Y) * (len(Y) - 1) / 2)).astype(float)
-
-
-def ratio_count(values, kmax, rule, mock=None):
-    """ER, GR or TCR from their formulas, one candidate at a time."""
-    eig = dict(enumerate(values, start=1)) | {0: mock}
-
-    def V(j):
-        return sum(eig[i] for i in range(j + 1, len(values) + 1))
-
-    def term(j):
-        if rule == "ER":
-            return eig[j]
-        return np.log(1 + eig[j] / (V(j) if rule == "GR" else V(j - 1)))
-
-    curve = {j: term(j) / term(j + 1) for j in range(mock is None, kmax + 1)}
-    return max(curve, key=curve.get), list(curve.values())

@@ -117,7 +117,7 @@ def _check_enough_left(panel: pd.DataFrame, how: str) -> None:
 def _fill(
     Y: Array, how: str, kmax: int, partners: int | None, steps: int, notes: list[str]
 ) -> Array:
-    """Fill the gaps that dropping has left, and say how much was filled and from what."""
+    """Impute the values that are still missing, and say how many there were and how."""
     absent = np.isnan(Y)
     if not absent.any():
         return Y
@@ -127,11 +127,11 @@ def _fill(
         filled = np.where(absent, np.nanmean(Y, axis=0), Y)
         source = "series means"
     missing = quantity(absent.sum(), "missing value")
-    notes.append(f"Filled {missing}, {percentage(absent.mean())} of the panel, by {source}.")
+    notes.append(f"Imputed {missing}, {percentage(absent.mean())} of the panel, by {source}.")
     if absent.mean() > MUCH_FILLED:
         notes.append(
             warning(
-                "much of the panel was filled in, so the counts partly reflect the imputation. "
+                "much of the panel was missing, so the counts partly reflect the imputation. "
                 "Compare with dates, or with series, that have fewer missing values."
             )
         )

@@ -154,6 +154,6 @@ def _finding(counts: pd.Series) -> str:
     # Single periods come before groups of them, so the first row to differ names the culprit.
     culprit = moved.index[0].replace("those", "the most extreme")
     return (
-        f"the count depends on {culprit}. Without that it goes from {counts[WHOLE]} to "
-        f"{moved.iloc[0]}. It changes in {len(moved)} of the {tried} omissions."
+        f"the count depends on {culprit}, without which it is {moved.iloc[0]} instead of "
+        f"{counts[WHOLE]}. It changes in {len(moved)} of the {tried} omissions."
     )

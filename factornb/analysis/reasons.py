@@ -37,7 +37,7 @@ def doubts(step: Step, shares: Array, shape: tuple[int, int]) -> list[str]:
         _too_small(*shape),
     ]
     if step.sign in (Sign.DROP, Sign.DROP_WITHOUT_NEIGHBOURS):
-        found.append("No gap between successive eigenvalues shows clearly where the factors end.")
+        found.append("None of the gaps between eigenvalues is wide enough to give a clear count.")
     if step.rivals:
         others = joined(sorted(step.rivals), "or")
         found.append(f"The eigenvalues are also consistent with a count of {others}.")
@@ -114,9 +114,10 @@ def advice(count: int, useful: int, or_more: bool, N: int) -> list[str]:
         said.append("Do not rely on factors to predict missing values.")
     else:
         sentence = (
-            f"To predict missing values, use {factors_phrase(useful)} with shrunken scores, and "
-            f'not least squares: fn.fit_factors(panel, {useful}, scale="robust", '
-            f'missing="{imputation_for(N)}").impute(new).'
+            f"To predict missing values in new data, use {factors_phrase(useful)}: "
+            f'fn.fit_factors(panel, {useful}, scale="robust", missing="{imputation_for(N)}")'
+            ".impute(new). This shrinks the estimated factors towards zero, which is safer than "
+            "least squares."
         )
         if or_more:
             sentence += " More factors than were tried may do better still."
@@ -174,8 +175,8 @@ def blind_spot(step: Step) -> str:
     height = max(step.allowance, step.left)
     share = height / step.spectrum.sum()
     return Note(
-        f"Firm does not rule out weak factors. One whose eigenvalue is under {height:.3g} times "
-        f"what pure noise would reach, which here is {percentage(share)} of the panel's variance, "
-        "can be overlooked.",
+        "A firm count can still miss a weak factor: here, one that explains less than "
+        f"{percentage(share)} of the panel's variance. Its eigenvalue would be under {height:.3g} "
+        "times what pure noise would reach.",
         Topic.LIMIT,
     )

@@ -42,7 +42,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     parser.add_argument("--json", action="store_true", help="print JSON")
     add = declare_panel(parser).add_argument
-    add("--missing", choices=MISSING, default="raise", help="fill gaps, or drop periods or series")
+    add("--missing", choices=MISSING, default="raise", help="how to treat missing values")
     add("--scale", choices=SCALES, default="none", help="even out units; robust suits heavy tails")
     add("--demean", choices=DEMEANS, default="series", help="means to remove (default: series)")
 

@@ -4,10 +4,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from reference import pair_mean, ratio_count
 from scipy.linalg import subspace_angles
 
 import factornb as fn
+from factornb import paper
 from factornb.method import rules
 
 EXPECTED = Path(__file__).parents[1] / "expected"
@@ -41,13 +41,17 @@ def test_ratio_rules_equal_their_formulas(shape, demean, zero):
         demean
     ]
     cov = np.linalg.svd(X, compute_uv=False) ** 2 / X.size
-    kendall = np.linalg.eigvalsh(pair_mean(X))[::-1][:14] + 0.02 / np.sqrt(14)
+    kendall = np.linalg.eigvalsh(paper.kendall_matrix(X))[::-1][:14] + 0.02 / np.sqrt(14)
     for prefix, values, mock in (
         ("", cov, cov.sum() / np.log(14)),
         ("MK", kendall, 2 / np.log(14)),
     ):
         for rule in ("ER", "GR", "TCR"):
-            count, curve = ratio_count(values, 6, rule, mock if zero else None)
+            count = paper.best_count(values, rule, 6, mock if zero else None)
+            if zero:
+                curve = paper.ratios(np.append(mock, values), rule, 7)
+            else:
+                curve = paper.ratios(values, rule, 6)
             assert result.counts[prefix + rule] == count
             np.testing.assert_allclose(result.criteria[prefix + rule].dropna(), curve, rtol=1e-8)
 
@@ -218,7 +222,7 @@ def test_loadings_recover_the_subspace_under_cauchy_tails_where_pca_does_not(sha
 def test_fit_is_labelled_signed_and_a_regression():
     fit = fn.fit_factors(PANEL, 3)
     assert fit.loadings.index.equals(PANEL.columns) and fit.factors.index.equals(DATES)
-    vectors = np.linalg.eigh(pair_mean(PANEL))[1][:, :-4:-1]
+    vectors = np.linalg.eigh(paper.kendall_matrix(PANEL))[1][:, :-4:-1]
     np.testing.assert_allclose(np.abs(fit.loadings.T @ vectors), np.eye(3), atol=1e-9)
     assert (fit.loadings.max() > -fit.loadings.min()).all()
     centred = PANEL - fn.spatial_median(PANEL)

@@ -34,7 +34,11 @@ EMPTY_PERIOD = "Dropped 1 of 40 periods with no values."
             "mean",
             [0],
             ["s9"],
-            [EMPTY_SERIES, EMPTY_PERIOD, "Filled 1 missing value, 0.3% of the panel, by series means."],
+            [
+                EMPTY_SERIES,
+                EMPTY_PERIOD,
+                "Imputed 1 missing value, 0.3% of the panel, by series means.",
+            ],
         ),
     ],
 )

@@ -26,7 +26,7 @@ def test_each_row_is_a_fresh_estimate_without_its_periods():
     assert table.index[1] == "row 42" and len(table) == 10
     without = fn.estimate(np.delete(Y, 41, axis=0), **options).counts
     assert table.loc["row 42", ["ER", "MKER"]].to_dict() == without
-    finding = "ER: the count depends on row 42. Without that it goes from 1 to 3."
+    finding = "ER: the count depends on row 42, without which it is 3 instead of 1."
     assert any(note.startswith(finding) for note in table.attrs["notes"])
 
 
@@ -106,9 +106,9 @@ def test_findings_name_the_first_omission_that_moves_each_count():
         index=["nothing", "2008", "those 2 together", "2001 to 2003"],
     )
     assert _findings(table) == [
-        "B: the count depends on the most extreme 2 together. Without that it goes from 2 to 1. "
+        "B: the count depends on the most extreme 2 together, without which it is 1 instead of 2. "
         "It changes in 2 of the 3 omissions.",
-        "D: the count depends on 2008. Without that it goes from 1 to 5. "
+        "D: the count depends on 2008, without which it is 5 instead of 1. "
         "It changes in 1 of the 3 omissions.",
         "A, C: none of the 3 omissions changes the count.",
     ]

@@ -58,7 +58,7 @@ def test_an_answer_is_firm_unless_its_first_note_says_why_not(answers):
         against = [n for n in answer.notes if is_warning(n)] + about(Topic.DOUBT, answer.notes)
         assert answer.firm == (not against)
         assert answer.notes[: len(against)] == against
-        assert answer.firm == ("can be overlooked" in " ".join(answer.notes))
+        assert answer.firm == ("can still miss a weak factor" in " ".join(answer.notes))
         assert answer.count in answer.plausible and max(answer.plausible) <= answer.kmax
 
 
@@ -108,9 +108,9 @@ def test_quoted_eigenvalues_are_true(answers):
         assert answer.spectrum[answer.count] < 2
     for answer, _ in claims(answers, "show no step"):
         assert answer.count == 0
-    for answer, _ in claims(answers, "No gap between"):
+    for answer, _ in claims(answers, "None of the gaps"):
         assert "The last gap" not in " ".join(answer.notes)
-    for answer, (height, share) in claims(answers, r"under ([\d.]+) times .*? is ([\d.]+)%"):
+    for answer, (share, height) in claims(answers, r"less than ([\d.]+)%.*? under ([\d.]+) times"):
         assert float(height) >= answer.spectrum[answer.count] * 0.99
         expected = 100 * float(height) / answer.spectrum.sum()
         assert float(share) == pytest.approx(expected, abs=0.051, rel=0.01)

@@ -55,7 +55,7 @@ def test_paper_profile_and_plain_papermill_agree(tmp_path, capsys):
     folder = tmp_path / "output" / "05_simulation_families"
     results = fn.load_results(folder / "results.csv")
     assert_frame_equal(results, fn.simulate("A", 1000, 7, ["cauchy"], [25], n_jobs=1))
-    assert "Table 1). Ours were computed here from 1000" in shown(
+    assert "Table 1). The rows marked `live` were computed here, from 1000" in shown(
         folder.with_suffix(".ipynb"), "text/markdown"
     )
     latex = (folder / "tables" / "table_01_live.tex").read_text()
@@ -259,7 +259,7 @@ def test_the_report_keeps_names_as_text(awkward_names, tmp_path):
     folder = tmp_path / "output" / "09_your_own_data"
     page = shown(folder.with_suffix(".ipynb"), "text/html")
     assert "&lt;b&gt;x&lt;/b&gt;" in page and "<b>x" not in page and "<i>" not in page
-    assert "much of the panel was filled" in page
+    assert "much of the panel was missing" in page
     assert "on 4 of 5 series" in shown(folder.with_suffix(".ipynb"), "text/markdown")
     assert pd.read_csv(folder / "loadings.csv")["series"].tolist() == [
         "'=1+1",

@@ -90,7 +90,7 @@ def test_the_band_holds_chance_and_not_twice_as_much(reps):
 
 def test_rows_that_the_paper_lacks_are_said_to_be_so():
     (ax,) = plots.against_paper({"Live": fn.published().assign(N=17)}).axes
-    assert not ax.lines and "none of these rows" in ax.texts[0].get_text()
+    assert not ax.lines and "none of these designs" in ax.texts[0].get_text()
 
 
 @pytest.mark.parametrize("count", [1, 2, 4, 5, 7])

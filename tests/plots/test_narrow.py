@@ -86,7 +86,7 @@ def test_a_titled_column_stays_together_and_shared_labels_are_repeated():
     figure = twins()
     narrow.stack(figure, 100)
     downward = sorted(figure.axes, key=lambda ax: -ax.bbox.y0)
-    assert [ax.get_ylabel().split()[0] for ax in downward] == ["ER", "TCR", "ER", "TCR"]
+    assert [ax.get_ylabel().split()[3] for ax in downward] == ["ER", "TCR", "ER", "TCR"]
     assert [ax.get_xlabel() for ax in downward] == 2 * ["$N = T$"] + 2 * ["first factor's SNR"]
     assert all(ax.get_xticklabels() and ax.get_yticklabels() for ax in downward)
 

@@ -149,7 +149,10 @@ def on_choices(table: pd.DataFrame) -> str:
     """Say which of the published rules move when the data are prepared in another way."""
     tried = quantity(len(table) - 1, "other way")
     moving = table.columns[table.nunique() > 1]
-    sentence = f"These estimators depend on how the data are prepared, so we tried {tried}."
+    sentence = (
+        f"These estimators depend on how the data are prepared, so we tried {tried}, with other "
+        "choices of scale, demeaning and largest count."
+    )
     if moving.empty:
         return f"{sentence} None of their counts changes."
     return f"{sentence} That changes {joined(moving)}, so state the choices with such a count."

@@ -41,8 +41,7 @@ def in_a_sentence(answer: Recommendation) -> str:
     if extra == 0 and count == 0:
         return f"{strong}, and no weak one that helps much with prediction."
     if extra == 0:
-        verb = "predicts" if count == 1 else "predict"
-        return f"{strong}, which {verb} almost as much of the variance as any number of factors."
+        return f"{strong}; using more would add little or nothing to the predictions."
     if count >= len(answer.explained):
         return f"{strong}; prediction could be tested only with fewer."
     if answer.useful == 0:
@@ -111,7 +110,7 @@ def verdict(subject: Subject, recounts: Recounts) -> str:
     sentence = f"The count of strong factors is {answer.count}."
     if not answer.firm:
         return f"{sentence} It is not firm, which means that another count may be right."
-    sentence += f" It is firm: all {subject.size}, taken together, point to this count alone."
+    sentence += " It is firm, which means that the whole panel supports no other count."
     if not recounts.agree_with(answer.count):
         sentence += " Some parts of the panel give another: see the checks below."
     if subject.warnings:  # the reader's, of which the count knows nothing

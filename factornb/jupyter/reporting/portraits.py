@@ -72,9 +72,9 @@ class View:
             return ""
         return (
             f"Together these factors explain {self.fit.shares.sum():.0%} of the variation. They "
-            "were rotated by varimax, so that each follows few series; before that, the strongest "
-            f"explained {self.strongest:.0%}. Rotated factors can be correlated with each other. "
-            "Any rotation fits equally well, so a name is only a description."
+            "were rotated by varimax, so that each is tied to few series. Before that, the "
+            f"strongest explained {self.strongest:.0%}. Rotated factors can be correlated with "
+            "each other. Any rotation fits equally well, so a name is only a description."
         )
 
     def leaders(self, count: int) -> pd.DataFrame:
@@ -92,7 +92,7 @@ class View:
         titles = {}
         for factor, title in self.titles().items():
             leader = self.fit.loadings[factor].idxmax()
-            titles[factor] = f"{title}: {literal(self.names.get(leader, leader))}"
+            titles[factor] = f"{title}, closest to {literal(self.names.get(leader, leader))}"
         return titles
 
 

@@ -132,7 +132,7 @@ def methods(subject: Subject) -> list[str]:
         "shape, constrained to be diagonal (Tyler, 1987)."
     )
     if subject.panel.isna().any(axis=None):
-        published += " Missing values were imputed by the EM algorithm."
+        published += " For these two, missing values were imputed by the EM algorithm."
     partners = paper_options(subject.panel, answer.kmax)["partners"]
     if partners:
         published += f" Kendall's matrix paired each {subject.row} with {partners} others."
