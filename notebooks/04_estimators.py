@@ -176,10 +176,9 @@ by_hand = {rule: ratios(covariance, rule) for rule in ("GR", "ER", "TCR")}
 by_hand |= {"MK" + rule: ratios(shifted, rule) for rule in ("ER", "TCR")}
 
 result = fn.estimate(Y, kmax=8)
-for method, curve in by_hand.items():
-    print(
-        f"{method:6} gives {curve.argmax() + 1} by hand, and {result.counts[method]} in the package"
-    )
+counted = {method: curve.argmax() + 1 for method, curve in by_hand.items()}
+compared = pd.DataFrame([counted, result.counts], index=["by hand", "package"])
+chapter.table(compared, "by_hand", "The five counts, for three factors and one outlier.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the package has the same ratios and counts; the outlier misleads ER and not MKER

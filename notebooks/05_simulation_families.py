@@ -123,8 +123,11 @@ def demean_twice(Y: np.ndarray) -> np.ndarray:
 rng = np.random.default_rng(seed)
 panels = [demean_twice(scenario_a(50, 3, rng)) for _ in range(100)]
 counts = pd.DataFrame(fn.estimate(Y, demean="none").counts for Y in panels)
+
+entries = pd.DataFrame(index=["t3, N = T = 50"])
 for method, found in counts.items():
-    print(f"{method:6} {found.mean():.3f}({(found < 3).sum()}|{(found > 3).sum()})")
+    entries[method] = f"{found.mean():.3f}({(found < 3).sum()}|{(found > 3).sum()})"
+chapter.table(entries, "by_hand", "One design in the paper's notation, from 100 replications.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: demean_twice is what the package does with demean="both"
@@ -430,8 +433,7 @@ assert np.isclose(cases["low"][1], 0.9962, atol=1e-4)
 # Solution 2: code and result
 rows = [fn.Design(N=30, T=30, r=r, family="t3") for r in range(1, 8)]
 by_r = fn.hit_rate(fn.simulate(rows, 200, seed, methods="MKER", n_jobs=1)).set_index("r")["hit"]
-for r, share in by_r.items():
-    print(f"r = {r}: MKER is right in {share:.1%} of panels")
+chapter.table(by_r.to_frame("MKER").T, "by_r", "Hit rates with $r$ factors.", "{:.0%}")
 assert by_r[1] > 0.95 and by_r[7] < 0.85
 
 # %% [markdown]

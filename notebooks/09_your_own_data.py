@@ -262,9 +262,9 @@ chapter.notes(fn.interpret(result, tails, changes, recurrence, omissions))
 # %%
 r = answer.count if factors is None else factors
 fit = fn.fit_factors(panel, r, **preparation)
-print(fit)
+print(f"We fitted {len(fit.factors)} periods of {len(fit.loadings)} series.")
 for factor, share in fit.shares.items():
-    print(f"{factor} explains {share:.0%} of an average period")
+    print(f"Factor {factor} explains {share:.0%} of an average period.")
 
 if chapter.folder:
     written = fn.export(chapter.folder, result, fit, overwrite=True)

@@ -156,7 +156,7 @@ for ax, (title, settings) in zip(axes, examples.items(), strict=True):
     example = fn.Design(N=40, T=80, **settings).draw(rng=seed)
     limit = 8 * np.median(np.abs(example))
     ax.imshow(
-        example.T, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto", interpolation="none"
+        example.T, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto", interpolation="nearest"
     )
     ax.set(title=title, xlabel="period", ylabel="series")
 stormy = fn.Design(N=500, T=400, r=0, clustering=True).draw(rng=seed)

@@ -369,7 +369,7 @@ assert saving["largest error"].max() < 0.01
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the stored timings
 speed = fn.stored("speed")
-print("Machine:", speed.attrs["machine"])
+print(f"The precomputed timings come from this machine: {speed.attrs['machine']}.")
 chapter.table(
     speed,
     "speed_stored",

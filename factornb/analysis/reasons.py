@@ -6,7 +6,7 @@ An answer is firm when it has drawn no warning and ``doubts`` finds nothing to s
 from ..checks import Array
 from ..method.held_out import NEXT_TO_NOTHING, fewest_useful
 from ..method.steps import SMALL, Sign, Step
-from ..noting import Note, Topic, joined, percentage, quantity
+from ..noting import Note, Topic, joined, quantity
 
 NEARLY_BEST = 0.95  # a firm count predicts at least this much of what the best number does
 GRADUAL = 3  # with this many useful factors past the count, the eigenvalues decline gradually
@@ -173,10 +173,10 @@ def _on_a_good_fit(count: int, shares: Array) -> str:
 def blind_spot(step: Step) -> str:
     """Say how weak a factor a firm answer can overlook."""
     height = max(step.allowance, step.left)
-    share = height / step.spectrum.sum()
+    share = max(height / step.spectrum.sum(), 0.001)  # or it would be printed as 0.0%
     return Note(
         "A firm count can still miss a weak factor: here, one that explains less than "
-        f"{percentage(share)} of the panel's variance. Its eigenvalue would be under {height:.3g} "
+        f"{share:.1%} of the panel's variance. Its eigenvalue would be under {height:.3g} "
         "times what pure noise would reach.",
         Topic.LIMIT,
     )

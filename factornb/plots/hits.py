@@ -49,7 +49,7 @@ def heat_maps(examples: dict[str, Any]) -> Figure:
     for ax, title, Y in zip(axes, examples, arrays, strict=False):
         # Where most values are zero, so is their median size.
         limit = SATURATION * np.nanmedian(np.abs(Y)) or np.nanmax(np.abs(Y))
-        ax.imshow(Y.T, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto", interpolation="none")
+        ax.imshow(Y.T, "RdBu_r", vmin=-limit, vmax=limit, aspect="auto", interpolation="nearest")
         ax.set(title=title, xlabel="period")
     for ax in axes[::columns]:
         ax.set_ylabel("series")

@@ -112,7 +112,7 @@ def test_quoted_eigenvalues_are_true(answers):
         assert "The last gap" not in " ".join(answer.notes)
     for answer, (share, height) in claims(answers, r"less than ([\d.]+)%.*? under ([\d.]+) times"):
         assert float(height) >= answer.spectrum[answer.count] * 0.99
-        expected = 100 * float(height) / answer.spectrum.sum()
+        expected = max(100 * float(height) / answer.spectrum.sum(), 0.1)
         assert float(share) == pytest.approx(expected, abs=0.051, rel=0.01)
 
 
