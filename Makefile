@@ -5,6 +5,8 @@ BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 CHECK_PYTHON = $(PYTHON) -c 'import sys; sys.exit("Python 3.11 or newer is needed: make PYTHON=..." if sys.version_info < (3, 11) else 0)'
 PYTEST = -m pytest -n auto --maxprocesses 4 --dist worksteal
+# The doctests, and the tests of the package that start no notebook kernel and no browser.
+QUICK = factornb tests/test_paper.py $(addprefix tests/,method reading simulation analysis plots)
 
 OLDEST ?= .venv-oldest
 # These tests say nothing about older versions than those in constraints.txt, which made the saved
@@ -15,16 +17,21 @@ NEED_PINNED_VERSIONS = \
 	tests/test_moved.py::test_a_released_pickle_loads \
 	tests/test_project.py::test_installs_from_a_wheel_and_from_git
 
-.PHONY: run test test-oldest lab book pdf slides refresh
+.PHONY: run lint quick test test-oldest lab book pdf slides refresh
 
 run: $(VENV)/has-base
 	$(BIN)/factornb run $(ARGS)
 
-test: $(VENV)/has-test
+lint: $(VENV)/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+quick: lint
+	$(BIN)/python $(PYTEST) $(QUICK) $(ARGS)
+
+test: lint
 	$(BIN)/python $(PYTEST) $(ARGS)
 
 # The lowest release of each dependency is found on its own, and then required. Resolved in one
