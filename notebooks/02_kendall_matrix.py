@@ -335,7 +335,7 @@ assert np.isclose(marginal(X)[0, 1], tau)
 assert behaviour.to_numpy().tolist() == [[1, 1], [1, 1], [0, 1], [1, 0]]
 
 # %% [markdown]
-# Rotating with the data is what lets $K$ share the eigenvectors of $\Sigma$; the marginal matrix in general does not. The disadvantage is in the table's third row. **Kendall's matrix is robust to heavy tails, but it depends on the units of the series.** A series that is measured in small units takes large values and dominates every difference, so the leading eigenvector points along that series alone. This will matter on real data in [chapter 8](08_fred_md.ipynb).
+# Rotating with the data is what lets $K$ share the eigenvectors of $\Sigma$; the marginal matrix in general does not. The disadvantage is in the third row of Table 2.3. **Kendall's matrix is robust to heavy tails, but it depends on the units of the series.** A series that is measured in small units takes large values and dominates every difference, so the leading eigenvector points along that series alone. This will matter on real data in [chapter 8](08_fred_md.ipynb).
 #
 # ## One outlier
 #

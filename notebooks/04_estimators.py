@@ -239,7 +239,7 @@ chapter.figure(
 # \frac{1}{2} \cdot \frac{l_j}{l_{j+1}} \cdot \frac{V_j}{V_{j-1}} \le R_j \le 2 \cdot \frac{l_j}{l_{j+1}} \cdot \frac{V_j}{V_{j-1}} . \tag{4.1}
 # $$
 #
-# **Stage 2: the other ratios stay bounded.** The remainder can only shrink, so $V_j/V_{j-1} \le 1$. By (4.1), then, $R_j$ is at most twice MKER's ratio. By the table above, the $R_j$ with $j \ne r$ are all below one bound that is $O_p(1)$. (Exercise 4 removes the 2, as the paper does.)
+# **Stage 2: the other ratios stay bounded.** The remainder can only shrink, so $V_j/V_{j-1} \le 1$. By (4.1), then, $R_j$ is at most twice MKER's ratio. By the proof for MKER, the $R_j$ with $j \ne r$ are all below one bound that is $O_p(1)$. (Exercise 4 removes the 2, as the paper does.)
 #
 # **Stage 3: the ratio at $r$ grows.** MKER's ratio grows there, but $V_r/V_{r-1}$ might shrink and cancel the growth. That would happen if almost nothing were left after the factors. The shift rules it out. $V_r$ is a sum of $m - r$ eigenvalues, and by fact 3 each is at least $c/\sqrt{m}$, so
 #
@@ -423,6 +423,7 @@ chapter.figure(
     "c_and_kmax",
     "MKER's hit rate in per cent, with $N = T = 60$ and two factors, of which one is dominant.",
     alt="A grid of hit rates. They hardly change with kmax, except at the highest kmax with no shift, and they fall steeply as the shift grows.",
+    shares=grid.rename(index="c = {:g}".format, columns="kmax = {}".format),
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -528,7 +529,7 @@ assert fn.compare(row)["z"].abs().max() < 5
 #
 # ### Exercise 2
 #
-# **Code.** The opening table has an empty entry. Fill it: apply the growth ratio to the shifted Kendall eigenvalues of `Y`, and compare your ratios with the package's `MKGR`.
+# **Code.** The paper pairs only two of the three rules with Kendall's matrix. Apply the third, the growth ratio, to the shifted Kendall eigenvalues of `Y`, and compare your ratios with the package's `MKGR`.
 #
 # [Go to solution 2](#Solution-2)
 #

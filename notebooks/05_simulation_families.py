@@ -210,7 +210,7 @@ assert fn.compare(larger)["z"].abs().max() <= 5
 assert fn.compare(larger.assign(family="t3"))["z"].abs().max() > 5
 
 # %% [markdown]
-# In that table each of our rows stands above the published one. A perfect entry is `3.000(0|0)`.
+# In the long table, each of our rows stands above the published one. A perfect entry is `3.000(0|0)`.
 #
 # ## The answers
 #

@@ -101,7 +101,7 @@ published = pd.Series({"GR": 2, "ER": 2, "MKER": 1, "TCR": 5, "MKTCR": 4})
 assert (stored["counts"] == published).all(axis=None)
 
 # %% [markdown]
-# The left half of the table is exactly the paper's result. The paper chooses among the five counts in two stages. First, ER tends to count too few factors when some are much stronger than others, and here it is below TCR, so the paper prefers TCR and MKTCR. Second, TCR tends to count too many under heavy tails, and here it is above MKTCR. That leaves MKTCR's answer, which is 4.
+# The left half of Table 8.1 is exactly the paper's result. The paper chooses among the five counts in two stages. First, ER tends to count too few factors when some are much stronger than others, and here it is below TCR, so the paper prefers TCR and MKTCR. Second, TCR tends to count too many under heavy tails, and here it is above MKTCR. That leaves MKTCR's answer, which is 4.
 #
 # The paper then repeats the estimate in a **rolling window**: at each month, it counts the factors in the 150 months that end there.
 
@@ -130,11 +130,11 @@ assert len(past) == 559 and (past["ER"] == 2).all()
 assert (past["MKTCR"] == 1).sum() == 155
 
 # %% [markdown]
-# In the paper's vintage, ER is 2 in all 559 windows, as the paper says. TCR and MKTCR change, and the paper links the changes to recessions. We would be cautious about that. Neighbouring windows share all but one month, and a count jumps whenever two similar ratios swap places. An unusual episode can also change the count twice: when it enters the window, and years later when it leaves.
+# In the paper's vintage, ER is 2 in all 559 windows, as the paper says. TCR and MKTCR change, and the paper links the changes to recessions. We would be cautious about that. Neighbouring windows share all but one month, and a count jumps whenever two similar ratios swap places.
 #
 # ## Why four factors? The units of the series
 #
-# An estimate that never changes in 559 windows should make us curious, so we try other ways of preparing the panel. To **standardise** a series is to divide it by its standard deviation. The **MAD**, or median absolute deviation, is a measure of spread that ignores outliers. To **doubly demean** is to remove the mean of each period as well as that of each series. The last two rows of the table each change one thing: the constant $c$, or the unit of the help-wanted index, HWI.
+# An estimate that never changes in 559 windows should make us curious, so we try other ways of preparing the panel. To **standardise** a series is to divide it by its standard deviation. The **MAD**, or median absolute deviation, is a measure of spread that ignores outliers. To **doubly demean** is to remove the mean of each period as well as that of each series. The last two rows of Table 8.3 each change one thing: the constant $c$, or the unit of the help-wanted index, HWI.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the counts under each preprocessing
@@ -281,7 +281,7 @@ assert min(robust_ratios) > 0.98 * max(robust_ratios)
 assert sd_ratios[1] < 0.9 * sd_ratios[0] and sd_ratios[2] < 0.9 * sd_ratios[1]
 
 # %% [markdown]
-# As the month grows, the spectrum of the standardised panel changes shape, while that of the robustly scaled panel hardly moves. Scaling does have a cost when the series already share a unit, which [chapter 10](10_beyond_the_paper.ipynb) measures.
+# As the month grows, the spectrum of the standardised panel changes shape, while that of the robustly scaled panel hardly moves.
 #
 # ## Where the method pays: factors that survive 2020
 #
@@ -432,7 +432,7 @@ assert data_path or 5 < answer.spectrum[1] < 5.5
 # %% [markdown]
 # ## Further reading
 #
-# Section 5 of the paper ([Yu, He and Zhang, 2019](references.md#Yu-2019)) is the study that this chapter repeats. [McCracken and Ng (2016)](references.md#McCracken-2016) describe FRED-MD, its transformation codes and its factors. [Stock and Watson (2002)](references.md#Stock-2002) show how the principal components of such a panel serve in forecasting. Our factors move the series only within the same month. In the **dynamic factor model** of [Forni, Hallin, Lippi and Reichlin (2000)](references.md#Forni-2000) they also act with lags, so its number of factors is a different quantity.
+# Section 5 of the paper ([Yu, He and Zhang, 2019](references.md#Yu-2019)) is the study that this chapter repeats. [McCracken and Ng (2016)](references.md#McCracken-2016) describe FRED-MD, its transformation codes and its factors.
 
 # %% [markdown]
 # ## Solutions

@@ -182,6 +182,7 @@ board = fn.hit_rate(fn.stored("leaderboard"))
 board["part"] = np.where(board["table"].notna(), "the paper's 119 designs", "the 44 new designs")
 overall = board.pivot_table("hit", "estimator", "part", sort=False)
 overall = overall.sort_values("the paper's 119 designs", ascending=False)
+overall.columns.name = None
 chapter.table(
     overall.head(6), "leaders", "The six highest mean hit rates in the paper's designs.", "{:.1%}"
 )

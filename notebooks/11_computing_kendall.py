@@ -420,7 +420,7 @@ assert (growth["panel MB"] + growth["extra MB"]).max() < 1000
 # %% [markdown]
 # Time tends to grow like $T^2$ and like $N$. Memory stays within a small multiple of the panel.
 #
-# Finally, we time one replication of a simulation: drawing a panel with three factors and $N = T = 200$, and applying the five estimators of chapter 4. Any implementation must draw the panel, form one Gram matrix and find two spectra. The time for those steps is a lower bound, which the table calls the *floor*. The package takes less than twice that time.
+# Finally, we time one replication of a simulation: drawing a panel with three factors and $N = T = 200$, and applying the five estimators of chapter 4. Any implementation must draw the panel, form one Gram matrix and find two spectra. The time for those steps is a lower bound, which Table 11.6 calls the *floor*. The package takes less than twice that time.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: one replication against its floor

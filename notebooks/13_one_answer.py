@@ -193,7 +193,7 @@ assert (real["low"] <= 5).all() and real["firm"].sum() == 2
 #
 # ## How the rule works
 #
-# The diagram shows the stages of the rule, and the table after it gives the details and thresholds. The rule uses the covariance eigenvalues of a cleaned panel, and considers up to $k_{\max} = 10$ factors by default. FRED-MD has no wide eigengap, so its count comes from the last branch, the contribution ratio of chapter 4.
+# Figure 13.1 shows the stages of the rule, and Table 13.5 gives the details and thresholds. The rule uses the covariance eigenvalues of a cleaned panel, and considers up to $k_{\max} = 10$ factors by default. FRED-MD has no wide eigengap, so its count comes from the last branch, the contribution ratio of chapter 4.
 #
 # We measure the eigenvalues in multiples of the noise edge. In a large panel of independent errors, the largest eigenvalue is about $(1 + \sqrt{N/T})^2$ times the mean one ([Marchenko and Pastur, 1967](references.md#Marchenko-1967)).
 
@@ -212,7 +212,7 @@ def arrow(ax: Axes, start: tuple[float, float], end: tuple[float, float], label:
 
 
 STAGES = [
-    "1. Clean\nstandardise, impute,\nfilter autocorrelation",
+    "1. Clean\nscale robustly, impute,\nfilter autocorrelation",
     "2. Count\nfind the step in\nthe eigenvalues",
     "3. Cross-validate\nfind the useful\nnumber",
     "4. Look for doubts\nwith none, the\ncount is firm",
@@ -330,7 +330,7 @@ for ax, (title, pairs) in zip(axes, remedies.items(), strict=True):
     after = [in_edges(pair[1], 2) for pair in pairs]
     draw_spectrum(ax, after, color=plots.PALETTE[0], label="after")
     ax.set_title(title)
-axes[0].set_ylabel("noise edges")
+axes[0].set_ylabel("multiple of the noise edge")
 plots.legend(figure)
 chapter.figure(
     figure,
@@ -387,7 +387,7 @@ def draw_gaps(step: float) -> Figure:
     figure, (spectrum, gaps) = plots.panels(2, height=2.8)
     spectrum.axhline(1, color=plots.GREY, ls=":", label="noise edge")
     draw_spectrum(spectrum, [in_edges(X, 3)], color=plots.PALETTE[0])
-    spectrum.set(title="Spectrum", ylabel="noise edges", ylim=(0.5, 15))
+    spectrum.set(title="Spectrum", ylabel="multiple of the noise edge", ylim=(0.5, 15))
 
     widths = gaps_in_slopes(in_edges(X, 3), 3)[:10]
     gaps.bar(range(1, 11), widths, color=np.where(widths >= 4, plots.PALETTE[0], plots.PALETTE[1]))
@@ -396,7 +396,7 @@ def draw_gaps(step: float) -> Figure:
     gaps.set(
         title=f"The last wide eigengap gives {count}", xlabel="eigengap after eigenvalue number"
     )
-    gaps.set(ylabel="slopes", yscale="log", ylim=(0.1, 200), xticks=range(1, 11))
+    gaps.set(ylabel="eigengap over slope", yscale="log", ylim=(0.1, 200), xticks=range(1, 11))
     gaps.yaxis.set_major_formatter("{x:g}")
     gaps.minorticks_off()
     plots.legend(figure)
