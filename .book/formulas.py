@@ -9,16 +9,22 @@ from sphinx.application import Sphinx
 from sphinx.util.logging import getLogger
 
 
+def mathml(tex: str, displayed: bool) -> str:
+    """Return a formula as MathML, after rewriting the commands that Docutils does not know."""
+    tex = re.sub(r"\\[Bb]igg?\b", "", tex).replace(r"\dots", r"\ldots")
+    tex = re.sub(r"\\tag\{(.*?)\}", r"\\qquad \\text{(\1)}", tex)
+    return tex2mathml(tex, as_block=displayed)
+
+
 def add_mathml(app: Sphinx, page: nodes.document, name: str) -> None:
     for formula in list(page.findall(lambda node: isinstance(node, nodes.math | nodes.math_block))):
-        # Docutils knows neither \big nor \dots.
-        tex = re.sub(r"\\[Bb]igg?\b", "", formula.astext()).replace(r"\dots", r"\ldots")
+        tex = formula.astext()
         try:
-            mathml = tex2mathml(tex, as_block=isinstance(formula, nodes.math_block))
+            markup = mathml(tex, isinstance(formula, nodes.math_block))
         except MathError as error:
             getLogger(__name__).warning(f"{error} Write this another way: {tex}", location=name)
         else:
-            spare = nodes.raw("", f"<noscript>{mathml}</noscript>", format="html")
+            spare = nodes.raw("", f"<noscript>{markup}</noscript>", format="html")
             formula.parent.insert(formula.parent.index(formula) + 1, spare)
 
 

@@ -1,9 +1,9 @@
 """A Sphinx extension that shows a chapter's slider on another page."""
 
-import json
 from pathlib import Path
 
 from docutils import nodes
+from saved import saved
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
@@ -16,10 +16,8 @@ class Slider(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         _, notebook = self.env.relfn2path(self.arguments[0])
-        cells = json.loads(Path(notebook).read_bytes())["cells"]
-        outputs = [output for cell in cells for output in cell.get("outputs", [])]
-        pages = ["".join(output.get("data", {}).get("text/html", "")) for output in outputs]
-        sliders = [page for page in pages if page.startswith("<fn-slider")]
+        figures = saved(Path(notebook), "figure").values()
+        sliders = [figure.data["text/html"] for figure in figures if "text/html" in figure.data]
         if not sliders:
             raise self.error(f"{self.arguments[0]} has no saved slider. Run `make refresh`.")
         (words,) = self.parse_content_to_nodes()

@@ -1,16 +1,15 @@
-"""Make a reveal.js deck of each chapter: ``python .book/slides.py SITE FOLDER [CHAPTER ...]``."""
+"""Build the decks in notebooks/slides: ``python .book/slides.py SITE FOLDER [CHAPTER ...]``."""
 
 import argparse
-import copy
 import shutil
 import sys
 from importlib.resources import files
 from pathlib import Path
 
-from bs4 import Tag
 from chromium import NoChromium, clipped, load, offline_tab
-from lecture import blocks_of, slides_of
-from pages import CLASSROOM, TEMPLATES, Page, markup_of, read_body, read_pages, remove
+from deck import read_deck
+from pages import CLASSROOM, TEMPLATES, read_body, read_pages
+from saved import NOTEBOOKS
 
 SIZE = 1280, 720  # pixels; reveal.js scales a slide to the screen
 REVEAL = Path(str(files("sphinx_revealjs"))) / "_static" / "revealjs"
@@ -36,47 +35,24 @@ def _copy(source: Path, target: Path) -> None:
         shutil.copyfile(source, target)
 
 
-def write_deck(chapter: Page, book: str, site: Path, folder: Path) -> Path:
-    """Write a chapter's deck, and copy its pictures."""
-    for link in chapter.body.select("a[href]"):  # the site may not have come along
-        link.unwrap()
-    remove(chapter.body, "picture > source")  # a phone's stacked panels do not suit a slide
-    for image in chapter.body.select("img[src^='../']"):
-        name = f"pictures/{Path(image['src']).name}"
-        _copy(site / "notebooks" / image["src"], folder / name)
-        image["src"] = name
-
-    deck = TEMPLATES.get_template("deck.html").render(
-        book=book,
-        chapter=chapter,
-        introduction=[block for block in blocks_of(chapter.body) if block.name == "p"],
-        slides=slides_of(chapter.body),
-        size=SIZE,
-        markup_of=markup_of,
-        in_notes=_in_notes,
-    )
-    file = folder / f"{chapter.name}.html"
-    file.write_text(deck, encoding="utf-8")
-    return file
-
-
-def _in_notes(block: Tag) -> str:
-    """Return a block's HTML with its formulas in MathML: the speaker's window has no MathJax."""
-    block = copy.copy(block)
-    remove(block, ".math")
-    for spare in block.select("noscript"):
-        spare.unwrap()
-    return str(block)
-
-
 def make_decks(site: Path, folder: Path, wanted: list[str]) -> list[Path]:
-    """Write the decks and their index, and return the decks."""
+    """Write the decks and their index, and return the decks. A faulty deck stops it all."""
     chapters = [page for page in read_pages(site, wanted) if page.is_chapter]
     book = read_body(site / "index.html").h1.text
+    decks = {}
+    for chapter in chapters:
+        source = NOTEBOOKS / "slides" / f"{chapter.name}.md"
+        slides = read_deck(source, NOTEBOOKS / f"{chapter.name}.ipynb")
+        decks[folder / f"{chapter.name}.html"] = TEMPLATES.get_template("deck.html").render(
+            book=book, chapter=chapter, slides=slides, size=SIZE
+        )
+
     copy_libraries(site, folder)
     index = TEMPLATES.get_template("decks.html").render(book=book, chapters=chapters)
     (folder / "index.html").write_text(index, encoding="utf-8")
-    return [write_deck(chapter, book, site, folder) for chapter in chapters]
+    for file, deck in decks.items():
+        file.write_text(deck, encoding="utf-8")
+    return list(decks)
 
 
 def overflowing(decks: list[Path]) -> list[str]:
@@ -85,7 +61,7 @@ def overflowing(decks: list[Path]) -> list[str]:
     with offline_tab(*SIZE) as tab:
         for deck in decks:
             load(tab, deck)
-            tab.wait_for_selector(".reveal.fitted")
+            tab.wait_for_selector(".reveal.ready")
             faults += [f"{deck.name}#/{fault}" for fault in clipped(tab, ".slides > section")]
     return faults
 

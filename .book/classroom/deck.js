@@ -1,30 +1,13 @@
-// Starts a deck once MathJax has set its formulas, and fits each slide with this machine's fonts.
-const LARGEST = 1.2;  // a slide with little on it has larger type
-const SMALLEST = 0.7;  // of the usual type: anything less cannot be read from the back of a room
-const TALL = 0.62;  // a picture with more height than this to its width is larger beside the text
-
-function overflows(box) {
-  return box.scrollHeight > box.clientHeight || box.scrollWidth > box.clientWidth;
-}
-
-function fit(slide) {
-  const picture = slide.querySelector("img");
-  slide.classList.toggle("tall", picture?.naturalHeight > TALL * picture?.naturalWidth);
-  for (let size = picture ? 1 : LARGEST; size >= SMALLEST; size -= 0.05) {
-    slide.style.fontSize = `${size}em`;
-    if (!overflows(slide)) break;
-  }
-}
-
+// Starts a deck once MathJax has set its formulas.
 function moveSlider(stops) {
   const slider = Reveal.getCurrentSlide().querySelector("input");
   slider?.stepUp(stops);
   slider?.dispatchEvent(new Event("input"));
 }
 
-async function start() {
+function start() {
   const deck = document.querySelector(".reveal");
-  await Reveal.initialize({
+  return Reveal.initialize({
     width: Number(deck.dataset.width),
     height: Number(deck.dataset.height),
     margin: 0.06,
@@ -40,10 +23,6 @@ async function start() {
     keyboard: {38: () => moveSlider(1), 40: () => moveSlider(-1)},  // up and down
     plugins: [RevealNotes],
   });
-  await Promise.allSettled([...document.images].map(image => image.decode()));
-  await document.fonts.ready;
-  Reveal.getSlides().forEach(fit);
-  deck.classList.add("fitted");
 }
 
 // A slider that was dragged gives the keys back, or a presenter's clicker would stop working.
@@ -53,6 +32,6 @@ document.querySelectorAll("fn-slider").forEach(it => it.setAttribute("data-preve
 
 window.MathJax = {
   options: {processHtmlClass: "math", enableMenu: false},
-  chtml: {matchFontHeight: false, scale: 1.1},
+  chtml: {matchFontHeight: false, scale: 1.12},
   startup: {pageReady: () => MathJax.startup.defaultPageReady().then(start)},
 };

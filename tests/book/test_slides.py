@@ -1,6 +1,8 @@
-"""One chapter's deck: what it takes from the notebook, and how it behaves with no network."""
+"""The decks: their form, what they take from the notebooks, and how they behave offline."""
 
+import base64
 import re
+import shutil
 from pathlib import Path
 
 import nbformat
@@ -8,11 +10,11 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+import factornb as fn
+
 ROOT = Path(__file__).resolve().parents[2]
+CHAPTERS = [path.stem for path in sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))]
 NAME = "02_kendall_matrix"
-CELLS = nbformat.read(ROOT / "notebooks" / f"{NAME}.ipynb", 4).cells
-PROSE = "\n\n".join(cell.source for cell in CELLS if cell.cell_type == "markdown")
-LESSON = PROSE.partition("## Exercises")[0]
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +23,7 @@ def decks(book, run, tmp_path_factory):
     folder = tmp_path_factory.mktemp("decks")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CHROMIUM", str(folder / "absent"))
-        done = run("slides.py", book, folder / "made", "02")
+        done = run("slides.py", book, folder / "made")
     (line,) = done.stderr.splitlines()
     assert done.returncode == 0 and "not checked" in line and "Chromium was not found" in line
     return (folder / "made").rename(folder / "carried")
@@ -31,43 +33,133 @@ def decks(book, run, tmp_path_factory):
 def deck(visit, decks):
     page = visit("index", folder=decks)
     page.get_by_role("link", name="2. Kendall’s matrix").click()
-    page.wait_for_selector(".reveal.fitted")
+    page.wait_for_selector(".reveal.ready")
     return page
 
 
-def letters(text):
-    return re.sub("[^a-zA-Z]", "", text)
+@pytest.fixture
+def build(book, run, tmp_path):
+    """Build one chapter's deck from a teacher's own text, in a copy of the project."""
+
+    def build(text, name=NAME):
+        shutil.copytree(ROOT / ".book", tmp_path / ".book")
+        (tmp_path / "notebooks" / "slides").mkdir(parents=True)
+        shutil.copy(ROOT / "notebooks" / f"{name}.ipynb", tmp_path / "notebooks")
+        shutil.copy(ROOT / "notebooks" / "the_case.png", tmp_path / "notebooks" / "slides")
+        source = tmp_path / "notebooks" / "slides" / f"{name}.md"
+        source.write_text(f"# Mine\n\n## A slide\n\n{text}\n", encoding="utf-8")
+        return run("slides.py", book, tmp_path / "made", name, root=tmp_path)
+
+    return build
 
 
-def test_a_deck_has_each_formula_under_its_words_each_figure_and_the_summary(decks):
-    page = BeautifulSoup((decks / f"{NAME}.html").read_text(encoding="utf-8"), "html.parser")
-    formulas = page.select("section > div.math")
-    written = re.findall(r"\$\$\n(.*?)\n\$\$", LESSON, re.DOTALL)
-    assert [formula.text.strip() for formula in formulas] == [rf"\[{tex}\]" for tex in written]
-    for formula, tex in zip(formulas, written, strict=True):
-        before = letters(re.sub(r"\]\(.*?\)", "", LESSON.partition(f"$$\n{tex}\n$$")[0]))
-        assert before.endswith(letters(formula.find_previous_sibling().text)[-12:])
-        assert formula.find_previous_sibling("p")
-
-    shown = [output for cell in CELLS for output in cell.get("outputs", [])]
-    alts = [o.metadata["image/png"]["alt"] for o in shown if "image/png" in o.get("data", {})]
-    assert [image["alt"] for image in page.select("section img")] == alts
-
-    last = page.select("section")[-1]
-    assert last.h2.text == "Summary"
-    assert len(last("li")) == LESSON.partition("## Summary")[2].count("\n- ")
-    assert "The matrix is older than the paper" in "".join(note.text for note in page("aside"))
+def slides_of(folder, name):
+    text = (folder / f"{name}.html").read_text(encoding="utf-8")
+    return BeautifulSoup(text, "html.parser").select("section")
 
 
-def test_every_slide_fits_and_shows_its_pictures_and_formulas(deck):
+def cells_of(table):
+    return [[cell.text.strip() for cell in row(["th", "td"])] for row in table("tr")]
+
+
+def test_every_deck_is_one_lecture_with_notes_and_a_question(decks):
+    for name in CHAPTERS:
+        slides = slides_of(decks, name)
+        assert 8 <= len(slides) <= 16, name
+        assert sum(bool(slide.select(".answer")) for slide in slides) in (1, 2), name
+        for slide in slides:
+            where = f"{name}, {slide['id']}"
+            notes = slide.aside.extract().text
+            assert len(notes.split()) >= 8 and not re.search(r"[\\$]", notes), where
+            assert len(slide.select("figure, table, div.math, ul, ol")) <= 1, where
+            for formula in slide.select(".math"):
+                formula.string = "formula"
+            for other in slide.select(".asleep, script, style"):
+                other.extract()
+            assert len(slide.get_text(" ").split()) <= 70, where
+
+
+def test_every_slide_of_every_deck_fits(book, chromium, run, tmp_path):
+    done = run("slides.py", book, tmp_path)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_a_figure_is_the_one_that_the_notebook_saved(decks):
+    cells = nbformat.read(ROOT / "notebooks" / f"{NAME}.ipynb", 4).cells
+    shown = [
+        output.data for cell in cells for output in cell.get("outputs", []) if "data" in output
+    ]
+    (angles,) = [data for data in shown if data["text/plain"] == "<Figure: angles>"]
+    (slide,) = [s for s in slides_of(decks, NAME) if "every radius" in s.text]
+    assert slide.img["src"] == f"data:image/png;base64,{angles['image/png']}"
+
+
+def test_part_of_a_table_has_the_right_numbers_under_the_right_headings(build, tmp_path):
+    name = "05_simulation_families"
+    build("{table: hit_rates, rows: [cauchy, t3], columns: [50, 200, ER, TCR]}", name)
+    table = slides_of(tmp_path / "made", name)[1].table
+    sizes, methods, *rows = cells_of(table)
+    assert sizes == ["N", "50", "200"] and methods == ["estimator", "ER", "TCR", "ER", "TCR"]
+    assert [cell["colspan"] for cell in table.tr("th")] == ["1", "2", "2"]
+    study = fn.hit_rate(fn.stored("paper").query("scenario == 'A'"))
+    hits = study.set_index(["family", "N", "estimator"])["hit"]
+    assert rows == [
+        [family, *(f"{100 * hits[family, N, m]:.0f}" for N in (50, 200) for m in ("ER", "TCR"))]
+        for family in ("cauchy", "t3")
+    ]
+
+
+def test_part_of_a_heat_map_has_the_studys_hit_rates(build, tmp_path):
+    name = "10_beyond_the_paper"
+    build("{figure: leaderboard_new, rows: [MKTCR, ED], columns: [outliers]}", name)
+    study = fn.hit_rate(fn.stored("leaderboard").query("scenario == 'outliers'"))
+    hits = study.groupby("estimator")["hit"].mean()
+    assert cells_of(slides_of(tmp_path / "made", name)[1].table) == [
+        ["", "outliers"],
+        ["MKTCR", f"{hits['MKTCR']:.0%}"],
+        ["ED", f"{hits['ED']:.0%}"],
+    ]
+
+
+def test_a_teachers_text_stays_text_and_their_picture_comes_along(build, tmp_path):
+    done = build("It costs $5 or $6, if <b> & $a<b$.\n\n![The case](the_case.png)")
+    slide = slides_of(tmp_path / "made", NAME)[1]
+    assert done.returncode == 0 and slide.p.text == r"It costs $5 or $6, if <b> & \(a<b\)."
+    picture = base64.b64decode(slide.img["src"].partition(",")[2])
+    assert picture == (ROOT / "notebooks" / "the_case.png").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("{figure: angels}", "The choices are 'spatial_signs', 'angles'"),
+        ("{table: angles}", "'angles' is no table"),
+        ("{table: turns, rows: [Kendall]}", "'Kendall' is no row"),
+        ("{table: turns, columns: [distance 6]}", "'distance 6' is no column"),
+        ("{table: turns, rows: covariance}", "square brackets"),
+        ("{figure: angles, rows: [normal]}", "so it cannot be cut"),
+        ("{figur: angles}", "Write {figure: NAME}"),
+        ("{figure: angles", "Write {figure: NAME}"),
+        ("![Gone](gone.png)", "There is no file"),
+    ],
+)
+def test_an_unknown_name_fails_the_build_before_anything_is_written(build, tmp_path, text, cause):
+    done = build(text)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 1 and f"{NAME}.md, line 5: " in line and cause in line
+    assert not (tmp_path / "made").exists()
+
+
+def test_an_answer_waits_for_the_next_key(deck):
+    name = deck.locator("section:has(.answer)").first.get_attribute("id")
     slide = deck.locator("section.present")
-    for _ in range(deck.locator(".slides > section").count()):
-        assert slide.evaluate("slide => slide.scrollHeight <= 720 && slide.scrollWidth <= 1280")
+    while slide.get_attribute("id") != name:
         assert "\\" not in slide.inner_text()
-        assert slide.locator("img").evaluate_all("all => all.every(it => it.naturalWidth > 600)")
-        expect(slide.locator("h1, h2, h3")).to_have_css("text-transform", "none")
         deck.keyboard.press("ArrowRight")
-    expect(slide.locator("h2")).to_have_text("Summary")
+    expect(slide.locator(".answer")).to_be_hidden()
+    deck.keyboard.press("ArrowRight")
+    expect(slide).to_have_id(name)
+    expect(slide.locator(".answer mjx-container").first).to_be_visible()
 
 
 def test_a_slider_moves_and_then_gives_the_keys_back(deck):
@@ -87,11 +179,13 @@ def test_a_slider_moves_and_then_gives_the_keys_back(deck):
 
 
 @pytest.mark.usefixtures("chromium")
-def test_a_formula_wider_than_a_slide_fails_the_build(edited, run, tmp_path):
-    site = edited(r"\[K = E", r"\[K = " + "x + " * 40 + "E")
-    done = run("slides.py", site, tmp_path / "slides", "02")
-    _, fault = done.stderr.splitlines()
-    assert done.returncode == 1 and fault.startswith(f"{NAME}.html#/slide-")
+@pytest.mark.parametrize(
+    "text", ["$$" + "x + " * 40 + "y$$", "- A point\n" * 14], ids=["wide", "tall"]
+)
+def test_a_slide_that_overflows_fails_the_build(build, text):
+    done = build(text)
+    _, fault, *_ = done.stderr.splitlines()
+    assert done.returncode == 1 and fault.startswith(f"{NAME}.html#/slide-2")
 
 
 def test_an_unknown_chapter_is_refused(book, run, tmp_path):
