@@ -1,13 +1,14 @@
 """The site's pages bound as one document, with the solutions at the back."""
 
-import html
+import re
+from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
 from bs4 import Tag
 from pages import TEMPLATES, Page, element, markup_of, read_body, remove, words
 
-NOT_THE_LESSON = ("Drawing:", "Check:")  # how the titles of such folds begin
+NOT_THE_LESSON = ("Set-up", "Drawing", "Check")  # how the titles of such folds begin
 
 
 class Heading(NamedTuple):
@@ -23,18 +24,16 @@ def bind(site: Path, pages: list[Page]) -> tuple[str, list[Heading]]:
     """Return the book as one HTML page, with blanks for the page numbers, and its headings."""
     for page in pages:
         _keep_the_lesson(page.body)
+        _quote_page_numbers(page.body)
         _prefix_anchors(page)
     chapters = [page for page in pages if page.is_chapter]
     pages = [*chapters, *_solutions(chapters), *(page for page in pages if not page.is_chapter)]
     _point_links_inside(pages)
 
     headings = {page.name: _headings(page) for page in pages}
-    address = site.resolve().as_uri()
-    for page in pages:
-        for image in page.body.select("img[src^='../']"):
-            image["src"] = f"{address}/notebooks/{image['src']}"
     document = TEMPLATES.get_template("book.html").render(
-        site=address,
+        site=site.resolve().as_uri(),
+        version=version("factornb"),
         front=read_body(site / "index.html"),
         pages=pages,
         headings=headings,
@@ -44,7 +43,7 @@ def bind(site: Path, pages: list[Page]) -> tuple[str, list[Heading]]:
 
 
 def _keep_the_lesson(body: Tag) -> None:
-    """Drop the code that only draws or checks, and open all other folds: paper has no click."""
+    """Drop the code that only sets up, draws or checks, and open all the other folds."""
     for fold in body.select("details.fold"):
         if fold.summary.text.startswith(NOT_THE_LESSON):
             fold.extract()
@@ -53,6 +52,15 @@ def _keep_the_lesson(body: Tag) -> None:
             cell.extract()
     for fold in body.select("details"):
         fold["open"] = ""
+
+
+def _quote_page_numbers(body: Tag) -> None:
+    """Turn the links between the exercises and their solutions into references to pages."""
+    for start, what in {"#solution-": "solution", "#exercise-": "exercise"}.items():
+        for link in body.select(f"p > a[href^='{start}']"):
+            link.string = f"The {what} is on page "
+            link.append(element('<span class="folio"></span>'))
+            link.parent["class"] = "see"
 
 
 def _prefix_anchors(page: Page) -> None:
@@ -85,34 +93,23 @@ def _solutions(chapters: list[Page]) -> list[Page]:
     """Move the chapters' solutions to a page of their own, if they have any."""
     body = element('<section><h1 id="solutions--all">Solutions</h1></section>')
     for chapter in chapters:
-        folds = [fold for fold in chapter.body("details") if fold.summary.text == "Solution"]
-        if not folds:
-            continue
-        title = html.escape(chapter.title)
-        section = element(f'<section><h2 id="solutions--{chapter.name}">{title}</h2></section>')
-        for number, fold in enumerate(folds, 1):
-            _move_solution(fold, f"{int(chapter.name[:2])}.{number}", section)
-        body.append(section)
+        heading = chapter.body.find(id=f"{chapter.name}--solutions")
+        if heading:
+            heading.string = chapter.title
+            body.append(heading.parent)
     if not body.h2:
         return []
     return [Page("solutions", "Reference", body)]
 
 
-def _move_solution(fold: Tag, number: str, section: Tag) -> None:
-    """Put a solution at the end of a section, and leave its page number under the exercise."""
-    fold.summary["id"] = f"solution-{number}"
-    fold.summary.string = f"Exercise {number}"
-    link = f'<a href="#solution-{number}">Solution on page <span class="folio"></span></a>'
-    fold.replace_with(element(f'<p class="see">{link}</p>'))
-    section.append(fold)
-
-
 def _headings(page: Page) -> list[Heading]:
-    """Return a page's title and section headings. The bibliography's are only its keys."""
+    """Return a page's title and section headings, without numbered exercises or citation keys."""
     tags = "h1" if page.name == "references" else "h1, h2, h3"
     headings = []
     for tag in page.body.select(tags):
         text = words(tag)
+        if re.fullmatch(r"(Exercise|Solution) \d+", text):
+            continue
         remove(tag, "noscript")
         headings.append(Heading(int(tag.name[1]), text, tag.decode_contents(), tag["id"]))
     return headings

@@ -20,6 +20,9 @@ def stage(source: Path) -> None:
                 target = source / page.relative_to(ROOT)
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(page, target)
+    # The README links to paper.py, which the site offers as a download.
+    (source / "factornb").mkdir()
+    shutil.copyfile(ROOT / "factornb" / "paper.py", source / "factornb" / "paper.py")
     for name in ("index.md", "api.rst"):
         shutil.copyfile(HERE / name, source / name)
     # The front page stands in for the README's title and picture.

@@ -1,4 +1,4 @@
-"""A Sphinx extension that lays out the chapters' code cells: figures, folds and solutions."""
+"""A Sphinx extension that lays out the chapters' code cells: figures, tables and folds."""
 
 import html
 import json
@@ -46,19 +46,14 @@ def mark_long_cells(output: nodes.container) -> None:
 
 
 def fold(cell: nodes.container) -> None:
-    """Fold a cell under its first comment. A solution's cell joins the prose that it follows."""
-    whole = cell.attributes.pop("hide_mode") == "all"
+    """Fold a cell's code under its first comment. Its outputs stay in view."""
+    del cell["hide_mode"]
     code, title = cell.next_node(nodes.literal_block), "Code"
     if titled := re.fullmatch(r"# (.*?)\n+(.*)", code.astext(), re.DOTALL):
         title, code.rawsource = titled.groups()
         code[:] = [nodes.Text(code.rawsource)]
-    before = cell.previous_sibling()
-    if whole and isinstance(before, nodes.raw) and before.astext().strip() == "</details>":
-        cell.parent.remove(before)
-        cell.parent.insert(cell.parent.index(cell) + 1, before)
-    else:
-        cell.insert(len(cell) if whole else 1, raw("</details>"))
-        cell.insert(0, raw(f'<details class="fold"><summary>{html.escape(title)}</summary>'))
+    cell.insert(1, raw("</details>"))
+    cell.insert(0, raw(f'<details class="fold"><summary>{html.escape(title)}</summary>'))
 
 
 class LayOut(SphinxPostTransform):

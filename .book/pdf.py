@@ -13,6 +13,7 @@ from pages import read_pages
 from playwright.sync_api import Page
 from pypdf import PdfReader, PdfWriter
 from pypdf.generic import Fit
+from vectors import use_vectors
 
 from factornb.files import write_atomic
 
@@ -68,7 +69,11 @@ def with_bookmarks(printed: bytes, headings: list[Heading]) -> bytes:
 def make_pdf(site: Path, file: Path, wanted: list[str]) -> list[str]:
     """Write the PDF, and return a description of each thing that is clipped in it."""
     with offline_tab(*TEXT_AREA) as tab, tempfile.TemporaryDirectory() as scratch:
-        document, headings = bind(site, read_pages(site, wanted))
+        pages = read_pages(site, wanted)
+        for page in pages:
+            if page.is_chapter:
+                use_vectors(page, Path(scratch))
+        document, headings = bind(site, pages)
         source = Path(scratch) / "book.html"
         source.write_text(document, encoding="utf-8")
         tab.emulate_media(media="print")

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from importlib.metadata import version
 from pathlib import Path
 
 import nbformat
@@ -11,7 +12,7 @@ from pypdf import PdfReader
 ROOT = Path(__file__).resolve().parents[2]
 CELLS = nbformat.read(ROOT / "notebooks" / "02_kendall_matrix.ipynb", 4).cells
 PROSE = "\n".join(cell.source for cell in CELLS if cell.cell_type == "markdown")
-SECTIONS = re.findall(r"^## (.*)", PROSE.replace("'", "’"), re.MULTILINE)
+SECTIONS = re.findall(r"^## (.*)", PROSE.replace("'", "’"), re.MULTILINE)[:-1]  # not Solutions
 
 
 def squeezed(text):
@@ -29,6 +30,8 @@ def test_the_pdf_has_the_whole_lesson_and_true_page_numbers(book, chromium, run,
     reader = PdfReader(tmp_path / "book.pdf")
     title, contents, *_ = pages = text_of(reader)
     assert title.startswith("Countingfactorsunderheavytails")
+    for fact in (version("factornb"), "MITlicence", "Yu,YongHeandXinshengZhang(2019)"):
+        assert fact in title
 
     chapter, sections, *rest = reader.outline
     back = [mark for mark in rest if not isinstance(mark, list)]
@@ -46,17 +49,24 @@ def test_the_pdf_has_the_whole_lesson_and_true_page_numbers(book, chromium, run,
         bodies.append(page[margins.end() :])
     whole = "".join(bodies)
 
-    quoted = re.findall(r"Solutiononpage(\d+?)(?=\d\.|\D)", whole)
-    assert len(quoted) == PROSE.count("<summary>Solution")
-    for exercise, number in enumerate(quoted, 1):
-        assert f"Exercise2.{exercise}" in pages[int(number) - 1]
+    for what in ("Solution", "Exercise"):
+        quoted = re.findall(rf"The{what.lower()}isonpage(\d+)", whole)
+        assert len(quoted) == PROSE.count("### Solution") == 3
+        for exercise, number in enumerate(quoted, 1):
+            assert f"{what}{exercise}" in pages[int(number) - 1]
 
     for cell in CELLS:
         if cell.cell_type == "code" and "hide-input" not in cell.metadata.get("tags", []):
             for line in cell.source.splitlines():
                 assert line.startswith("# Solution") or squeezed(line) in whole
-    assert "chapter.figure(" not in whole and "Towakeit" not in whole
-    assert sum(len(page.images) for page in reader.pages[2:]) == whole.count("Figure2.")
+    assert "chapter.figure(" not in whole and "importfactornb" not in whole
+    assert not re.search("(?i)click|slide", whole)
+
+    # The figures are there, and are drawn with curves: no page holds a bitmap.
+    curves = [page.get_contents().get_data().count(b" c\n") for page in reader.pages]
+    with_figure = [bool(re.search(r"Figure2\.\d\.", page)) for page in pages]
+    assert [count > 1000 for count in curves] == with_figure and sum(with_figure) == 3
+    assert not any(page.images for page in reader.pages)
 
 
 @pytest.mark.usefixtures("chromium")

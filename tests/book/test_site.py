@@ -50,16 +50,40 @@ def test_a_page_has_its_notebooks_figures_folds_and_formulas(book, name):
     assert [fold.summary.text for fold in folds] == titles
     assert all(fold.pre and not fold.select(".cell_output") for fold in folds)
 
-    solutions = article.select(".tag_hide-cell")
+    solutions = article.select("#solutions .tag_hide-cell > .cell_output")
     assert len(solutions) == sum("hide-cell" in tags for tags, _ in tagged)
-    for solution in solutions:  # one click opens the prose, the code and the result
-        assert [fold.summary.text for fold in solution.find_parents("details")] == ["Solution"]
-        assert solution.select(":scope > .cell_output")
+    for number in range(1, len(solutions) + 1):
+        assert article.select(f"#exercise-{number} a[href='#solution-{number}']")
+        assert article.select(f"#solution-{number} a[href='#exercise-{number}']")
+
+    tables = sum("name" in output.get("metadata", {}).get("text/html", {}) for output in shown)
+    labels = [label.text for label in article.select(".cell_output > p > strong:first-child")]
+    assert labels == [f"Table {int(name[:2])}.{number}." for number in range(1, tables + 1)]
 
     assert len(article.select(".math + noscript > math")) == len(article.select(".math"))
     for literal in article.select(".math, pre, code, .text_html"):
         literal.extract()
     assert not re.findall(r"\$\S.{0,20}|\\[a-z]+", article.text)
+
+
+def test_every_cited_table_figure_and_equation_has_that_number(book):
+    pages = [read(book, f"notebooks/{name}").article for name in CHAPTERS]
+    bold = {label.text.rstrip(".") for page in pages for label in page("strong")}
+    cited = re.findall(r"(?:Table|Figure) \d+\.\d+", " ".join(page.text for page in pages))
+    assert cited and set(cited) <= bold
+    prose = "\n".join(
+        cell.source
+        for name in CHAPTERS
+        for cell in nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
+        if cell.cell_type == "markdown"
+    )
+    numbered = re.findall(r"\\tag\{(.*?)\}", prose)
+    assert sorted(set(re.findall(r" \((\d+\.\d)\)", prose))) == sorted(numbered)
+
+
+def test_an_equation_shows_its_number_with_and_without_scripts(visit):
+    expect(visit(START).locator("mjx-labels")).to_have_count(1)
+    expect(visit(START, scripts=False).locator("math", has_text="(0.1)")).to_be_visible()
 
 
 def test_the_api_page_lists_every_public_name_with_its_source(book):
@@ -76,6 +100,8 @@ def test_the_api_page_lists_every_public_name_with_its_source(book):
 
 def test_a_broken_link_fails_the_book(tmp_path, run):
     shutil.copytree(ROOT / ".book", tmp_path / ".book")
+    (tmp_path / "factornb").mkdir()
+    (tmp_path / "factornb" / "paper.py").touch()
     (tmp_path / "README.md").write_text("# Title\n\n[gone](notebooks/99_gone.ipynb)\n")
     (tmp_path / ".book" / "index.md").write_text("# Front\n```{toctree}\nREADME\napi\n```\n")
     (tmp_path / ".book" / "api.rst").write_text("API\n===\n")
