@@ -111,7 +111,7 @@ def store(name: str, folder: Path, *, source: Path | None = None, **running: Any
 
 
 def fred_study(panel: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Return the tables of chapter 8 for one transformed vintage, with gaps filled by the mean."""
+    """Return the tables of chapter 8 for one transformed vintage, imputing by series means."""
     filled = panel.fillna(panel.mean())
     by_kmax = {kmax: estimate(filled, kmax, demean="none").counts for kmax in PAPER_KMAX}
     series = tail_summary(filled)[["kurtosis"]].assign(variance=filled.var() / filled.var().sum())

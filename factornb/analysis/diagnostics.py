@@ -26,7 +26,7 @@ def square_shares(panel: pd.DataFrame) -> Array:
 
 
 def tail_summary(Y: Any) -> pd.DataFrame:
-    """Describe each series' tails, ignoring gaps.
+    """Describe each series' tails, ignoring missing values.
 
     Returns
     -------

@@ -130,7 +130,7 @@ def _check_something_varies(values: Array, demean: str) -> None:
 def rolling_estimate(Y: Any, window: int = 150, *, step: int = 1, **options: Any) -> pd.DataFrame:
     """Estimate the number of factors in each window of consecutive periods.
 
-    Scaling, demeaning and filling happen inside each window, so no count looks ahead.
+    Scaling, demeaning and imputation happen inside each window, so no count looks ahead.
 
     Parameters
     ----------

@@ -20,7 +20,7 @@ SHORTEST_BLOCK = 2  # single periods are left out anyway
 def influence(
     Y: Any, *, periods: int = 5, blocks: int = 3, block: int | None = None, **options: Any
 ) -> pd.DataFrame:
-    """Count again without the most extreme periods and blocks, scaling and filling afresh.
+    """Count again without the most extreme periods and blocks, scaling and imputing afresh.
 
     A period is extreme if it holds a large share of the series' sums of squares. The most extreme
     are left out one at a time and then together; after them, the most extreme blocks in turn.

@@ -119,7 +119,7 @@ def _loading(frame: FrameType) -> bool:
 
 
 def expect(found: Any, wanted: Any, what: str, within: float = 1e-8) -> None:
-    """Fail unless the shapes agree, gaps are in the same places and the numbers are close.
+    """Fail unless the shapes agree, the same values are missing and the numbers are close.
 
     The message says what was being checked, and leaves out the wanted values.
 

@@ -1,4 +1,4 @@
-"""Samplers for elliptical laws and for Azzalini's skew t.
+"""Samplers for elliptical distributions and for Azzalini's skew t.
 
 Each returns n draws as the rows of an array. ``scatter`` is a positive semi-definite matrix, or
 a whole number d for the d x d identity. ``rng`` is a NumPy generator or a seed.
@@ -54,7 +54,7 @@ def sample_elliptical(
 
 
 def sample_gaussian(n: int, scatter: Any, *, location: Any = 0.0, rng: Seed = None) -> Array:
-    """Draw from the normal law, whose scatter matrix is its covariance."""
+    """Draw from the normal distribution, whose scatter matrix is its covariance."""
     return _shift(_normal(n, scatter, np.random.default_rng(rng))[1], location)
 
 

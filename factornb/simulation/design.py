@@ -32,7 +32,7 @@ def _joint_t(rng: np.random.Generator, n: int, r: int, N: int, df: float) -> Arr
 
 
 def _skew_t(rng: np.random.Generator, n: int, r: int, N: int, df: float) -> Array:
-    """Draw factors and shocks from one skew t law."""
+    """Draw factors and shocks from one skew t distribution."""
     return sample_skew_t(n, r + N, SLANT, df, rng=rng)
 
 
@@ -46,8 +46,8 @@ def _cellwise_t(rng: np.random.Generator, n: int, r: int, N: int, df: float) -> 
     return rng.standard_t(df, (n, r + N))
 
 
-# A law draws n rows of r factors and N shocks. The number is its fixed degrees of freedom:
-# infinite for the normal law, None where the design supplies them.
+# A distribution draws n rows of r factors and N shocks. The number is its fixed degrees of freedom:
+# infinite for the normal distribution, None where the design supplies them.
 FAMILIES: dict[str, tuple[Law, float | None]] = {
     "gaussian": (_gaussian, math.inf),
     "t3": (_joint_t, 3),
@@ -74,8 +74,8 @@ class Design:
     N, T, r : int
         Series, periods and true factors. Loadings are standard normal and drawn afresh.
     family : str
-        The law of factors and shocks: ``gaussian``; ``t3``, ``t2``, ``cauchy`` (one radius per
-        period); ``skew_t3``; ``ind_t3`` (one radius for factors, one for shocks); ``cell_t3``,
+        The distribution of factors and shocks: ``gaussian``; ``t3``, ``t2``, ``cauchy`` (one radius
+        per period); ``skew_t3``; ``ind_t3`` (one radius for factors, one for shocks); ``cell_t3``,
         ``cell_t2``, ``cell_cauchy`` (every cell independent). ``t``, ``skew_t``, ``ind_t`` and
         ``cell_t`` take ``df``.
     df : float, optional
@@ -214,12 +214,12 @@ class Design:
         return loadings
 
     def _factors_and_errors(self, rng: np.random.Generator) -> tuple[Array, Array]:
-        """Draw both at once, as an elliptical law gives them one radius, and add their memory."""
-        law, fixed_df = FAMILIES[self.family]
+        """Draw both at once, so that they can share a radius, and add their serial correlation."""
+        distribution, fixed_df = FAMILIES[self.family]
         burn = 0
         if self.rho or self.factor_rho or self.clustering:
             burn = BURN_IN
-        draws = law(rng, self.T + burn, self.r, self.N, fixed_df or self.df)
+        draws = distribution(rng, self.T + burn, self.r, self.N, fixed_df or self.df)
         if self.clustering:
             draws *= _garch_volatility(rng, len(draws))[:, None]
         factors = autoregress(draws[:, : self.r], self.factor_rho)[burn:]

@@ -94,13 +94,16 @@ def designs(scenario: Any, *, families: Any = None, sizes: Any = None) -> list[D
     """
     rows = [row for item in several(scenario, "scenario") for row in _designs_of(item)]
     # An empty change leaves a row as it is.
-    laws: list[dict[str, Any]] = [{}]
+    distributions: list[dict[str, Any]] = [{}]
     if families is not None:
-        laws = [{"family": family} for family in several(families, "families")]
+        distributions = [{"family": family} for family in several(families, "families")]
     shapes: list[dict[str, Any]] = [{}]
     if sizes is not None:
         shapes = [_shape(size) for size in several(sizes, "sizes")]
-    varied = [replace(row, **law, **shape) for law, row, shape in product(laws, rows, shapes)]
+    varied = [
+        replace(row, **distribution, **shape)
+        for distribution, row, shape in product(distributions, rows, shapes)
+    ]
 
     # Rows that differed in family or size alone have become the same, and are kept once.
     distinct = dict.fromkeys(varied)

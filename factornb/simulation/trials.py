@@ -63,7 +63,7 @@ class Trial:
     own_rho: float = 0.0  # each error has an AR(1) coefficient between 0 and this
     variances: float = 1.0  # the largest error variance over the least
     volatility: float = 0.0  # spread of the log of each error's own, persistent volatility
-    cells: str = "normal"  # the law of each shock: or "t3", or "stable" with index 1.5
+    cells: str = "normal"  # the distribution of each shock: or "t3", or "stable" with index 1.5
     df: float | None = None  # of a radius that each period shares
     wild: int = 0  # periods replaced by noise thirty times as large
     five_point: bool = False  # answers from 1 to 5
@@ -214,11 +214,13 @@ def _five_point(Y: Array, rng: np.random.Generator) -> Array:
     return np.clip(np.round(middles + ANSWER_SPREAD * Y / Y.std(axis=0)), 1, 5)
 
 
-def _cell_scales(law: str, rng: np.random.Generator, shape: tuple[int, ...]) -> Array | float:
-    """Return the random scales that turn normal shocks into this law."""
-    if law == "t3":
+def _cell_scales(
+    distribution: str, rng: np.random.Generator, shape: tuple[int, ...]
+) -> Array | float:
+    """Return the random scales that turn normal shocks into this distribution."""
+    if distribution == "t3":
         return np.sqrt(1 / rng.chisquare(3, shape))
-    if law == "stable":  # the root of a positive stable variable, by Kanter's formula
+    if distribution == "stable":  # the root of a positive stable variable, by Kanter's formula
         a = STABLE_INDEX / 2
         u = rng.uniform(0, np.pi, shape)
         e = rng.exponential(size=shape)
