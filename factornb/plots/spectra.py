@@ -115,7 +115,7 @@ def plot_recommendation(answer: Recommendation) -> Figure:
     colour = PALETTE[0]
     values = np.maximum(values, 1e-6 * values[0])  # a logarithmic axis cannot show 0
     floor = min(0.7, 0.8 * values.min())
-    left.axhspan(floor / 100, 1, color=GREY, alpha=0.42, lw=0, label="pure noise")
+    left.axhspan(floor, 1, color=GREY, alpha=0.42, lw=0, label="pure noise")
     allowance = errors_allowance(answer.count, answer.N)
     left.axhspan(1, allowance, color=GREY, alpha=0.2, lw=0, label="possibly correlated errors")
     left.plot(j, values, "o-", color=colour, mfc="white", lw=1)
