@@ -177,7 +177,7 @@ assert single.to_dict() == {factor: fn.fred_names()[code] for factor, code in co
 assert round(stored["series"].loc["HWI", "variance"], 3) == 0.997
 
 # %% [markdown]
-# Three of the paper's four factors are **single series**: the help-wanted index, a stock-market volatility index and consumer sentiment. Their transformations leave these series in large units, while most others become growth rates of about 0.01. HWI alone has 99.7% of the 2018 panel's variance. The bundled file lacks the other two series, which is one reason why its counts are lower.
+# Three of the paper's four factors are **single series**: the help-wanted index, a stock-market volatility index and consumer sentiment. After their transformations these series still take large values, while most others become growth rates of about 0.01. HWI alone has 99.7% of the 2018 panel's variance. The bundled file lacks the other two series, which is one reason why its counts are lower.
 #
 # As we saw in [chapter 2](02_kendall_matrix.ipynb), Kendall's matrix depends on the units of the series. We infer that the paper did not scale them only because our numbers then match its own. None of this affects its theory or its simulations.
 #

@@ -166,7 +166,7 @@ spells.margins(x=0, y=0)
 chapter.figure(
     figure,
     "designs",
-    "Vertical stripes are extreme periods, horizontal stripes are series in large units, and specks are cellwise outliers. The last plot shows the size of the errors in a longer panel with volatility clustering.",
+    "Vertical stripes are extreme periods, horizontal stripes are series with large values, and specks are cellwise outliers. The last plot shows the size of the errors in a longer panel with volatility clustering.",
     alt="Joint tails give vertical stripes, cellwise tails and outliers give specks, and unequal units give horizontal stripes. Under clustering the size of the errors jumps and then dies away slowly.",
 )
 
