@@ -59,7 +59,7 @@ def draw_paths(view: portraits.View, name: str) -> None:
     if not subject.dated:  # the order of the rows may mean nothing
         return
     paths = view.paths()
-    caption = "Each factor over time, in multiples of its median absolute deviation. Its title names the series that follows it most closely."
+    caption = "Each factor over time, in standard deviations, which are estimated from its median absolute deviation. Its title names the series that follows it most closely."
     if (paths.abs() > SPIKE).any(axis=None):
         caption += f" Values beyond {SPIKE} are cut off."
     chapter.figure(
