@@ -41,7 +41,7 @@ def in_a_sentence(answer: Recommendation) -> str:
     if extra == 0 and count == 0:
         return f"{strong}, and no weak one that helps much with prediction."
     if extra == 0:
-        return f"{strong}; using more would add little or nothing to the predictions."
+        return f"{strong}; more would hardly raise the share of the variance that is predicted."
     if count >= len(answer.explained):
         return f"{strong}; prediction could be tested only with fewer."
     if answer.useful == 0:
