@@ -25,22 +25,33 @@ def find_additions(
     added elsewhere, and the names of the student's other files.
     """
     filled = {cell_name(cell): cell for cell in rebuilt.cells if cell_name(cell)}
-    questions = [cell for cell in blank.cells if is_written(cell)]
-    additions: dict[str, list[NotebookNode]] = {cell_name(cell): [] for cell in questions}
+    beside, stray = _sort_new_cells(cells, filled, blank)
+
+    additions = {}
+    for question in filter(is_written, blank.cells):
+        name = cell_name(question)
+        added = beside.get(name)
+        if not added and filled[name].source == question.source:
+            added = _possible_answers(stray, other_files)
+        if added:
+            additions[name] = added
+    return additions
+
+
+def _sort_new_cells(
+    cells: list[NotebookNode], filled: dict[str, NotebookNode], blank: NotebookNode
+) -> tuple[dict[str, list[NotebookNode]], list[NotebookNode]]:
+    """Return the new cells beside each written answer, and the new text that may answer any."""
+    beside: dict[str, list[NotebookNode]] = {}
     stray = []
     for start, end, new in _new_cells(cells, filled, blank):
-        beside = [cell for cell in blank.cells[max(start - 1, 0) : end + 1] if is_written(cell)]
-        for question in beside:
-            additions[cell_name(question)] += new
+        questions = list(filter(is_written, blank.cells[max(start - 1, 0) : end + 1]))
+        for question in questions:
+            beside.setdefault(cell_name(question), []).extend(new)
         # Text at the very end of the notebook may answer any question.
-        if not beside or end == len(blank.cells):
+        if not questions or end == len(blank.cells):
             stray += [cell for cell in new if cell.cell_type != "code"]
-
-    for question in questions:
-        name = cell_name(question)
-        if not additions[name] and filled[name].source == question.source:
-            additions[name] = _possible_answers(stray, other_files)
-    return {name: added for name, added in additions.items() if added}
+    return beside, stray
 
 
 def _possible_answers(stray: list[NotebookNode], other_files: list[str]) -> list[NotebookNode]:

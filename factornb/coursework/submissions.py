@@ -227,9 +227,9 @@ def _restorations(given: dict[str, NotebookNode], answers: dict[str, NotebookNod
     for name, original in given.items():
         if name not in answers:
             changes["deleted"].append(name)
-        elif not original.metadata.nbgrader.solution and cell_words(answers[name]) != cell_words(
-            original
-        ):
+            continue
+        differs = cell_words(answers[name]) != cell_words(original)
+        if differs and not original.metadata.nbgrader.solution:
             changes["edited"].append(name)
     return [f"Restored {how} cell(s) {listing(names)}." for how, names in changes.items() if names]
 
