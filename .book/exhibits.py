@@ -28,6 +28,8 @@ def exhibit(line: str, notebook: Path) -> str:
         table = _shaded_table(output)
     else:
         return _picture(output)
+    if (rows or columns) and table.select("[rowspan]"):
+        raise ValueError("The rows of this table are in groups, so it cannot be cut.")
     _fold_index_name(table)
     if columns:
         _keep_columns(table, columns)
@@ -95,8 +97,6 @@ def _fold_index_name(table: Tag) -> None:
 
 def _keep_rows(table: Tag, wanted: list[str]) -> None:
     """Keep the rows whose first cell is a wanted label, in the order of the labels."""
-    if table.select("[rowspan]"):
-        raise ValueError("The rows of this table are in groups, so it cannot be cut.")
     rows = table.select("tbody tr")
     labels = [row.find(["th", "td"]).text for row in rows]
     _check_known(wanted, labels, "row of this table")
@@ -107,8 +107,6 @@ def _keep_rows(table: Tag, wanted: list[str]) -> None:
 
 def _keep_columns(table: Tag, wanted: list[str]) -> None:
     """Keep the wanted columns, and the rows' labels. Each row of headings can narrow the choice."""
-    if table.select("[rowspan]"):
-        raise ValueError("The rows of this table are in groups, so it cannot be cut.")
     headings = [[cell.text for cell in _by_column(row)] for row in table.select("thead tr")]
     _check_known(wanted, [label for row in headings for label in row], "column of this table")
     narrowing = [row for row in headings if set(row) & set(wanted)]

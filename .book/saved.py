@@ -1,5 +1,6 @@
 """The figures and tables that an executed notebook has saved, by the names that it gave them."""
 
+from functools import cache
 from pathlib import Path
 
 import nbformat
@@ -9,6 +10,7 @@ NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 FORMATS = {"figure": "image/png", "table": "text/html"}  # whose metadata has the name
 
 
+@cache  # a deck calls for many outputs of one notebook
 def saved(notebook: Path, kind: str) -> dict[str, NotebookNode]:
     """Return the outputs of one kind, "figure" or "table", in order. A slider is a figure."""
     found = {}
