@@ -188,7 +188,7 @@ def _refuse_missing(values: Array, names: pd.Index | np.ndarray) -> None:
         raise ValueError(
             f"The panel has {absent.sum()} missing value(s) (NaN), in series "
             f"{listing(names[absent.any(axis=0)])}. Impute or drop them: estimate takes "
-            "missing='mean', 'em', 'drop' or 'drop_series' (--missing mean)."
+            "missing='regularised', 'mean', 'em', 'drop' or 'drop_series' (--missing regularised)."
         )
 
 

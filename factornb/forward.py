@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from .analysis.factors import FactorFit, fit_factors
-from .analysis.reasons import imputation_for
 from .analysis.recommendation import usable
 from .files import bundled
 from .scoring import panel_file, real_counts
 from .simulation.replication import one_blas_thread
 
 RULES = ("useful", "count", "MKTCR", "IC2", "Horn")
-FIXED = (1, 2, 3, 5, 8, 12)  # numbers that ignore the data; the best is known only in hindsight
+FIXED = range(1, 31)  # numbers that ignore the data; the best is known only in hindsight
 WINDOWS = 5  # the second half of a panel is cut into this many test periods
 HIDDEN = 5  # every fifth series is hidden at a time
 
@@ -39,7 +38,9 @@ def forward_scores(panel: pd.DataFrame, *, portfolio: bool = False) -> pd.DataFr
         past, _ = usable(panel.iloc[: rows[0]])
         later = panel.iloc[rows][past.columns]
         counts = real_counts(past)
-        numbers = {rule: counts[rule] for rule in RULES} | {f"always {k}": k for k in FIXED}
+        most = min(past.shape) - 1  # a small panel gets as many as fit
+        numbers = {rule: counts[rule] for rule in RULES}
+        numbers |= {f"always {k}": min(k, most) for k in FIXED}
 
         scores = {}
         for k in set(numbers.values()):
@@ -53,7 +54,7 @@ def forward_scores(panel: pd.DataFrame, *, portfolio: bool = False) -> pd.DataFr
 
 def advised_fit(panel: pd.DataFrame, k: int) -> FactorFit:
     """Fit k factors with the call that ``recommend`` advises."""
-    return fit_factors(panel, k, scale="robust", missing=imputation_for(panel.shape[1]))
+    return fit_factors(panel, k, scale="robust", missing="regularised")
 
 
 def prediction_r2(fit: FactorFit, past: pd.DataFrame, later: pd.DataFrame) -> float:

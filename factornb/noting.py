@@ -18,6 +18,7 @@ class Topic(Enum):
     OTHER = "other"
     DAY_COUNTS = "the origin from which dates were counted"
     GAP_CODES = "values that look like codes for a gap"
+    EXTRAPOLATION = "imputed values far outside their series' range"
     TRENDS = "series that look like trending levels"
     # The parts of a recommendation.
     DOUBT = "why the count is not firm"

@@ -55,7 +55,7 @@ class Recommendation:
 
     @property
     def useful(self) -> int:
-        """The fewest factors that predict about as well as any number. Use it with ``impute``."""
+        """A small number of factors that predicts nearly as well as any. Use it with ``impute``."""
         return fewest_useful(self.explained.to_numpy())
 
     @property

@@ -50,9 +50,10 @@ def estimate(
         ``"robust"``, which neither units nor outliers affect: one extreme period can inflate a
         standard deviation, and so undo the robustness of Kendall's matrix. Any scaling shrinks the
         series that carry most of the factors, so series that share a unit may do better with none.
-    missing : {"raise", "mean", "em", "drop", "drop_series"}
-        Refuse missing values; impute them by the series' mean or from a factor model; or drop the
-        periods, or the series, that have any.
+    missing : {"raise", "regularised", "mean", "em", "drop", "drop_series"}
+        Refuse missing values; impute them; or drop the periods, or the series, that have any. To
+        impute, use ``"regularised"``, which is regularised iterative PCA. ``"mean"`` flattens a
+        series that starts late, and ``"em"`` can give it absurd values, with a warning.
     c : float
         The eigenvalues of the robust matrices are shifted by ``c / sqrt(min(N, T))``.
     allow_zero : bool

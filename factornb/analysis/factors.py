@@ -17,7 +17,7 @@ from ..method.scores import Model, least_squares_scores, predict_missing, share_
 from ..noting import is_warning, quantity
 from ..reading.frames.validate import admit
 from .estimation import DEFAULT_KMAX
-from .gaps import MISSING, complete, without_constant_series
+from .gaps import IMPUTATIONS, MISSING, complete, without_constant_series
 from .matching import match_series
 from .notes import panel_notes, single_series_warnings
 from .projection import Observed, Preparation, before_imputation, filled_periods, fingerprints
@@ -102,7 +102,8 @@ class FactorFit:
         ----------
         new : array, table or Series
             One period or more. Series are matched by name, in any order, or by position where
-            there are no names. Those that the fit dropped are ignored. Values may be missing.
+            there are no names. Those that the fit dropped are ignored. A missing value is
+            NaN or None.
 
         Returns
         -------
@@ -148,7 +149,10 @@ class FactorFit:
         The factor scores are shrunk towards zero, as in probabilistic PCA, so the predictions stay
         sensible with many factors and few series. They are shrunk further if the fitted panel was
         short, and an outlier is clipped before it helps to predict other series. A period with no
-        values gets the fitted centre. This is a prediction across series, and not a forecast.
+        values gets the fitted centre.
+
+        The prediction ignores time, so it is not a forecast. For a series that changes slowly,
+        interpolating between its own values can be better.
 
         Parameters
         ----------
@@ -279,7 +283,7 @@ def fit_factors(
     notes += single_series_warnings(scaled_panel, loadings, scale)
 
     before = panel
-    if missing in ("mean", "em"):
+    if missing in IMPUTATIONS:
         before = before_imputation(given, panel)
     _, lengths = unit_rows(centred)
     shares = share_matrix(scores, lengths)

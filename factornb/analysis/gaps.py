@@ -8,17 +8,19 @@ import pandas as pd
 from ..checks import Array, Mask, choice, listing
 from ..method.axes import leading_axes
 from ..method.estimators import DEFAULT_C, Procedure
-from ..method.kendall import unit_rows
+from ..method.filling import period_weights, regularised_pca
 from ..method.medians import medians
 from ..method.scaling import SCALES, constant_series, spreads
 from ..noting import Topic, about, percentage, quantity, warning, without_advice
 from ..reading.frames.validate import admit
 from .suspects import series_warnings, single_valued
 
-MISSING = ("raise", "mean", "em", "drop", "drop_series")
+IMPUTATIONS = ("regularised", "mean", "em")
+MISSING = ("raise", *IMPUTATIONS, "drop", "drop_series")
 MUCH_FILLED = 0.10  # past this share of filled cells, the filling can show in the counts
 EM_STEPS = 500  # a fill that is still moving by then is returned, with a note
 EM_SETTLED = 1e-6  # a move of the filled cells, relative to their periods, that no count would feel
+FAR_OUTSIDE = 3  # times as far from its series' median as any observed value
 ROUNDING = 2e-14  # a range this small beside a series' values is no variation
 
 
@@ -44,6 +46,8 @@ def complete(
         panel = _drop(panel, missing, notes)
         observed = panel.to_numpy()
         filled = _fill(observed, missing, kmax, partners, steps, notes)
+        if missing == "em":
+            notes += _warn_of_extrapolation(observed, filled, panel.columns)
         panel = pd.DataFrame(filled, index=panel.index, columns=panel.columns)
         panel.attrs = {"notes": []}
 
@@ -108,7 +112,7 @@ def _check_enough_left(panel: pd.DataFrame, how: str) -> None:
         return
     remedy = "Choose other dates."
     if how in ("drop", "drop_series"):
-        remedy = "Impute the values with missing='mean' or 'em', or choose other dates."
+        remedy = "Impute the values with missing='regularised', or choose other dates."
     raise ValueError(
         f"missing={how!r} leaves {T} period(s) and {N} series, which is too few. {remedy}"
     )
@@ -121,7 +125,10 @@ def _fill(
     absent = np.isnan(Y)
     if not absent.any():
         return Y
-    if how == "em":
+    if how == "regularised":
+        filled = regularised_pca(Y, kmax)
+        source = "regularised iterative PCA"
+    elif how == "em":
         filled, source = _em(Y, kmax, partners, steps)
     else:
         filled = np.where(absent, np.nanmean(Y, axis=0), Y)
@@ -136,6 +143,21 @@ def _fill(
             )
         )
     return filled
+
+
+def _warn_of_extrapolation(observed: Array, filled: Array, names: pd.Index) -> list[str]:
+    """Warn if EM has diverged, as it can for a series that starts late."""
+    centre = medians(observed)
+    reach = np.nanmax(np.abs(observed - centre), axis=0)
+    far = np.abs(filled - centre).max(axis=0) > FAR_OUTSIDE * reach
+    if not far.any():
+        return []
+    text = (
+        f"the EM algorithm imputed values far outside the observed range of series "
+        f"{listing(names[far])}. Such values can be mistaken for a factor."
+    )
+    advice = " Use missing='regularised' (--missing regularised)."
+    return [warning(text, Topic.EXTRAPOLATION, advice=advice)]
 
 
 def _em(Y: Array, kmax: int, partners: int | None, steps: int) -> tuple[Array, str]:
@@ -166,23 +188,13 @@ def _rank_for_filling(X: Array, kmax: int, partners: int | None) -> int:
     return verdicts["MKTCR"].factors
 
 
-def _period_weights(X: Array, absent: Mask) -> Array:
-    """Shorten the periods that are larger than the median one, so that none takes over a factor."""
-    _, lengths = unit_rows(X)
-    size = lengths / np.sqrt((~absent).sum(axis=1))  # the root mean square of what was observed
-    typical = np.median(size)
-    if typical == 0:  # most periods sit at the centre, as in a panel of rare events
-        typical = 1.0
-    return 1 / np.maximum(size, typical)
-
-
 def _refill_until_settled(X: Array, absent: Mask, rank: int, steps: int) -> tuple[Array, bool]:
     """Alternate between fitting ``rank`` factors and refilling the gaps from that fit.
 
     Return the filled panel, and whether the filled values stopped moving.
     """
     X = X.copy()
-    weight = _period_weights(X, absent)
+    weight = period_weights(X, absent)
     loadings = leading_axes(X * weight[:, None], rank)
     gaps = np.flatnonzero(absent)
     rows, columns = np.unravel_index(gaps, X.shape)

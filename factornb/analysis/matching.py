@@ -40,9 +40,10 @@ def _as_periods(new: Any, series: pd.Index) -> pd.DataFrame:
     if np.ndim(new) != 2 or len(new) != 1:
         return as_panel(new)
 
-    row = pd.DataFrame(new)
+    row = pd.DataFrame(new).infer_objects()
     known = _as_text(series)
-    labels = [name for name in row.select_dtypes(exclude="number") if str(name) not in known]
+    text = row.dropna(axis=1).select_dtypes(exclude="number")  # None is a missing value
+    labels = [name for name in text if str(name) not in known]
     if labels:  # such as a column of dates
         row = row.set_index(labels)
     # The check on values asks for two periods.

@@ -86,13 +86,15 @@ def trend_warnings(panel: pd.DataFrame) -> list[str]:
     levels = varies & _smooth_series(Y)
     if levels.sum() < TRENDING_SHARE * varies.sum():
         return []
+    advice = " Take differences first: transform='diff' in prepare (--transform diff)."
+    if np.nanmin(Y) > 0:  # other values have no logarithm
+        advice += " For prices, 'logdiff' takes log returns."
     return [
         warning(
             f"{levels.sum()} of {len(levels)} series look like levels with a trend "
             f"({listing(panel.columns[levels], 3)}), and trends are mistaken for factors.",
             Topic.TRENDS,
-            advice=" Take differences or log returns first: transform='diff' or 'logdiff' in "
-            "prepare (--transform).",
+            advice=advice,
         )
     ]
 

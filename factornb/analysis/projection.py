@@ -9,7 +9,7 @@ import pandas as pd
 from ..checks import Array
 from ..method.kendall import unit_rows
 from ..method.medians import medians
-from ..method.scores import Model, share_matrix
+from ..method.scores import Model, median_sizes, share_matrix
 
 OTHER_SCALE = 10  # values this many times larger or smaller suggest other units...
 FEW_PERIODS = 5  # ...but so few periods may all belong to one crisis,
@@ -27,7 +27,7 @@ class Observed:
     model : Model
         The unrotated loadings, with their shares of the observed values.
     spreads : ndarray
-        Each series' mean absolute deviation, in scaled units.
+        Each series' median absolute deviation, in scaled units.
     sizes : ndarray
         Each series' ``typical_sizes``, in its own units.
     """
@@ -43,7 +43,7 @@ class Observed:
         X = centred * seen
         _, lengths = unit_rows(X)
         model = Model(loadings, share_matrix(X @ loadings, lengths), len(X), period_means)
-        return cls(model, np.abs(X).sum(axis=0) / seen.sum(axis=0), typical_sizes(Y))
+        return cls(model, median_sizes(np.where(seen, centred, np.nan)), typical_sizes(Y))
 
     def warn_of_another_scale(self, Y: Array) -> None:
         """Warn if new values are on a wholly different scale."""

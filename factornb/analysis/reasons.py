@@ -15,6 +15,11 @@ CAVEAT = Note(
     "MKTCR are proved to be consistent.",
     Topic.LIMIT,
 )
+DOUBTFUL_PAPER_COUNTS = Note(
+    "Treat MKER and MKTCR with caution here. For those two, the EM algorithm imputed values far "
+    "outside the observed range of some series.",
+    Topic.EXTRAPOLATION,
+)
 
 
 def factors_phrase(count: int) -> str:
@@ -98,13 +103,13 @@ def _share_with(count: int, shares: Array) -> str:
     return f"{shares[count]:.1%} with {factors_phrase(count)}"
 
 
-def imputation_for(N: int) -> str:
-    """Return the ``missing`` for a fit that is to predict. EM is unsafe with few series."""
-    return "em" if N > SMALL else "mean"
+def prediction_call(useful: int) -> str:
+    """Return the code that the advice gives for predicting missing values."""
+    return f'fn.fit_factors(panel, {useful}, scale="robust", missing="regularised").impute(new)'
 
 
-def advice(count: int, useful: int, or_more: bool, N: int) -> list[str]:
-    """Say which of the two numbers serves which purpose, in a panel of N series."""
+def advice(count: int, useful: int, or_more: bool) -> list[str]:
+    """Say which of the two numbers serves which purpose."""
     if count == 0:
         said = ["No factor is strong enough to summarise the whole panel."]
     else:
@@ -115,19 +120,17 @@ def advice(count: int, useful: int, or_more: bool, N: int) -> list[str]:
     else:
         sentence = (
             f"To predict missing values in new data, use {factors_phrase(useful)}: "
-            f'fn.fit_factors(panel, {useful}, scale="robust", missing="{imputation_for(N)}")'
-            ".impute(new). This shrinks the estimated factors towards zero, which is safer than "
-            "least squares."
+            f"{prediction_call(useful)}."
         )
         if or_more:
             sentence += " More factors than were tried may do better still."
+        sentence += (
+            " This predicts from the other series and ignores time, so interpolation can be "
+            "better for a series that changes slowly."
+        )
         said.append(sentence)
 
     if useful > max(count, 1):
-        said.append(
-            f"If you need a risk model, start from {factors_phrase(useful)} too, because the count "
-            "of strong factors is often too low for one."
-        )
         said.append(
             f"To describe groups of series, try the numbers up to {useful}, and keep the factors "
             "that you can name."
@@ -151,7 +154,10 @@ def evidence(step: Step, shares: Array) -> list[str]:
     """Say where the count comes from, and what speaks for it."""
     said = [_WHERE_THE_COUNT_COMES_FROM[step.sign].format(count=step.count)]
     if step.hidden:
-        said.append("This shows only when each series is scaled by the size of its residuals.")
+        said.append(
+            "The strongest factors hid that gap at first. It appeared once each series was "
+            "divided by the size of the part that those factors do not explain."
+        )
     if step.clean and step.count == 0:
         said.append(f"The largest is {_against_noise(step.left)}.")
     elif step.clean and step.sign is Sign.WIDE_GAP:

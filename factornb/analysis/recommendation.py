@@ -1,6 +1,6 @@
 """One count for a real panel, with how firm it is and why."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..method.filling import fill_gaps
 from ..method.held_out import fewest_useful, held_out_shares, still_rising
 from ..method.steps import WIDEST, Step, find_step
 from ..method.two_way import even_out
-from ..noting import is_warning, percentage, warning
+from ..noting import Topic, about, is_warning, percentage, warning
 from ..reading.frames.validate import admit
 from . import reasons
 from .answer import Recommendation
@@ -80,17 +80,20 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
     firm = not doubts
 
     or_more = still_rising(shares, counted.kmax)
-    said = doubts + reasons.advice(step.count, fewest_useful(shares), or_more, N)
+    said = doubts + reasons.advice(step.count, fewest_useful(shares), or_more)
     said += reasons.evidence(step, shares)
     if firm:
         said.append(reasons.blind_spot(step))
+    paper = paper_estimate(panel, counted.kmax, ["MKER", "MKTCR"])
+    if about(Topic.EXTRAPOLATION, paper.notes):  # our own count does not use those values
+        said.append(reasons.DOUBTFUL_PAPER_COUNTS)
     return Recommendation(
         count=step.count,
         plausible=sorted({step.count, *step.rivals}),
         firm=firm,
         explained=pd.Series(shares, name="explained").rename_axis("factors"),
         notes=[*said, *remarks, reasons.CAVEAT],
-        paper=paper_estimate(panel, counted.kmax, ["MKER", "MKTCR"]).counts,
+        paper=paper.counts,
         spectrum=step.spectrum,
         T=T,
         N=N,
@@ -174,5 +177,7 @@ def paper_estimate(panel: pd.DataFrame, kmax: int, methods: list[str]) -> Estima
     options = paper_options(panel, kmax)
     kmax, partners = options["kmax"], options["partners"]
     steps = LARGE_EM_STEPS if panel.size > LARGE else EM_STEPS
-    filled, unit, _ = complete(panel, options["missing"], options["scale"], kmax, partners, steps)
-    return estimate(filled.to_numpy() / unit, kmax, methods, partners=partners)
+    missing, scale = options["missing"], options["scale"]
+    filled, unit, notes = complete(panel, missing, scale, kmax, partners, steps)
+    result = estimate(filled.to_numpy() / unit, kmax, methods, partners=partners)
+    return replace(result, notes=notes + result.notes)

@@ -9,7 +9,7 @@ from .medians import medians
 
 ROUNDING = 1e-8  # a direction that the observed series carry this weakly is rounding error
 LEAST_NOISE = 1e-12  # keeps a panel without errors from dividing by zero
-OUTLIER = 10  # mean absolute deviations, which is eight standard deviations of a normal variable
+OUTLIER = 10  # median absolute deviations, which is 6.7 standard deviations of a normal variable
 
 
 @dataclass(frozen=True)
@@ -128,6 +128,15 @@ def shrinkage_weight(model: Model) -> float:
     if distance <= variance:
         return 1.0
     return float(variance / distance)
+
+
+def median_sizes(X: Array) -> Array:
+    """Return the median absolute value of each centred series, which an outlier cannot inflate.
+
+    Values that equal the series' median are skipped, or a series of rare events would have no size.
+    """
+    sizes = np.where(medians(X) == X, np.nan, np.abs(X))
+    return np.nan_to_num(medians(sizes))  # a constant series has no other values
 
 
 def winsorise(X: Array, spreads: Array) -> Array:

@@ -122,7 +122,7 @@ def test_mad_falls_back_where_most_values_are_equal():
 @pytest.mark.parametrize(
     ("Y", "options", "message"),
     [
-        (PANEL.assign(s3=np.nan), {}, "missing value.*'s3'.*missing='mean'"),
+        (PANEL.assign(s3=np.nan), {}, "missing value.*'s3'.*missing='regularised'"),
         (PANEL.assign(s3=np.inf), {"missing": "mean"}, "infinite.*'s3'"),
         (PANEL.assign(city="Oslo"), {}, "'city' hold text"),
         (PANEL.assign(s3=0.1), {"scale": "sd"}, "'s3' are constant"),

@@ -23,26 +23,38 @@ def advised_r2(panel):
     return prediction_r2(fit, past, later[past.columns])
 
 
-def test_a_prediction_is_the_normal_conditional_mean_under_the_shrunken_covariance():
-    fit = fn.fit_factors(PAST, 3, scale="robust")
+def conditional_means(X, covariance):
+    """Replace each NaN by its conditional mean under a centred normal distribution."""
+    X = X.copy()
+    for x in X:
+        seen = ~np.isnan(x)
+        x[~seen] = covariance[~seen][:, seen] @ np.linalg.solve(covariance[seen][:, seen], x[seen])
+    return X
+
+
+@pytest.mark.parametrize("demean", ["series", "both"])
+def test_a_prediction_is_the_normal_conditional_mean_under_the_shrunken_covariance(demean):
+    fit = fn.fit_factors(PAST, 3, scale="robust", demean=demean)
     unit, centre = fit.preparation.unit, fit.preparation.centre
-    X = PAST.to_numpy() / unit - centre
+    # Removing each period's mean leaves one direction fewer in which a period can vary.
+    level = np.full((12, 12), 1 / 12) if demean == "both" else np.zeros((12, 12))
+    identity = np.eye(12) - level
+    dimensions = np.trace(identity)
+    X = (PAST.to_numpy() / unit - centre) @ identity
     signs = X / np.linalg.norm(X, axis=1, keepdims=True)
     sample = signs.T @ signs / 50
     inside = fit.loadings.to_numpy() @ fit.loadings.to_numpy().T
-    outside = np.eye(12) - inside
-    model = inside @ sample @ inside + outside * np.trace(outside @ sample) / 9
+    outside = identity - inside
+    model = inside @ sample @ inside + outside * np.trace(outside @ sample) / (dimensions - 3)
     # Ledoit and Wolf's weight, for the blocks of the matrix that involve a factor.
     mean_square = 1 - np.trace(outside @ sample) ** 2
     variance = (mean_square - np.sum((inside @ sample @ inside) ** 2)) / 50
-    weight = variance / np.sum((model - np.eye(12) / 12) ** 2)
-    covariance = (1 - weight) * model + weight * np.eye(12) / 12
+    weight = variance / np.sum((model - identity / dimensions) ** 2)
+    covariance = (1 - weight) * model + weight * identity / dimensions
+    covariance += 1e7 * level  # nothing is known of a period's mean
 
-    expected = HOLED.to_numpy() / unit - centre
-    for x in expected:
-        seen = ~np.isnan(x)
-        x[~seen] = covariance[~seen][:, seen] @ np.linalg.solve(covariance[seen][:, seen], x[seen])
-    np.testing.assert_allclose(fit.impute(HOLED), (expected + centre) * unit)
+    expected = conditional_means(HOLED.to_numpy() / unit - centre, covariance)
+    np.testing.assert_allclose(fit.impute(HOLED), (expected + centre) * unit, atol=1e-5)
 
 
 @pytest.mark.parametrize("demean", ["series", "both", "none"])
@@ -86,6 +98,44 @@ def test_one_outlier_cannot_spoil_the_other_series():
     completed = fit.impute(HOLED.assign(s0=1e9))
     assert (completed["s0"] == 1e9).all()
     assert ((completed - LATER) / PAST.std()).iloc[:, 1:].abs().max(axis=None) < 10
+
+
+@pytest.mark.parametrize("missing", ["regularised", "mean", "em"])
+@pytest.mark.parametrize("demean", ["series", "both", "none"])
+def test_an_outlier_in_the_fitted_panel_cannot_spoil_its_period(missing, demean):
+    truth = fn.Design(N=20, T=200, r=3).draw(0)
+    Y = truth.copy()
+    Y[7, 0] = 99999
+    Y[7, 1:6] = np.nan
+    completed = fn.fit_factors(Y, 3, scale="robust", missing=missing, demean=demean).impute(Y)
+    assert np.abs((completed - truth) / truth.std(axis=0)).iloc[7, 1:].max() < 2
+
+
+def test_a_period_that_is_extreme_as_a_whole_is_not_clipped():
+    fit = fn.fit_factors(PAST, 3, scale="robust")
+    centre = fit.preparation.centre * fit.preparation.unit
+    crash = centre + 100 * (HOLED - centre)
+    new = pd.concat([crash.iloc[:3], HOLED])  # with ordinary periods, so the units seem the same
+    predicted = fit.impute(new) - centre
+    np.testing.assert_allclose(predicted.iloc[:3], 100 * predicted.iloc[3:6])
+
+
+def test_a_series_of_rare_events_is_not_clipped_to_nothing():
+    rng = np.random.default_rng(0)
+    events = rng.standard_normal((400, 1)) * (rng.random((400, 1)) < 0.3)
+    Y = np.hstack([events, events + 0.01 * rng.standard_normal((400, 1))])
+    Y = np.hstack([Y, 0.01 * rng.standard_normal((400, 4))])
+    predicted = fn.fit_factors(Y, 1).impute([2.0, None, 0, 0, 0, 0]).iloc[0, 1]
+    assert predicted > 0.5
+
+
+@pytest.mark.parametrize("form", [list, tuple, np.array, lambda row: [row], pd.Series])
+def test_none_is_a_missing_value(form):
+    fit = fn.fit_factors(PAST, 3)
+    row = [None, *LATER.iloc[0, 1:-1], None]
+    expected = np.array(row, dtype=float)
+    np.testing.assert_array_equal(fit.impute(form(row)), fit.impute(expected))
+    np.testing.assert_array_equal(fit.transform(form(row)), fit.transform(expected))
 
 
 def test_imputed_values_in_the_fit_are_no_evidence_of_factors():

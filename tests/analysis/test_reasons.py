@@ -76,9 +76,10 @@ def test_the_headline_and_the_advice_give_useful_where_it_exceeds_the_count(answ
         two_numbers = answer.useful > answer.count
         assert answer.headline.startswith(f"{answer.count} factor")
         assert (f"; {number} useful" in answer.headline) == two_numbers
-        missing = "em" if answer.N > 30 else "mean"
-        call = f'(panel, {answer.useful}, scale="robust", missing="{missing}").impute(new)'
-        assert (call in " ".join(answer.notes)) == (answer.useful > 0)
+        said = " ".join(answer.notes)
+        call = f'(panel, {answer.useful}, scale="robust", missing="regularised").impute(new)'
+        assert (call in said) == ("ignores time" in said) == (answer.useful > 0)
+        assert "risk" not in said
         assert answer.explained.min() >= -1
 
 
