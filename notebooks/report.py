@@ -10,7 +10,7 @@
 # The page that `factornb report` writes. Its reader sees the text and the outputs, and no code.
 data_path: str = ""  # the file; leave empty for the bundled FRED-MD panel
 read: dict = {}  # options of fn.read_panel
-transform: str = "none"  # none, diff or logdiff
+transform: str = ""  # none, diff or logdiff; if empty, trending levels get no count
 start: str = ""  # first period
 end: str = ""  # last period
 kmax: int = None  # the largest count; None: as fn.recommend chooses
@@ -19,6 +19,7 @@ output_dir: str = ""  # a folder for the tables and figures
 
 # %%
 import sys
+import warnings
 
 import factornb as fn
 from factornb import plots
@@ -42,6 +43,7 @@ if subject.trends:  # any count would be a count of trends, so the page ends her
     show(opening.as_html(subject, None))
     show("<h2>What was read</h2>")
     chapter.notes(provenance.what_was_read(subject))
+    warnings.filterwarnings("ignore", "To exit")  # IPython's hint for someone at its prompt
     sys.exit(0)
 
 # %%
@@ -106,7 +108,7 @@ if min(subject.panel.shape) >= 5:  # with fewer, neither picture has anything to
     chapter.figure(
         answer.plot(),
         "evidence",
-        "The first plot shows the strength of each possible factor, as a multiple of the noise edge, which is the most that independent noise would give. The grey bands show what noise alone can reach. The second shows how well each number of factors predicts. Filled circles mark the strong factors.",
+        "The first plot shows the strength of each possible factor, as a multiple of the noise edge, which is the most that independent noise would give. The grey bands show what noise alone can reach. The second shows how well each number of factors predicts. Filled circles mark the factors that were counted.",
         alt=f"The leading eigenvalues against the level of noise, and the share that each number of factors predicts. The rule reads them as {answer.headline}.",
     )
 

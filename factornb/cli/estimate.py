@@ -32,7 +32,7 @@ def declare_panel(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
 
     group = parser.add_argument_group("preparing")
     add = group.add_argument
-    add("--transform", choices=TRANSFORMS, default="none", help="differences, or log returns")
+    add("--transform", choices=TRANSFORMS, default="none", help="none, differences, or log returns")
     add("--start", help="first period, such as 1990 or 1990-06")
     add("--end", help="last period")
     return group
@@ -43,7 +43,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
     add = declare_panel(parser).add_argument
     add("--missing", choices=MISSING, default="raise", help="how to treat missing values")
-    add("--scale", choices=SCALES, default="none", help="even out units; robust suits heavy tails")
+    add(
+        "--scale",
+        choices=SCALES,
+        default="none",
+        help="rescale the series; robust suits heavy tails",
+    )
     add("--demean", choices=DEMEANS, default="series", help="means to remove (default: series)")
 
     add = parser.add_argument_group("counting").add_argument

@@ -15,6 +15,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, metavar="PAGE", help="default: NAME-report.html, in this folder")
     add("--kmax", type=int, help="largest count (default: 10, or more if there is a clear step)")
     declare_panel(parser)
+    parser.set_defaults(transform="")  # so that --transform none can overrule a doubt about trends
 
 
 def action(args: argparse.Namespace) -> None:

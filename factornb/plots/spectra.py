@@ -120,7 +120,7 @@ def plot_recommendation(answer: Recommendation) -> Figure:
     left.axhspan(1, allowance, color=GREY, alpha=0.2, lw=0, label="possibly correlated errors")
     left.plot(j, values, "o-", color=colour, mfc="white", lw=1)
     strong = slice(answer.count)
-    left.plot(j[strong], values[strong], "o", color=colour, ms=7, label="strong factors")
+    left.plot(j[strong], values[strong], "o", color=colour, ms=7, label="counted factors")
     left.set(yscale="log", ylim=(floor, 1.4 * max(values[0], NOISE)), title="Spectrum")
     left.set(xlabel="eigenvalue number", ylabel="multiple of the noise edge")
     _log_ticks(left)

@@ -37,8 +37,8 @@ def words_of(page):
 
 def test_the_first_screen_has_the_file_the_answer_and_its_main_reason(page):
     top = page.read_text(encoding="utf-8").partition("<h2")[0]
-    order = ["&lt;i&gt;_a_.csv", "Two strong factors", "not firm", "Warning: 2 series are copies"]
-    order += ["fn.fit_factors(panel, 2,", "(MKTCR)"]
+    order = ["&lt;i&gt;_a_.csv", "Two leading factors", "not firm", "Warning: 2 series are copies"]
+    order += ["<code>fn.fit_factors(panel, 2,", "(MKTCR)"]
     places = [top.index(words) for words in order]
     assert places == sorted(places)
     assert top.count("Warning") == 1
@@ -55,9 +55,10 @@ def test_the_factors_come_before_the_evidence_and_the_reading_comes_last(page):
     assert "We took log returns" in prose.partition("for citing")[2].partition("What was read")[0]
 
 
-def test_trending_levels_get_no_count_anywhere_on_the_page(page):
+def test_trending_levels_get_no_count_anywhere_on_the_page(page, capfd):
     levels = page.with_name("levels.html")
     assert main(["report", str(page.parent.parent / "<i>_a_.csv"), "--out", str(levels)]) == 0
+    assert "To exit" not in "".join(capfd.readouterr())
     text = words_of(levels)
     assert "No count yet" in text and "120 periods of 41 series" in text
     assert not re.search("MKER|firm|<img|evidence|Error", text + levels.read_text(encoding="utf-8"))

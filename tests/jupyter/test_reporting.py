@@ -1,6 +1,7 @@
 """What the report says, tested without a kernel. ``test_report.py`` tests the whole page."""
 
 import html
+import re
 import shlex
 from dataclasses import replace
 
@@ -56,9 +57,7 @@ def first_screen(about, found):
 def test_on_fred_md_the_opening_gives_the_five_factors_of_recent_stretches():
     fred = Subject.of(Request("", {}))
     text = first_screen(fred, Recounts.of(fred))
-    assert (
-        "<b>One dominant factor, and at least 14 weaker ones that improve prediction.</b>" in text
-    )
+    assert "<b>One leading factor, and at least 14 weaker ones that improve prediction.</b>" in text
     assert "To summarise recent periods, try 5 factors" in text
     assert "Every window that ends in 2014 or later gives 5." in text
     assert "turned into changes or growth rates" in " ".join(provenance.what_was_read(fred))
@@ -83,6 +82,7 @@ def test_on_noise_the_published_counts_come_with_their_limit_and_are_not_reteste
         ([2, 1], [2, 2, 2], "without 2003-04 it goes from 2 to 1", False),
         ([2, 2], [2, 2, 3], "The latest window gives 3", False),
         ([2, 2], [3, 2, 3, 3], "Every window that ends in 2007 or later gives 3", True),
+        ([2, 2], [1, 1, 1], "is 1 in every window", False),
         ([2, 2], [1, 2, 2], "Every window that ends in 2006 or later gives 2", False),
     ],
 )
@@ -91,7 +91,8 @@ def test_a_firm_opening_owns_up_to_any_check_that_disagrees(
 ):
     clear = subject_of(groups(120, [20, 20]))
     text = first_screen(clear, checks(omissions, stretches))
-    assert "factors is 2. It is firm" in text and finding in text
+    assert "The count of 2 is firm" in text and finding in text
+    assert f"With 2 factors, {clear.answer.explained[2]:.1%} of the variance is predicted" in text
     assert ("Some parts of the panel give another" in text) == bool(finding)
     assert ("To summarise recent periods" in text) == recent
 
@@ -113,18 +114,32 @@ def test_trending_levels_get_a_command_that_cures_them_and_no_headline(
     name = "it's <b>; $x.csv"
     levels = subject_of(prices() + shift, name=name, read={"exclude": ["s3"]}, start="2002")
     page = opening.as_html(levels, Recounts.of(levels))
-    command = html.unescape(page.partition("<pre>")[2].partition("</pre>")[0])
-    assert command in opening.as_text(levels)
+    commands = [html.unescape(command) for command in re.findall("<pre>(.*?)</pre>", page)]
+    assert all(command in opening.as_text(levels) for command in commands)
     assert "firm" not in page + opening.as_text(levels) and "<b>;" not in page
+    assert ("logdiff" in page + " ".join(levels.answer.notes)) == (transform == "logdiff")
 
-    asked = {}
+    asked = []
     monkeypatch.setattr(
-        report, "write_report", lambda file, _, given, echo: asked.update(given, data_path=file)
+        report, "write_report", lambda file, _, given, echo: asked.append((file, given))
     )
-    assert cli.main(shlex.split(command)[1:]) == 0
-    changes = Subject.of(Request(**asked))
-    assert changes.request.transform == transform and not changes.trends
+    for command in commands:
+        assert cli.main(shlex.split(command)[1:]) == 0
+    changes, unchanged = (Subject.of(Request(str(file), **given)) for file, given in asked)
+    assert changes.request.transform == transform and not changes.warnings
     assert changes.panel.shape == levels.panel.shape == (68, 11)
+
+    # The user has overruled our doubt, so the count comes with the warning.
+    pd.testing.assert_frame_equal(unchanged.panel, levels.panel)
+    for text in (opening.as_text(unchanged), first_screen(unchanged, Recounts.of(unchanged))):
+        assert "not firm" in text and "levels with a trend" in text and "No count" not in text
+
+
+def test_a_series_that_starts_late_is_shown_with_its_group(subject_of):
+    Y = groups(200, [12, 6], noise=0.5)
+    Y[:140, 12:15] = np.nan
+    loadings = portraits.Portraits.of(subject_of(Y)).strong.fit.loadings
+    assert set(loadings["F2"].nlargest(6).index) == {f"s{j}" for j in range(12, 18)}
 
 
 def test_each_factor_is_named_by_its_own_group(subject_of):

@@ -74,8 +74,8 @@ def _time_finding(counts: pd.Series, whole: int, periods: str) -> str:
         return f"{finding}, and {whole} on the whole panel, which has more data."
 
     finding = (
-        f"varies from one window of {periods} to another: they give "
-        f"{joined(sorted(set(counts)), 'or')}, and the whole panel gives {whole}."
+        f"varies between {counts.min()} and {counts.max()} in windows of {periods}, and is {whole} "
+        "in the whole panel."
     )
     recent = final_run(counts)
     if len(recent) < LASTING:
@@ -118,6 +118,8 @@ def on_published_rules(answer: Recommendation) -> str:
     """Give the paper's counts and, where they are not the report's, say why that can be."""
     given = joined(f"{count} ({rule})" for rule, count in answer.paper.items())
     sentence = f"The two estimators of Yu, He and Zhang (2019) give {given}."
+    for caution in about(Topic.EXTRAPOLATION, answer.notes):
+        sentence += f" {caution}"
     if answer.kmax == 1:
         return f"{sentence} That is the only count that they can give here."
     if answer.count == 0:

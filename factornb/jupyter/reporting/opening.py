@@ -1,14 +1,15 @@
 """The top of the page, and the lines for the terminal: the answer, and how to use it."""
 
+import html
 from dataclasses import replace
 
 from ...analysis.answer import Recommendation
-from ...analysis.reasons import CAVEAT, factors_phrase
+from ...analysis.reasons import CAVEAT, factors_phrase, prediction_call
 from ...escaping import html_notes
 from ...noting import Topic, about, is_warning, joined, without_advice
 from . import evidence, provenance
 from .recounts import Recounts
-from .subject import Subject
+from .subject import OURS, Subject
 from .words import element
 
 NO_COUNT = "No count yet: the series look like trending levels"
@@ -22,13 +23,13 @@ NUMBER_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "ei
 
 
 def in_a_sentence(answer: Recommendation) -> str:
-    """Give both numbers, as in "One dominant factor, and four weaker ones that improve..."."""
+    """Give both numbers, as in "One leading factor, and four weaker ones that improve..."."""
     count, extra = answer.count, answer.useful - answer.count
-    strong = f"{_in_words(count).capitalize()} strong factor"
-    if count == 1 and extra > 0:
-        strong = "One dominant factor"
+    leading = f"{_in_words(count).capitalize()} leading factor"
+    if count == 0:
+        leading = "No strong factor"
     elif count > 1:
-        strong += "s"
+        leading += "s"
 
     if extra > 0:
         number = _in_words(extra)
@@ -36,18 +37,18 @@ def in_a_sentence(answer: Recommendation) -> str:
             number = f"at least {number}"
         ones = "one that improves" if extra == 1 else "ones that improve"
         if count == 0:
-            return f"{strong}, but {number} weak {ones} prediction."
-        return f"{strong}, and {number} weaker {ones} prediction."
+            return f"{leading}, but {number} weak {ones} prediction."
+        return f"{leading}, and {number} weaker {ones} prediction."
     if extra == 0 and count == 0:
-        return f"{strong}, and no weak one that helps much with prediction."
+        return f"{leading}, and no weak one that helps much with prediction."
     if extra == 0:
-        return f"{strong}; more would hardly raise the share of the variance that is predicted."
+        return f"{leading}; more would hardly raise the share of the variance that is predicted."
     if count >= len(answer.explained):
-        return f"{strong}; prediction could be tested only with fewer."
+        return f"{leading}; prediction could be tested only with fewer."
     if answer.useful == 0:
-        return f"{strong}, but no number of factors helps much with prediction."
+        return f"{leading}, but no number of factors helps much with prediction."
     verb = "is" if answer.useful == 1 else "are"
-    return f"{strong}, of which {_in_words(answer.useful)} {verb} enough for prediction."
+    return f"{leading}, of which {_in_words(answer.useful)} {verb} enough for prediction."
 
 
 def _in_words(number: int) -> str:
@@ -60,10 +61,9 @@ def as_text(subject: Subject) -> str:
     """Return the answer for whoever ran the command, who can act on advice about options."""
     answer = subject.answer
     if subject.trends:
-        remedy, command = remedy_for_trends(subject)
-        lines = [f"{subject.name}: {NO_COUNT}", without_advice(subject.trends[0]), remedy]
-        if command:
-            lines.append(f"    {command}")
+        lines = [f"{subject.name}: {NO_COUNT}", without_advice(subject.trends[0])]
+        for remedy, command in remedies_for_trends(subject).items():
+            lines += [remedy, f"    {command}"]
         notes = [note for note in subject.warnings if note not in subject.trends]
     else:
         lines = [f"{subject.name}: {answer.headline}", in_a_sentence(answer)]
@@ -87,12 +87,14 @@ def as_html(subject: Subject, recounts: Recounts | None) -> str:
     if not answer.firm:
         box += element("p", main_reason(answer))
     uses = how_to_use(answer) + _for_recent_periods(answer, recounts)
+    call = prediction_call(answer.useful)
+    how = html_notes(uses, element("h3", "How to use it"))
     checks = evidence.for_the_opening(subject, recounts)
     return (
         f'{title}<div class="answer">{box}</div>'
         + _warnings_box(subject, said=main_reason(answer))
         + element("p", DEFINITION)
-        + html_notes(uses, element("h3", "How to use it"))
+        + how.replace(html.escape(call), element("code", call))
         + html_notes(checks, element("h3", "What the checks add"))
     )
 
@@ -107,10 +109,16 @@ def main_reason(answer: Recommendation) -> str:
 def verdict(subject: Subject, recounts: Recounts) -> str:
     """Say what "firm" or "not firm" means here."""
     answer = subject.answer
-    sentence = f"The count of strong factors is {answer.count}."
+    sentence = ""
+    if 0 < answer.count < len(answer.explained):
+        share = max(answer.explained[answer.count], 0)
+        sentence = (
+            f"With {factors_phrase(answer.count)}, {share:.1%} of the variance is predicted. "
+        )
+    sentence += f"The count of {answer.count} is "
     if not answer.firm:
-        return f"{sentence} It is not firm, which means that another count may be right."
-    sentence += " It is firm, which means that the whole panel supports no other count."
+        return f"{sentence}not firm, which means that another count may be right."
+    sentence += "firm, which means that the whole panel supports no other count."
     if not recounts.agree_with(answer.count):
         sentence += " Some parts of the panel give another: see the checks below."
     if subject.warnings:  # the reader's, of which the count knows nothing
@@ -139,41 +147,45 @@ def _other_counts(answer: Recommendation) -> list[int]:
 
 
 def _for_recent_periods(answer: Recommendation, recounts: Recounts) -> list[str]:
-    """Point to the count of the latest windows, if the whole panel's is another."""
+    """Point to the count of the latest windows, if the count has changed over time."""
     recent = recounts.recent_count()
     if recent is None or recent == answer.count:
+        return []
+    # Unless some window gives the whole panel's count, the cause may be the windows' length.
+    if answer.count not in recounts.stretches[OURS].to_numpy():
         return []
     return [
         f"To summarise recent periods, try {factors_phrase(recent)}: see the first check below."
     ]
 
 
-def remedy_for_trends(subject: Subject) -> tuple[str, str]:
-    """Return what to do about trending levels, and the command for it, or "" if there is none."""
+def remedies_for_trends(subject: Subject) -> dict[str, str]:
+    """Return what the user can do about trending levels, with the command for each choice."""
     request = subject.request
+    remedies = {}
     if "codes" in subject.raw.attrs and request.read.get("raw"):
         read = {name: value for name, value in request.read.items() if name != "raw"}
-        command = replace(request, read=read, transform="none").command()
-        return "Let the file's own FRED codes turn the levels into changes:", command
-    if request.transform.lower() != "none":
-        return "The series were differenced once already. Difference them in the file too.", ""
-    if (subject.raw <= 0).any(axis=None):  # such values have no logarithm
-        command = replace(request, transform="diff").command()
-        return "Count the factors in their changes instead:", command
-    remedy = (
-        "Count the factors in their log returns instead. For series such as interest rates, "
-        "which move by points and not by percentages, write diff for logdiff."
-    )
-    return remedy, replace(request, transform="logdiff").command()
+        remedy = "Let the file's own FRED codes turn the levels into changes:"
+        remedies[remedy] = replace(request, read=read)
+    elif (subject.raw <= 0).any(axis=None):  # such values have no logarithm
+        remedies["Count the factors in their changes instead:"] = replace(request, transform="diff")
+    else:
+        remedy = (
+            "Count the factors in their log returns instead. For series such as interest rates, "
+            "which move by points and not by percentages, write diff for logdiff."
+        )
+        remedies[remedy] = replace(request, transform="logdiff")
+    remedy = "If the series are already rates of change, such as inflation, count them as they are:"
+    remedies[remedy] = replace(request, transform="none")
+    return {remedy: changed.command() for remedy, changed in remedies.items()}
 
 
 def _instead_of_an_answer(subject: Subject) -> str:
-    """Return the warning on trends, with the command to run, in the headline's place."""
+    """Return the warning on trends, with the commands to choose from, in the headline's place."""
     warning = without_advice(subject.trends[0])
-    remedy, command = remedy_for_trends(subject)
-    box = element("b", NO_COUNT) + element("p", warning) + element("p", remedy)
-    if command:
-        box += element("pre", command)
+    box = element("b", NO_COUNT) + element("p", warning)
+    for remedy, command in remedies_for_trends(subject).items():
+        box += element("p", remedy) + element("pre", command)
     return f'<div class="answer warnings">{box}</div>' + _warnings_box(subject, said=warning)
 
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from ...analysis.answer import Recommendation
 from ...analysis.factors import FactorFit, fit_factors
-from ...analysis.gaps import EM_STEPS, complete
+from ...analysis.gaps import complete
 from ...analysis.reasons import factors_phrase
-from ...analysis.recommendation import LARGE_EM_STEPS, paper_options
+from ...analysis.recommendation import paper_options
 from ...method.scaling import spreads
 from ...noting import joined
 from ...plots.style import literal
@@ -20,7 +20,6 @@ MOST_SHOWN = 10  # strong factors; more would not be read
 MOST_GROUPS = 8  # factors in the finer view
 NAMED = 4  # series in a factor's name
 WORTH_NAMING = 0.5  # of the largest loading; a series under this says little about the factor
-MOSTLY_THERE = 0.25  # a series may miss this share of its values, or as many as the median one
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,23 +105,18 @@ class Portraits:
         The factors that were counted, if there are any.
     finer : View or None
         A fit with more factors, if more are useful.
-    left_out : int
-        How many series miss too many values to be shown.
     """
 
     strong: View | None
     finer: View | None
-    left_out: int
 
     @classmethod
     def of(cls, subject: Subject) -> "Portraits":
         """Fit and rotate."""
         answer = subject.answer
         groups = min(answer.useful, MOST_GROUPS)
-        panel = _fullest_series(subject.panel, max(answer.count, groups))
-        partners = paper_options(panel, answer.kmax)["partners"]
-        steps = LARGE_EM_STEPS if subject.large else EM_STEPS
-        filled, unit, _ = complete(panel, "em", "robust", answer.kmax, partners, steps)
+        partners = paper_options(subject.panel, answer.kmax)["partners"]
+        filled, unit, _ = complete(subject.panel, "regularised", "robust", answer.kmax)
         names = fred_names() if "codes" in subject.raw.attrs else {}
 
         def view(count: int, kind: str) -> View:
@@ -137,7 +131,7 @@ class Portraits:
             finer = view(groups, "Rotated factor")
         if finer and len(finer.fit.shares) <= answer.count:  # the panel's rank allows no more
             finer = None
-        return cls(strong, finer, answer.N - filled.shape[1])
+        return cls(strong, finer)
 
 
 def _fit_up_to(panel: pd.DataFrame, count: int, partners: int | None) -> FactorFit:
@@ -152,23 +146,12 @@ def _fit_up_to(panel: pd.DataFrame, count: int, partners: int | None) -> FactorF
     return fit_factors(panel, 1, partners=partners)
 
 
-def _fullest_series(panel: pd.DataFrame, factors: int) -> pd.DataFrame:
-    """Leave out series that are largely filled in, and would seem to follow the factors closely."""
-    missing = panel.isna().mean()
-    fullest = panel.loc[:, missing <= max(MOSTLY_THERE, missing.median())]
-    if fullest.shape[1] <= 2 * factors + 1:  # too few to tell that many factors apart
-        return panel
-    return fullest
-
-
 def how_to_read(subject: Subject, portraits: Portraits) -> list[str]:
     """Say what the percentages are, and what the view leaves out."""
     said = [
         f"Each percentage is the factor's share of the variation in an average {subject.row}. It "
         "describes the fitted data, so it is usually higher than a cross-validated R-squared."
     ]
-    if portraits.left_out:
-        said.append(f"This view omits {portraits.left_out:,} series with many missing values.")
     if subject.answer.count > MOST_SHOWN:
         said.append(f"Only the {MOST_SHOWN} largest factors are shown.")
     if portraits.strong and len(portraits.strong.fit.shares) < subject.answer.count:

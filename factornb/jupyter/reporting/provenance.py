@@ -96,7 +96,7 @@ def _as_asked(subject: Subject) -> list[str]:
         elif name in _AS_ASKED:
             done.append(_AS_ASKED[name].format(value))
     if subject.request.kmax:
-        done.append(f"at most {factors_phrase(subject.request.kmax)} could be counted as strong")
+        done.append(f"at most {factors_phrase(subject.request.kmax)} could be counted")
     return [f"As asked, {clause}." for clause in done]
 
 
@@ -112,13 +112,10 @@ def thinned_out(subject: Subject) -> list[str]:
         "The published estimators were run once, on the whole panel. Their figure and their "
         "counts under other choices are left out."
     )
-    if subject.panel.isna().any(axis=None):
-        purpose = "To describe the factors"
-        if subject.panel.size > LARGE:  # where ``recommend`` cuts their filling short too
-            purpose += " and to run the published estimators"
+    if subject.panel.isna().any(axis=None) and subject.panel.size > LARGE:
         said.append(
-            f"{purpose}, missing values were imputed with at most {LARGE_EM_STEPS} iterations, "
-            "which may not have converged."
+            f"For the published estimators, missing values were imputed with at most "
+            f"{LARGE_EM_STEPS} iterations, which may not have converged."
         )
     return said
 
@@ -139,7 +136,7 @@ def methods(subject: Subject) -> list[str]:
     said = [
         *_transformations(subject),
         f"We counted the factors in {subject.size} with the rule of factornb "
-        f"{version('factornb')}, allowing at most {answer.kmax} to count as strong.",
+        f"{version('factornb')}, allowing at most {answer.kmax}.",
         *_steps_of_the_rule(subject),
         "The number that is useful for prediction is the smallest that reaches 99% of the best "
         f"cross-validated R-squared, among the numbers up to {len(answer.explained) - 1}.",
@@ -150,9 +147,11 @@ def methods(subject: Subject) -> list[str]:
     ]
     if answer.count or answer.useful:
         said.append(
-            "Loadings are the leading eigenvectors of Kendall's matrix, rotated by varimax "
+            "The loadings are the leading eigenvectors of Kendall's matrix, rotated by varimax "
             "(Kaiser, 1958) where there are several."
         )
+        if subject.panel.isna().any(axis=None):
+            said.append("For them, missing values were imputed by regularised iterative PCA.")
     return said
 
 

@@ -28,7 +28,7 @@ class Request:
 
     data_path: str
     read: dict[str, Any]
-    transform: str = "none"
+    transform: str = ""
     start: str = ""
     end: str = ""
     kmax: int | None = None
@@ -56,9 +56,7 @@ class Request:
         words = ["factornb", "report", file]
         for name, value in self.reading_options().items():
             words += _flag(name, value)
-        if self.transform != "none":
-            words += _flag("transform", self.transform)
-        for name in ("start", "end", "kmax", "out"):
+        for name in ("transform", "start", "end", "kmax", "out"):
             if getattr(self, name):
                 words += _flag(name, getattr(self, name))
         return shlex.join(words)
@@ -103,7 +101,7 @@ class Subject:
         raw = read_panel(request.file, **request.read)
         start = request.start or None
         end = request.end or None
-        prepared = prepare(raw, transform=request.transform, start=start, end=end)
+        prepared = prepare(raw, transform=request.transform or "none", start=start, end=end)
         answer = recommend(prepared, request.kmax)
         panel, _ = usable(prepared)
         return cls(request, raw, panel, prepared.attrs["notes"], answer)
@@ -145,7 +143,9 @@ class Subject:
 
     @property
     def trends(self) -> list[str]:
-        """The warning that the series look like trending levels, if there is one."""
+        """The warning of trending levels that withholds the count, unless the user has chosen."""
+        if self.request.transform:
+            return []
         return about(Topic.TRENDS, self.answer.notes)
 
     @property
