@@ -52,7 +52,7 @@ stored = {part: table.set_index(table.columns[0]) for part, table in stored.item
 #
 # Most economic series have a trend, and any two trends are correlated. So the file gives each series a **transformation code**, such as "take the difference of the logarithm", that should make it **stationary**. `fn.read_fred` applies the codes.
 #
-# Following the paper, we keep every outlier and replace each missing value by the mean of its series. Are the tails heavy? **Kurtosis** is the fourth central moment divided by the square of the variance. It is 3 for the normal distribution, and 9 for $t_5$.
+# Following the paper, we keep every outlier and replace each missing value by the mean of its series. To see whether the tails are heavy, we compare each series' kurtosis with that of $t_5$, which is 9 ([chapter 1](01_elliptical_distributions.ipynb)).
 
 # %%
 panel = fn.read_fred(data_path or None)
@@ -134,7 +134,7 @@ assert (past["MKTCR"] == 1).sum() == 155
 #
 # ## Why four factors? The units of the series
 #
-# An estimate that never changes in 559 windows should make us curious, so we try other ways of preparing the panel. To **standardise** a series is to divide it by its standard deviation. The **MAD**, or median absolute deviation, is a measure of spread that ignores outliers. To **doubly demean** is to remove the mean of each period as well as that of each series. The last two rows of Table 8.3 each change one thing: the constant $c$, or the unit of the help-wanted index, HWI.
+# An estimate that never changes in 559 windows should make us curious, so we try other ways of preparing the panel. To **standardise** a series is to divide it by its standard deviation. The **MAD**, or median absolute deviation, is a measure of spread that ignores outliers. Double demeaning is as in chapter 5: it also removes the mean of each period. The last two rows of Table 8.3 each change one thing: the constant $c$, or the unit of the help-wanted index, HWI.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the counts under each preprocessing
@@ -152,9 +152,9 @@ assert stored["choices"]["MKTCR"].tolist() == [4, 4, 4, 1, 4, 1, 1, 3]
 assert stored["choices"].loc["series demeaned", "ER"] == 1
 
 # %% [markdown]
-# MKTCR gives 1, 3 or 4, depending on choices that no theory dictates. ER's steady second factor disappears as soon as the series are demeaned, because it was only the vector of their means (exercise 1).
+# MKTCR gives 1, 3 or 4, depending on choices that no theory dictates. Its count of 4 appears under several preparations, including one that standardises the series, but only the first row gives all five of the paper's counts. ER's steady second factor disappears as soon as the series are demeaned, because it was only the vector of their means (exercise 1).
 #
-# What are the paper's four factors, then? An eigenvector has length 1, so each squared entry is one series' share of it. A factor that affected the whole economy would be spread over most of the series.
+# What are the four factors of the unscaled panel, then? An eigenvector has length 1, so each squared entry is one series' share of it. A factor that affected the whole economy would be spread over most of the series.
 
 
 # %%
@@ -179,7 +179,7 @@ assert round(stored["series"].loc["HWI", "variance"], 3) == 0.997
 # %% [markdown]
 # Three of the paper's four factors are **single series**: the help-wanted index, a stock-market volatility index and consumer sentiment. After their transformations these series still take large values, while most others become growth rates of about 0.01. HWI alone has 99.7% of the 2018 panel's variance. The bundled file lacks the other two series, which is one reason why its counts are lower.
 #
-# As we saw in [chapter 2](02_kendall_matrix.ipynb), Kendall's matrix depends on the units of the series. We infer that the paper did not scale them only because our numbers then match its own. None of this affects its theory or its simulations.
+# As we saw in [chapter 2](02_kendall_matrix.ipynb), Kendall's matrix depends on the units of the series. Remember that the paper does not say whether it scaled them. We believe that it did not, because that is the only preparation in Table 8.3 that gives all five of its counts. None of this affects its theory or its simulations.
 #
 # ## Why three factors? April 2020
 #
@@ -194,7 +194,7 @@ chapter.table(omissions, "influence", "Counts for the standardised panel, with m
 # %% [markdown]
 # In the standardised panel, MKER and MKTCR give 3. Without **one month** of the 809, they give 1. Kendall's matrix gives every pair of periods the same weight, so how can one month matter so much?
 #
-# It acts through the scaling. In April 2020 employment fell by far more than in any other month, and that one fall makes up most of the variance of the main employment series.
+# The month changes the count by changing the standard deviations. In April 2020 employment fell by far more than in any other month, and that one fall makes up most of the variance of the main employment series.
 
 # %%
 calm = bundled.drop("2020-04-01")
@@ -206,7 +206,7 @@ for name, rows in {"all months": bundled, "all but April 2020": calm}.items():
     print(f"Divided by the standard deviations of {name}, the panel gives MKTCR = {found}.")
 
 # %% [markdown]
-# Dividing the employment series by their inflated standard deviations makes them too small in *all the other months*. Those series carry much of the first factor, so its eigenvalue falls towards the next two. The largest ratio is then the third, and the count changes from 1 to 3.
+# Dividing the employment series by their inflated standard deviations makes them too small in *all the other months*. Those series carry much of the first factor, so its eigenvalue falls towards the next two. The sharpest drop then comes after the third eigenvalue, and the count changes from 1 to 3.
 #
 # The remedy is a scale that ignores the size of a period, as Kendall's matrix does. Centre each series on its median and divide it by a number $d_i$, to get $z_{ti}$. We choose the $d_i$ so that, on average, each of the $N$ series contributes the same share of a month's sum of squares:
 #
@@ -287,7 +287,7 @@ assert sd_ratios[1] < 0.9 * sd_ratios[0] and sd_ratios[2] < 0.9 * sd_ratios[1]
 #
 # Suppose that you had estimated the factors at the end of 2019, and estimated them again a year later. Their values for 1965 to 2019 should hardly change. We compare the two versions by their smallest **canonical correlation**. It is 1 if they are the same factors up to a rotation, and near 0 if one of the old factors has disappeared.
 #
-# We change the matrix and the scale one at a time. We also try the usual alternative, which is to remove values that are more than ten interquartile ranges from their median before using principal components (PCA).
+# The main comparison is between principal components (PCA) of the standardised panel and Kendall's matrix with the robust scale. We also change only the matrix, and only the scale. Finally we try the usual remedy, which is to remove values that are more than ten interquartile ranges from their median before using PCA. The result depends on the number of factors, so we try every number from 1 to 10.
 
 # %%
 complete = bundled.loc["1965":"2020"].dropna(axis=1)  # the series with no missing values
@@ -305,46 +305,112 @@ def without_outliers(Y: pd.DataFrame) -> pd.DataFrame:
     return Y.mask((Y - Y.median()).abs() > 10 * spread)
 
 
-def agreement(name: str, r: int, before: str, after: str) -> float:
-    """Compare the factors up to `before`, as estimated in that year and in a later one."""
+def fitted_factors(name: str, last_year: str) -> pd.DataFrame:
+    """Estimate ten factors from the data up to the end of a year."""
     matrix, scale, remove = FITS[name]
-    versions = []
-    for Y in (complete[:before], complete[:after]):
-        if remove:
-            Y = without_outliers(Y)
-        F = fn.fit_factors(Y, r, matrix=matrix, scale=scale, missing="mean").factors[:before]
-        versions.append(F - F.mean())
-    return np.cos(subspace_angles(*versions).max())
+    Y = complete[:last_year]
+    if remove:
+        Y = without_outliers(Y)
+    return fn.fit_factors(Y, 10, matrix=matrix, scale=scale, missing="mean").factors
+
+
+def canonical_correlations(name: str, before: str, after: str) -> dict[int, np.ndarray]:
+    """Compare the first r factors up to `before`, as estimated in that year and in a later one."""
+    old, new = fitted_factors(name, before), fitted_factors(name, after)[:before]
+    old, new = (old - old.mean()).to_numpy(), (new - new.mean()).to_numpy()
+    return {r: np.cos(subspace_angles(old[:, :r], new[:, :r])) for r in range(1, 11)}
 
 
 ADDED = {"2019": ("2018", "2019"), "2020": ("2019", "2020"), "2008 and 2009": ("2007", "2009")}
-kept = {}
+smallest = {}
 for added, years in ADDED.items():
-    for r in (4, 7):
-        kept[added, f"{r} factors"] = [agreement(name, r, *years) for name in FITS]
-kept = pd.DataFrame(kept, index=list(FITS))
-caption = "How well the earlier factors are preserved when these years are added: their smallest canonical correlation."
-chapter.table(kept, "crises", caption, "{:.2f}")
+    for name in FITS:
+        correlations = canonical_correlations(name, *years)
+        smallest[added, name] = {r: values.min() for r, values in correlations.items()}
+smallest = pd.DataFrame(smallest).rename_axis("factors")
+
+calm_year = smallest["2019"].min(axis=None)
+print(f"When 2019 is added, no correlation in any fit falls below {calm_year:.2f}.")
+four = canonical_correlations("PCA, standardised", *ADDED["2020"])[4]
+print("When 2020 is added, those of four principal components are", *np.sort(four)[::-1].round(2))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the smallest canonical correlation when 2020 is added
+COMPARISONS = {
+    "The main comparison": ["PCA, standardised", "Kendall, robust scale"],
+    "One change to PCA": ["PCA, robust scale", "PCA, outliers removed", "Kendall, standardised"],
+}
+LOOKS = {
+    "PCA, standardised": {"color": plots.RED, "marker": "o"},
+    "Kendall, robust scale": {"color": plots.BLUE, "marker": "^"},
+    "PCA, robust scale": {"color": plots.PALETTE[2], "marker": "s", "ls": ":"},
+    "PCA, outliers removed": {"color": plots.PALETTE[3], "marker": "D"},
+    "Kendall, standardised": {"color": plots.PALETTE[5], "marker": "v", "ls": "--"},
+}
+
+
+def draw_correlations(added: str) -> Figure:
+    figure, axes = plots.panels(2, height=3.3, sharey=True)
+    for ax, (title, names) in zip(axes, COMPARISONS.items(), strict=True):
+        for name in names:
+            ax.plot(smallest[added, name], label=name, **LOOKS[name])
+        ax.set(title=title, xlabel="number of factors", xticks=range(1, 11), ylim=(-0.03, 1.05))
+    axes[0].set_ylabel("smallest canonical correlation")
+    plots.legend(figure, columns=3)
+    return figure
+
+
+chapter.table(smallest, "crises", "The smallest canonical correlations.", show=False)
+chapter.figure(
+    draw_correlations("2020"),
+    "adding_2020",
+    "How well the factors of 1965 to 2019 are preserved when 2020 is added. At 1, nothing has changed.",
+    alt="Kendall's matrix with the robust scale stays at 0.9 or more for every number of factors. Standardised PCA falls almost to zero at four factors, recovers at five and six, and is near or below 0.5 from seven on. Changing only the matrix or only the scale does not prevent such falls.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: only the matrix and the scale together preserve every number of factors in 2020
+in_2020 = smallest["2020"]
+assert calm_year > 0.97 and four.min() < 0.1 and np.sort(four)[1] > 0.98
+assert in_2020["Kendall, robust scale"].min() > 0.9
+assert (in_2020.drop(columns="Kendall, robust scale").min() < 0.3).all()
+assert in_2020.loc[[1, 2, 3, 5, 6], "PCA, standardised"].min() > 0.85
+assert in_2020.loc[7:, "PCA, standardised"].max() < 0.55
+assert in_2020.loc[:7, "PCA, outliers removed"].min() > 0.8
+
+# %% [markdown]
+# A calm year such as 2019 changes almost nothing. Adding 2020 does change the principal components, although not all of them. With four factors, three are preserved and one is replaced. With five or six, the old factors are nearly recovered, and from seven on at least one is badly distorted.
+#
+# **With Kendall's matrix and the robust scale, the correlation is at least 0.9 for every number of factors.** The right plot shows that neither the matrix nor the scale is enough by itself. Removing outliers works fairly well for up to seven factors.
+#
+# Now we repeat the test for the financial crisis.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the same when 2008 and 2009 are added
+chapter.figure(
+    draw_correlations("2008 and 2009"),
+    "adding_2008",
+    "How well the factors of 1965 to 2007 are preserved when 2008 and 2009 are added.",
+    alt="Kendall's matrix with the robust scale is above 0.9 except at seven factors, where it falls below 0.6. Standardised PCA is a little lower for most numbers, and falls to 0.65 at three and at ten factors. PCA with the robust scale is poor throughout.",
+)
+
+# %%
+pair = smallest["2008 and 2009"][["PCA, standardised", "Kendall, robust scale"]]
+for name, curve in pair.items():
+    print(f"{name}: {curve.mean():.2f} on average, and {curve.min():.2f} at worst")
 
 counts = fn.rolling_estimate(complete, 150, step=12, scale="robust")
 changes = (counts.diff().iloc[1:] != 0).sum()
 print(f"From year to year, ER changes {changes['ER']} times and MKER {changes['MKER']} times.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: only the matrix and the scale together survive 2020, and they do not win in 2008
-in_2020, in_2008 = kept["2020"], kept["2008 and 2009"]
-assert kept["2019"].min(axis=None) > 0.98
-assert in_2020.loc["Kendall, robust scale"].min() > 0.98
-assert in_2020.iloc[:2].max(axis=None) < 0.5 and in_2020.loc["Kendall, standardised"].max() < 0.85
-assert in_2020.loc["PCA, outliers removed"].between(0.75, 0.98).all()
-assert (
-    in_2008.iloc[-1, -1] < 0.7 < 0.85 < in_2008.iloc[0].min() and changes["MKER"] >= changes["ER"]
-)
+# Check: in 2008 Kendall's matrix is ahead for every number of factors but seven
+lead = pair["Kendall, robust scale"] - pair["PCA, standardised"]
+assert list(lead.index[lead < 0]) == [7] and 0 < lead.mean() < 0.1
+assert pair.min().idxmin() == "Kendall, robust scale" and changes["MKER"] >= changes["ER"]
 
 # %% [markdown]
-# A calm year such as 2019 changes nothing. **Adding 2020 rewrites the earlier principal components, and leaves Kendall's factors alone.** That takes both Kendall's matrix and the robust scale, since neither is enough by itself. Removing outliers achieves much of the same.
-#
-# The advantage is not clear in every crisis. When 2008 and 2009 are added, standardised PCA preserves seven factors better than Kendall's matrix with the robust scale does. Nor are the *counts* any steadier: in rolling windows, MKER changes at least as often as ER.
+# The advantage is much smaller in this crisis. Kendall's matrix with the robust scale does at least as well as standardised PCA for nine of the ten numbers, but with seven factors it does worse than PCA does with any. Its *counts* are no steadier either: in rolling windows, MKER changes at least as often as ER.
 #
 # ## Why seven or eight factors? No clear step
 #
@@ -360,7 +426,7 @@ for kmax in (8, 15):
 # %% [markdown]
 # PC2 gives about as many factors as they report, and more if $k_{\max}$ is raised. It asks how many factors improve the fit enough, whereas the ratio estimators ask where the largest drop is. The two questions have the same answer when there is one clear step, and different answers when the eigenvalues decline gradually.
 #
-# `fn.recommend`, which [chapter 13](13_one_answer.ipynb) explains, answers both. Its `count` is the number of strong factors, and is called *firm* if there is no reason to doubt it. Its `useful` is the smallest number that predicts about as well as any, judged by **cross-validation** on values that were left out of the fit. Its figure compares the eigenvalues with the **noise edge**, the largest eigenvalue that independent errors would give.
+# `fn.recommend`, which [chapter 13](13_one_answer.ipynb) explains, answers both. Its `count` is the number of strong factors, and is called *firm* if there is no reason to doubt it. Its `useful` is a small number that predicts nearly as well as any, judged by **cross-validation** on values that were left out of the fit. Its figure compares the eigenvalues with the **noise edge**, the largest eigenvalue that independent errors would give.
 
 # %%
 answer = fn.recommend(panel)
@@ -374,7 +440,7 @@ chapter.figure(
     "The eigenvalues of the current file as multiples of the noise edge, and the cross-validated $R^2$ of each number of factors.",
     alt="The first eigenvalue stands above the rest, and six or so more descend evenly towards the noise. The cross-validated R-squared rises with every added factor.",
 )
-fit = fn.fit_factors(panel, 4, scale="robust", missing="em")
+fit = fn.fit_factors(panel, 4, scale="robust", missing="regularised")
 titles = {
     factor: f"{factor}: {share:.0%} of an average month" for factor, share in fit.shares.items()
 }
@@ -398,15 +464,17 @@ assert 5.5 < fn.recommend(one_factor).spectrum[1] < 8
 assert data_path or 5 < answer.spectrum[1] < 5.5
 
 # %% [markdown]
-# One eigenvalue stands out, and its eigenvector describes real activity: employment and output. About half a dozen more are well above the noise edge. Their height does not prove that they are factors. The pale band shows what mildly correlated errors usually produce. But errors as strongly correlated as those in the paper's simulations can produce an eigenvalue of about seven times the edge in a panel of this size, and the bundled file's second eigenvalue is lower than that. The reasons to keep them are practical: each improves the predictions, and each describes a recognisable group of series, such as prices or housing.
+# One eigenvalue stands out, and its eigenvector describes real activity: employment and output. About half a dozen more are well above the noise edge, and above the pale band, which shows what mildly correlated errors usually produce.
+#
+# That does not prove that they are factors, because strongly correlated errors reach higher still. In a panel of this size, the correlated errors of the paper's simulations give an eigenvalue of about seven times the noise edge. The bundled file's second eigenvalue is only about five times the edge. Our reasons for keeping the weaker factors are practical: each improves the predictions, and each describes a recognisable group of series, such as prices or housing.
 #
 # So we would report that **FRED-MD has one dominant factor and many weaker ones.** For a single index of the business cycle, use one factor. To predict one series from the others, use a dozen or more. To describe the panel, use a number in between, such as McCracken and Ng's seven or eight.
 #
 # ## Summary
 #
-# - FRED-MD is heavy-tailed, and the paper's five counts reproduce with no demeaning and no scaling. Three of its four factors are then single series.
+# - FRED-MD is heavy-tailed, and the paper's five counts reproduce with no demeaning and no scaling. Three of the four factors are then single series.
 # - Standardising lets one outlier change the count. Under heavy tails use `scale="robust"`, and test the count with `fn.influence`.
-# - With the robust scale, the factors from Kendall's matrix are unaffected by 2020, unlike principal components. In 2008 there is no clear advantage.
+# - Adding 2020 displaces some of the earlier principal components, but hardly changes the factors from Kendall's matrix with the robust scale. In 2008 the advantage is small, and it is reversed with seven factors.
 # - When the eigenvalues decline gradually, no single count is right. Report how many factors are strong and how many are useful, and look at the eigenvectors.
 #
 # ## Exercises
@@ -419,15 +487,28 @@ assert data_path or 5 < answer.spectrum[1] < 5.5
 #
 # ### Exercise 2
 #
-# **Code.** In the bundled panel, standardise the series and compute each matrix's leading eigenvalue as a share of the trace. Then drop the year 2020, keeping the same scaling, and do it again. Which share moves more? The `spectra` of an estimate hold the eigenvalues, under `"covariance"` and `"kendall"`.
+# **Code.** In the bundled panel, standardise the series and compute each matrix's leading eigenvalue as a share of the trace. Then drop the year 2020, keeping the same scaling, and do it again. Which share moves more? The `spectra` of an estimate hold the eigenvalues, under `"covariance"` and `"kendall"`. One share should fall by about seven percentage points, and the other should hardly move.
 #
 # [Go to solution 2](#Solution-2)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: the leading share, with and without 2020
+my_panel = ((bundled - bundled.mean()) / bundled.std()).fillna(0)
+my_spectra = fn.estimate(my_panel).spectra
+my_calm_panel = ...  # my_panel.index.year gives the year of each month
+
+# %% [markdown]
 # ### Exercise 3
 #
-# **Interpret.** A colleague multiplies one minor series of the standardised panel by 1000 and finds that MKER now says 1, "with a huge ratio, so the evidence is overwhelming". What has been measured, and how would you show it?
+# **Interpret.** A colleague multiplies one minor series of the standardised panel by 1000 and finds that MKER now says 1, "with a huge ratio, so the evidence is overwhelming". What has been measured, and how would you show it? If you try it on the first series of the bundled file, the ratio should be about 250.
 #
 # [Go to solution 3](#Solution-3)
+
+# %% tags=["remove-cell"]
+# Your turn: one series in other units
+my_inflated = centred / centred.std()
+my_inflated[my_inflated.columns[0]] *= 1000
+my_result = ...  # count the factors, and then look at the first eigenvector
 
 # %% [markdown]
 # ## Further reading

@@ -33,7 +33,7 @@ columns: list[str] = None  # the series to use; None: all
 start: str = ""  # first period, such as 1990 or 1990-06
 end: str = ""  # last period
 transform: str = "none"  # none, diff or logdiff
-missing: str = "em"  # raise, mean, em, drop or drop_series
+missing: str = "regularised"  # regularised, mean, em, drop, drop_series or raise
 scale: str = "robust"  # robust, none, sd or mad
 demean: str = "series"  # series, both or none
 kmax: int = None  # the largest count; None: chosen to suit the panel
@@ -77,7 +77,7 @@ chapter.table(panel.iloc[:4, :6], "corner", "The first periods and series, ready
 # `fn.recommend` needs no other choice. It puts the series in comparable units, limits the effect of outliers, and imputes missing values. [Chapter 13](13_one_answer.ipynb) explains its rule. It gives two numbers, because "how many factors?" is really two questions.
 #
 # - `count` is the number of **strong** factors, which are those before the step in the eigenvalues. The count is `firm` if the step is clear and nothing else casts doubt on it.
-# - `useful` is the smallest number of factors that predicts about as well as any number does. It is judged by the **cross-validated $R^2$**, the share of the variance that is predicted in values that were left out of the fit.
+# - `useful` is a small number of factors that predicts nearly as well as any number does. It is judged by the **cross-validated $R^2$**, the share of the variance that is predicted in values that were left out of the fit.
 #
 # The two numbers differ when the eigenvalues decline gradually. Read any warning before you use either.
 
@@ -89,7 +89,7 @@ answer
 # To judge the evidence, it helps to have seen a clear case. Here is a simulated panel with three factors. `draw_parts` returns the panel together with its true loadings and factors.
 
 # %%
-design = fn.Design(N=100, T=200, r=3, family="t3", theta=3)  # theta is the errors' variance
+design = fn.Design(N=100, T=200, r=3, family="t3", theta=3)  # theta scales the errors
 simulated, true_loadings, true_factors = design.draw_parts(rng=0)
 clear = fn.recommend(simulated)
 print(f"{clear.headline}: count = {clear.count}, useful = {clear.useful}")
@@ -110,7 +110,7 @@ plots.legend(figure, columns=3)
 chapter.figure(
     figure,
     "evidence",
-    "Your panel (solid) and a clear case (dashed). The eigenvalues are multiples of the **noise edge**, the largest eigenvalue that independent errors would give.",
+    "Your panel (solid) and a clear case (dashed). The eigenvalues are multiples of the noise edge, the largest eigenvalue that independent errors would give.",
     alt="The simulated panel's eigenvalues fall to the noise after the third, where its cross-validated R-squared stops rising. The same two curves of the panel that was read are drawn over them.",
 )
 
@@ -123,7 +123,7 @@ assert clear.firm and clear.count == clear.useful == true_loadings.shape[1]
 #
 # ## Are the tails heavy?
 #
-# **Kurtosis** is the fourth central moment divided by the square of the variance. It is 3 for the normal distribution, and a series above 9 has heavier tails than $t_5$. The *largest share* is the part of a series' sum of squares that comes from its most extreme period. If that is large, the standard deviation of the series describes that period and little else.
+# A series with a kurtosis above 9 has heavier tails than $t_5$ ([chapter 1](01_elliptical_distributions.ipynb)). The *largest share* is the part of a series' sum of squares that comes from its most extreme period. If that is large, the standard deviation of the series describes that period and little else.
 
 # %%
 tails = fn.tail_summary(panel)
@@ -151,7 +151,7 @@ chapter.figure(
 # The paper's estimators are proved to be consistent. They clean the panel less than `recommend` does, so their eigenvalues differ from those above. They also leave two more choices to you.
 #
 # - **Units** (`scale`). Without scaling, the series with the largest numbers become the factors. `"sd"` divides each series by its standard deviation, which one outlier can inflate. `"robust"` uses the robust scale of [chapter 8](08_fred_md.ipynb), which outliers cannot inflate. `"mad"` divides by the median absolute deviation. Series with large loadings also have a large spread, so any scaling reduces their weight. Try `"none"` if all the series share a unit.
-# - **Missing values** (`missing`). `"em"` uses the **EM algorithm**: it fits a factor model, imputes the missing values from it, and repeats until they converge. `"mean"` uses each series' mean, which is cruder. `"drop"` discards the periods that have missing values, and `"drop_series"` discards the series.
+# - **Missing values** (`missing`). `"regularised"` uses **regularised iterative PCA** ([Josse and Husson, 2016](references.md#Josse-2016)). It fits principal components, shrinks the weak ones towards zero, imputes the missing values from that fit, and repeats. We advise it for every panel. `"em"` is the **EM algorithm**, which does much the same without the shrinking, and can give absurd values to a series that starts late. `"mean"` uses each series' mean, which makes such a series look unrelated to the factors. `"drop"` discards the periods that have missing values, and `"drop_series"` discards the series.
 
 # %%
 preparation = {"missing": missing, "scale": scale, "demean": demean}
@@ -353,8 +353,7 @@ early, late = panel.iloc[:split], panel.iloc[split:]
 
 def prediction_error(r: int) -> float:
     """Return the total absolute error in the later values, in scaled units."""
-    imputation = "em" if panel.shape[1] > 30 else "mean"  # as recommend advises
-    past = fn.fit_factors(early, r, scale="robust", missing=imputation)
+    past = fn.fit_factors(early, r, scale="robust", missing="regularised")
     series = past.loadings.index  # a fit leaves out any series that is constant or empty
     predicted = late[series].copy()
     for first in range(min(10, len(series))):
@@ -377,13 +376,14 @@ except ValueError as error:  # a panel too short to spare any periods
 # Check: on FRED-MD the useful number predicts better, and the recent windows have more factors
 if is_example and kmax is None:
     assert errors["useful"] < min(errors["count"], 1) - 0.05
-    if (missing, scale, demean, window, allow_zero) == ("em", "robust", "series", None, False):
+    defaults = ("regularised", "robust", "series", None, False)
+    if (missing, scale, demean, window, allow_zero) == defaults:
         assert rolling.loc["2015":, ["MKER", "MKTCR"]].min(axis=None) > result.counts["MKTCR"]
 
 # %% [markdown]
 # On FRED-MD the weaker factors clearly improve the predictions. The gain is smaller than Figure 9.1 suggests. There we used squared errors and limited the effect of outliers. Here we use absolute errors, and leave the outliers of 2020 in.
 #
-# This test predicts some series from the others *in the same period*. It is not a forecast of the next one.
+# This test predicts some series from the others *in the same period*. It is not a forecast of the next one. In fact `fit.impute` ignores time altogether. If a series changes slowly, interpolating between its own values can be better.
 #
 # ## Summary
 #
@@ -404,15 +404,30 @@ if is_example and kmax is None:
 #
 # ### Exercise 2
 #
-# **Code.** Draw panels from `fn.Design(N=100, T=100, family="cauchy")` with `draw_parts`, as we did for the clear case. Fit three factors to each, once as usual and once by ordinary principal components, which `fn.fit_factors` gives with `matrix="covariance"`. Which loadings come closer to the truth? Only their span matters, so take the largest of the angles from `scipy.linalg.subspace_angles`.
+# **Code.** Draw panels from `fn.Design(N=100, T=100, family="cauchy")` with `draw_parts`, as we did for the clear case. Fit three factors to each, once as usual and once by ordinary principal components, which `fn.fit_factors` gives with `matrix="covariance"`. Which loadings come closer to the truth? Only their span matters, so take the largest of the angles from `scipy.linalg.subspace_angles`. Over 40 panels, the median angle should be about 8 degrees for one matrix, and about 45 for the other.
 #
 # [Go to solution 2](#Solution-2)
-#
+
+
+# %% tags=["remove-cell"]
+# Your turn: the angle between the fitted and the true loadings
+def my_angle(matrix: str, draw: int) -> float:
+    """Return the largest angle in degrees, for "kendall" or "covariance"."""
+    Y, truth, _ = fn.Design(N=100, T=100, family="cauchy").draw_parts(rng=draw)
+    ...
+
+
+# %% [markdown]
 # ### Exercise 3
 #
-# **Interpret.** Make 60 independent random walks, which have no common factor. Count the factors in the levels, with `allow_zero=True`, and measure the stability. Then do the same for the differences. What does this teach about stability?
+# **Interpret.** Make 60 independent random walks, which have no common factor. Count the factors in the levels, with `allow_zero=True`, and measure the stability. Then do the same for the differences. MKTCR should find at least one factor in the levels, and none in the differences. What does this teach about stability?
 #
 # [Go to solution 3](#Solution-3)
+
+# %% tags=["remove-cell"]
+# Your turn: independent random walks
+my_steps = np.random.default_rng(seed).standard_normal((300, 60))
+my_walks = ...  # add up the steps over time, and then use fn.estimate and fn.stability
 
 # %% [markdown]
 # ## Further reading
