@@ -105,15 +105,42 @@ KINDS = {
     "Solution": (["hide-cell"], FOLDED | {"outputs_hidden": True}),
 }
 
+# An exercise asks for code if it is labelled Code or Interpret, except these two, which need none.
+WITHOUT_CODE = {"01": [4], "06": [3]}
+
+
+def is_work_cell(cell):
+    """Tell whether a cell is for the reader's own code: open, silent, and left out of the book."""
+    return (
+        cell.cell_type == "code"
+        and re.match(r"# Your turn: \S.*\n\s*\S", cell.source) is not None
+        and cell.metadata.get("tags") == ["remove-cell"]
+        and "jupyter" not in cell.metadata
+        and not cell.outputs
+    )
+
+
+def exercises_without_a_work_cell(notebook):
+    """Return the numbers of the Code and Interpret exercises with no work cell right below."""
+    numbers = []
+    for cell, below in itertools.pairwise(notebook.cells):
+        exercises = re.findall(r"### Exercise (\d+)\s+(\S+)", cell.source)
+        if is_work_cell(below):
+            exercises = exercises[:-1]
+        numbers += [int(number) for number, label in exercises if label != "**Derive.**"]
+    return numbers
+
 
 def style_faults(notebook):
-    """Return the cells that are not plainly a lesson, or one of the folded kinds."""
+    """Return the cells that are not plainly a lesson, a work cell or one of the folded kinds."""
     wrong = []
-    for cell in notebook.cells:
+    for above, cell in itertools.pairwise([nbformat.v4.new_markdown_cell(), *notebook.cells]):
         tags = [tag for tag in cell.metadata.get("tags", []) if not tag.startswith("nbval")]
         if cell.cell_type != "code" or tags == ["parameters"]:
             continue
-        if kind := re.match(rf"# ({'|'.join(KINDS)})\b", cell.source):
+        if cell.source.startswith("# Your turn"):
+            fine = is_work_cell(cell) and "### Exercise" in above.source
+        elif kind := re.match(rf"# ({'|'.join(KINDS)})\b", cell.source):
             folded = (tags, cell.metadata.get("jupyter")) == KINDS[kind[1]]
             checks = kind[1] not in ("Check", "Solution") or "assert" in cell.source
             shows = kind[1] not in ("Drawing", "Solution") or cell.outputs
@@ -145,6 +172,44 @@ def test_lessons_are_open_and_show_a_result_and_the_rest_is_folded(script):
         for number in range(1, solutions + 1):  # each links to the other
             assert f"### Exercise {number}" in lesson and f"(#Solution-{number})" in lesson
             assert f"### Solution {number}" in end and f"(#Exercise-{number})" in end
+
+
+@each_chapter
+def test_an_exercise_that_asks_for_code_has_a_cell_to_work_in(script):
+    notebook = nbformat.read(script.with_suffix(".ipynb"), 4)
+    assert exercises_without_a_work_cell(notebook) == WITHOUT_CODE.get(script.name[:2], [])
+
+
+def exercise(*labels, source="# Your turn: a sum\ntotal = ...", outputs=(), **metadata):
+    """Return a notebook with an exercise for each label, and one code cell below them all."""
+    text = "\n\n".join(f"### Exercise {n}\n\n**{word}.** Add." for n, word in enumerate(labels, 1))
+    metadata = {"tags": ["remove-cell"]} | metadata
+    cell = nbformat.v4.new_code_cell(source, metadata=metadata, outputs=list(outputs))
+    return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text), cell])
+
+
+def test_a_work_cell_serves_only_the_exercise_directly_above_it():
+    notebook = exercise("Code", "Derive", "Interpret", "Code")
+    assert style_faults(notebook) == []
+    assert exercises_without_a_work_cell(notebook) == [1, 3]
+    assert style_faults(exercise()) == ["# Your turn: a sum"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"tags": []},
+        {"tags": ["remove-cell", "nbval-skip"]},
+        {"jupyter": FOLDED},
+        {"source": "# Your turn: with nothing to start from"},
+        {"source": "total = ..."},
+        {"outputs": [nbformat.v4.new_output("stream", text="3")]},
+    ],
+)
+def test_a_faulty_work_cell_is_found(change):
+    notebook = exercise("Code", **change)
+    assert len(style_faults(notebook)) == 1
+    assert exercises_without_a_work_cell(notebook) == [1]
 
 
 @each_chapter
