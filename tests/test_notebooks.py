@@ -380,6 +380,16 @@ def test_the_readme_shows_the_first_chapters_figure():
     assert base64.b64decode(case["image/png"]) == (FOLDER / "the_case.png").read_bytes()
 
 
+@pytest.mark.parametrize(("periods", "count"), [(100, 1), (5000, 4)])
+def test_one_crash_gives_the_count_that_the_first_deck_states(periods, count):
+    counts = []
+    for seed in range(20):
+        panel = fn.Design(N=100, T=periods).draw(rng=seed)
+        panel[0] *= 100
+        counts.append(fn.estimate(panel, methods="ER").counts["ER"])
+    assert counts.count(count) >= 18
+
+
 def test_the_papers_vintage_gives_the_papers_counts(shared, tmp_path):
     vintage = shared / "fred" / "fred-md-2018-03.csv"
     parameters = {"data_path": str(vintage), "output_dir": str(tmp_path)}
