@@ -1,4 +1,4 @@
-"""Yu, He and Zhang (2019) in one file: counting the factors in a heavy-tailed panel.
+"""The method of Yu, He and Zhang (2019) in one file: counting the factors in a heavy-tailed panel.
 
 A panel Y has a row for each of T periods and a column for each of N series. Equation numbers are
 the paper's. This file needs only NumPy and SciPy, so you can copy it into your own work (MIT
@@ -131,8 +131,12 @@ def draw_panel(
 ) -> np.ndarray:
     """Draw a panel from the model of equation 2.3, and doubly demean it.
 
-    ``variances`` has an entry for each factor, and ``theta`` is the variance of the errors. The
-    defaults give Scenario A. Scenarios B (normal) and C (nu = 3) have rho = 0.5 and beta = 0.2.
+    ``variances`` has the scatter of each factor, and ``theta`` is the scatter of the errors. These
+    are variances only for normal data: t tails multiply a variance by nu / (nu - 2), if nu > 2.
+
+    The defaults give Scenario A, and nu = inf, 3, 2 and 1 give its four elliptical distributions.
+    Its other two, the skew t and the t with two radii, are in ``factornb.Design``. Scenarios B
+    (normal) and C (nu = 3) have rho = 0.5 and beta = 0.2.
     """
     r = len(variances)
     burn_in = 50  # periods that let the errors forget their start

@@ -59,9 +59,9 @@ chapter = fn.Chapter(globals(), limits="00_start_here")
 # y_t = \Lambda f_t + u_t . \tag{0.1}
 # $$
 #
-# The $r$ **factors** in $f_t$ are shared by all the series. The $N \times r$ **loadings** $\Lambda$ say how strongly each series responds to each factor, and $\Lambda f_t$ is the **common component**. The **idiosyncratic errors** $u_t$, or errors for short, are what each series does on its own. We see only $y_t$.
+# The $r$ factors in $f_t$ are shared by all the series. The $N \times r$ **loadings** $\Lambda$ say how strongly each series responds to each factor, and $\Lambda f_t$ is the **common component**. The **idiosyncratic errors** $u_t$, or errors for short, are what each series does on its own. We see only $y_t$.
 #
-# If all the factors and errors have variance 1, and no two of them are correlated, the covariance matrix of $y_t$ is $\Lambda\Lambda^\top + I$. Its eigenvectors are the **principal components**: the first is the direction in which the rows vary most, the second is the best direction at right angles to it, and so on. Each eigenvalue is the variance in its direction, and the list of them is the **spectrum**.
+# If all the factors and errors have variance 1, and no two of them are correlated, the covariance matrix of $y_t$ is $\Lambda\Lambda^\top + I$. Its eigenvectors are the **principal components**: the first is the direction in which the rows vary most, the second is the direction in which they vary most at right angles to the first, and so on. Each eigenvalue is the variance in its direction, and the list of them is the **spectrum**.
 #
 # The matrix $\Lambda\Lambda^\top$ has rank $r$, so only $r$ of its eigenvalues are not zero. They add up to the **trace**, which is the sum of the diagonal entries. There is one such entry for each series, so the trace grows with $N$, and so do these $r$ eigenvalues. Adding $I$ raises every eigenvalue by 1, which leaves the covariance with $r$ large eigenvalues and $N - r$ that equal 1.
 #
@@ -82,7 +82,7 @@ print("Each divided by the next:", *(eigenvalues[:7] / eigenvalues[1:8]).round(1
 assert eigenvalues[2] / eigenvalues[3] > min(3, 1 + (min(N, T) - 19) / 30)
 
 # %% [markdown]
-# Three eigenvalues are far larger than the rest, and the largest ratio marks the step. The **eigenvalue ratio** estimator, **ER**, takes the position of that ratio as the number of factors. We call any such estimate a **count**. Once you know $r$, the first $r$ principal components estimate the loadings, so everything else depends on the count.
+# Three eigenvalues are far larger than the rest, and the largest ratio marks the step. The **eigenvalue ratio** estimator, **ER**, finds the largest ratio of one eigenvalue to the next. If that is eigenvalue $j$ over eigenvalue $j + 1$, it estimates that there are $j$ factors. We call any such estimate a **count**. Once you know $r$, the first $r$ principal components estimate the loadings, so everything else depends on the count.
 #
 # ## The problem in one picture
 #
@@ -90,7 +90,9 @@ assert eigenvalues[2] / eigenvalues[3] > min(3, 1 + (min(N, T) - 19) / 30)
 #
 # The paper's estimator, **MKER**, takes the same ratios from the *multivariate Kendall's tau matrix*, which we call **Kendall's matrix** for short. That matrix records the directions in which periods differ from one another, and ignores the distances.
 #
-# To get a $t$ distribution with $\nu$ degrees of freedom, we divide each period by $\sqrt{w/\nu}$, where $w$ has the $\chi^2_\nu$ distribution. Each period keeps the same percentile of $w$ as $\nu$ changes, so the same periods are always the extreme ones.
+# To get a $t$ distribution with $\nu$ degrees of freedom, we divide each period by $\sqrt{w/\nu}$, where $w$ has the $\chi^2_\nu$ distribution. A small $w$ makes the period large.
+#
+# We want to try several values of $\nu$ on the same panel, so we do not draw new random numbers for each. Instead we give each period a fixed probability $p$, and take its $w$ to be the $p$ quantile of the $\chi^2_\nu$ distribution. The periods with the smallest $p$ are then enlarged the most, whatever $\nu$ is.
 
 # %%
 quantiles = (rng.permutation(T)[:, None] + 0.5) / T  # evenly spaced, to give a typical sample

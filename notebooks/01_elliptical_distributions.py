@@ -137,7 +137,7 @@ assert np.allclose(by_hand, by_package)
 # When $\Sigma$ is invertible we can read the radius back from a draw, because $X^\top \Sigma^{-1} X = \xi^2 U^\top U = \xi^2$. The distribution of $\xi$ is called the **radial distribution**. Two cases matter most here.
 #
 # - **Normal.** $X = Ag$ for a standard normal $g$, so $\xi^2 = \lVert g \rVert^2$ has the $\chi^2_q$ distribution.
-# - **Student's $t_\nu$.** Divide a normal vector by *one* number, $\sqrt{w/\nu}$, where $w$ is $\chi^2_\nu$. Then $\xi^2/q$ has the $F_{q,\nu}$ distribution. A small $w$ makes the whole vector large, and this happens more often when the degrees of freedom $\nu$ are few. The case $\nu = 1$ is the **Cauchy** distribution.
+# - **Student's $t_\nu$.** Divide a normal vector by *one* number, $\sqrt{w/\nu}$, where $w$ is $\chi^2_\nu$. Then $\xi^2/q$ has the $F_{q,\nu}$ distribution. A small $w$ makes the whole vector large, and this happens more often when the degrees of freedom $\nu$ are few. The case $\nu = 1$ is the Cauchy distribution.
 
 # %%
 samples = {"normal": fn.sample_gaussian(draws, Sigma, rng=rng)}
@@ -433,22 +433,36 @@ chapter.figure(
 #
 # ### Exercise 1
 #
-# **Derive.** The *kurtosis* of a centred variable is $E[X^4]/E[X^2]^2$, which is 3 for the normal distribution. Show that it is $3(\nu - 2)/(\nu - 4)$ for $t_\nu$ with $\nu > 4$. Use $E[1/w] = 1/(\nu - 2)$ and $E[1/w^2] = 1/((\nu - 2)(\nu - 4))$ for $w \sim \chi^2_\nu$. What is it for $t_5$?
+# **Derive.** The **kurtosis** of a centred variable is $E[X^4]/E[X^2]^2$, which is 3 for the normal distribution. Show that it is $3(\nu - 2)/(\nu - 4)$ for $t_\nu$ with $\nu > 4$. Use $E[1/w] = 1/(\nu - 2)$ and $E[1/w^2] = 1/((\nu - 2)(\nu - 4))$ for $w \sim \chi^2_\nu$. What is it for $t_5$? You should get a whole number below 10.
 #
 # [Go to solution 1](#Solution-1)
 #
 # ### Exercise 2
 #
-# **Code.** Draw Cauchy vectors in five dimensions from a scatter matrix of rank 2. What is the rank of the sample, and what does this say about a factor model with no errors?
+# **Code.** Draw Cauchy vectors in five dimensions from a scatter matrix of rank 2. What is the rank of the sample, and what does this say about a factor model with no errors? The rank should be below 5, however many vectors you draw.
 #
 # [Go to solution 2](#Solution-2)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: the rank of a Cauchy sample
+my_A = np.random.default_rng(seed).standard_normal((5, 2))  # the A of equation (1.1)
+my_scatter = ...
+my_sample = ...  # fn.sample_cauchy draws it, and np.linalg.matrix_rank finds its rank
+
+# %% [markdown]
 # ### Exercise 3
 #
-# **Interpret.** The coordinates of a $t_5$ vector with $\Sigma = I$ are uncorrelated. Are they independent? Compare Spearman's correlation of the coordinates, which is the correlation of their ranks, with that of their absolute values, and say what the result would mean for two share prices.
+# **Interpret.** The coordinates of a $t_5$ vector with $\Sigma = I$ are uncorrelated. Are they independent? Compare Spearman's correlation of the coordinates, which is the correlation of their ranks, with that of their absolute values, and say what the result would mean for two share prices. With 20,000 draws, one of the two correlations should be near 0, and the other near 0.13.
 #
 # [Go to solution 3](#Solution-3)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: two rank correlations
+my_draws = fn.sample_t(20_000, 2, df=5, rng=seed)
+my_signed = ...  # stats.spearmanr takes an array with two columns
+my_absolute = ...
+
+# %% [markdown]
 # ### Exercise 4
 #
 # **Interpret.** A fourth factor has loading 1 on five series and 0 on the rest, however large $N$ is. Which assumption fails, and will its eigenvalue join the factors' or the errors'?

@@ -81,7 +81,7 @@ chapter.figure(
 # K = E\left[ \frac{(X - \tilde X)(X - \tilde X)^\top}{\lVert X - \tilde X \rVert^2} \right] . \tag{2.1}
 # $$
 #
-# We call it **Kendall's matrix** for short. From a panel with rows $y_1, \dots, y_T$ we estimate it by the average over all pairs of periods (the paper's equation 3.2):
+# From a panel with rows $y_1, \dots, y_T$ we estimate Kendall's matrix by the average over all pairs of periods (the paper's equation 3.2):
 #
 # $$
 # \hat K = \frac{2}{T(T-1)} \sum_{s < t} \frac{(y_s - y_t)(y_s - y_t)^\top}{\lVert y_s - y_t \rVert^2} . \tag{2.2}
@@ -429,15 +429,32 @@ assert turns["covariance"][-1] > 75 and turns["Kendall's matrix"].max() < 5
 #
 # ### Exercise 2
 #
-# **Code.** Why pairs? Average the outer products of the spatial signs of $y_t - \bar y$ instead, where $\bar y$ is the sample mean. Compare the leading eigenvalue with the exact one over many Cauchy samples of 100 periods and 10 series, with $\Sigma = I$.
+# **Code.** Why pairs? Average the outer products of the spatial signs of $y_t - \bar y$ instead, where $\bar y$ is the sample mean. Compare the leading eigenvalue with the exact one over many Cauchy samples of 100 periods and 10 series, with $\Sigma = I$. Over 200 samples, its average should be about 0.5, whereas that of $\hat K$ is about 0.16.
 #
 # [Go to solution 2](#Solution-2)
-#
+
+
+# %% tags=["remove-cell"]
+# Your turn: spatial signs about the mean
+def my_leading_eigenvalue(panel: np.ndarray) -> float:
+    """Return the largest eigenvalue of the mean outer product of the signs about the mean."""
+    ...
+
+
+my_panels = [fn.sample_cauchy(100, 10, rng=seed + i) for i in range(200)]
+
+# %% [markdown]
 # ### Exercise 3
 #
-# **Interpret.** Ten independent normal series have no common factor. One is recorded in cents, not dollars. Predict the leading eigenvalue and eigenvector of $\hat K$, then check. What should you do before using $\hat K$ on real data?
+# **Interpret.** Ten independent normal series have no common factor. One is recorded in cents, not dollars. Predict the leading eigenvalue and eigenvector of $\hat K$, then check. With 300 periods, the second eigenvalue should be below 0.01. What should you do before using $\hat K$ on real data?
 #
 # [Go to solution 3](#Solution-3)
+
+# %% tags=["remove-cell"]
+# Your turn: one series in cents
+my_dollars = np.random.default_rng(seed).standard_normal((300, 10))
+my_mixed = ...  # the same panel, with its first series in cents
+my_kendall = ...  # np.linalg.eigh gives its eigenvalues and eigenvectors, the largest last
 
 # %% [markdown]
 # ## Further reading
@@ -476,7 +493,7 @@ assert (ratios > 1).all() and (ratios < h[:-1] / h[1:]).all()
 # Solution 2: code and result
 about_mean, from_pairs = [], []
 for _ in range(200):
-    Y = fn.sample_cauchy(100, 10, rng=rng)  # 10 stands for the 10 x 10 identity: no factor
+    Y = fn.sample_cauchy(100, 10, rng=rng)  # no factor
     signs = spatial_sign(Y - Y.mean(axis=0))
     about_mean.append(np.linalg.eigvalsh(signs.T @ signs / 100)[-1])
     from_pairs.append(np.linalg.eigvalsh(fn.kendall_matrix(Y))[-1])

@@ -22,7 +22,7 @@
 
 # %% tags=["parameters"]
 seed: int = 0
-reps: int = 60  # samples behind each point of the error's figure; at most 100,000
+reps: int = 60  # samples over which the estimation error is averaged; at most 100,000
 output_dir: str = ""
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -107,7 +107,7 @@ chapter.slider(
 #
 # The paper writes the first part as $\lambda_j \asymp 1/r$, read "is of order", and the second as $\lambda_j = O(1/m)$, read "is at most of order".
 #
-# Here $m = \min(N, T)$, as before. The population matrix does not depend on $T$, which enters only because the second assumption is made about the first $m$ eigenvalues. In our examples $m = N$.
+# Here $m = \min(N, T)$, as before. The population matrix $K$ does not depend on $T$. The lemma mentions $T$ only because the second assumption does: it bounds the $m$ largest eigenvalues of $\Sigma_u$. In our examples $m = N$.
 #
 # ## Measuring the rates
 #
@@ -150,7 +150,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# The ratio $\lambda_r/\lambda_{r+1}$ therefore grows in proportion to $m$, as $h_r/h_{r+1}$ does. In the right plot the curve bends for few factors. It is always between two multiples of $1/r$, which is all that the lemma claims.
+# The ratio $\lambda_r/\lambda_{r+1}$ therefore grows in proportion to $m$, as $h_r/h_{r+1}$ does. In the right plot, $\lambda_r$ is well below $1/r$ when there are few factors, and approaches it as $r$ grows. It always lies between two constant multiples of $1/r$, which is all that the lemma claims.
 #
 # ## Why Lemma 1 is true
 #
@@ -160,7 +160,7 @@ chapter.figure(
 # \lambda_j = E\left[ \frac{h_j g_j^2}{h_1 g_1^2 + \dots + h_N g_N^2} \right] .
 # $$
 #
-# We call the first $r$ eigenvalues the *factor eigenvalues*, and the rest the *error eigenvalues*. Chapter 1 bounded the error eigenvalues from above. They are bounded from below too, because $\Lambda\Lambda^\top$ has no negative eigenvalue, so adding it to $\Sigma_u$ cannot lower any eigenvalue. The assumptions therefore give positive constants $a$, $b$, $C_1$ and $C_2$ such that $aN \le h_j \le bN$ for $j \le r$, and $C_2 \le h_j \le C_1$ for $r < j \le m$. Later eigenvalues are no larger.
+# We call the first $r$ eigenvalues the *factor eigenvalues*, and the rest the *error eigenvalues*. Chapter 1 bounded the error eigenvalues from above. They are bounded from below too, because $\Lambda\Lambda^\top$ has no negative eigenvalue, so adding it to $\Sigma_u$ cannot lower any eigenvalue. The assumptions therefore give positive constants $a$, $b$, $C_1$ and $C_2$ such that $aN \le h_j \le bN$ for $j \le r$, and $C_2 \le h_j \le C_1$ for $r < j \le m$. The upper bound $C_1$ also holds for $j > m$.
 #
 # Split the squared normal variables into those of the factors and those of the errors:
 #
@@ -176,7 +176,9 @@ chapter.figure(
 # \lambda_j \le E\left[ \frac{C_1 g_j^2}{C_2 (g_{r+1}^2 + \dots + g_m^2)} \right] = \frac{C_1}{C_2} \cdot \frac{1}{m - r} .
 # $$
 #
-# The eigenvalues of $K$ are in the same order as the $h_j$, so those beyond $m$ are no larger. This is the only place that uses the lower bound $C_2$, and it shows why the second assumption can be relaxed. If only a fixed share $\gamma$ of the $m$ eigenvalues are above $C_2$, keep only the terms up to $\gamma m$. The bound on $\lambda_{r+1}$, and therefore on all the later ones, becomes $(C_1/C_2)/(\gamma m - r)$. That is still of order $1/m$.
+# The eigenvalues of $K$ are in the same order as the $h_j$, so the same bound holds for $j > m$.
+#
+# No other part of the proof uses the lower bound $C_2$, and we can now see why the second assumption can be relaxed. Suppose that only a fixed share $\gamma$ of the $m$ eigenvalues are above $C_2$. Then keep only the terms from $r + 1$ to $\gamma m$ in the denominator. The bound on $\lambda_{r+1}$, and therefore on all the later ones, becomes $(C_1/C_2)/(\gamma m - r)$. That is still of order $1/m$.
 #
 # **The factor eigenvalues are not too large.** For $j \le r$, keep only the first $r$ terms of the denominator. The same argument gives $\lambda_j \le (b/a)/r$.
 #
@@ -186,7 +188,9 @@ chapter.figure(
 # \lambda_j \ge E\left[ \frac{aN g_j^2}{bNQ + C_1 R} \right] = \frac{a}{r} \, E\left[ \frac{Q}{bQ + C_1 R/N} \right] .
 # $$
 #
-# By the law of large numbers $R/N \to 1$. So all the errors together add about $C_1$ to the denominator, which is of the same order as what *one* factor adds, so they cannot make the fraction small. The fraction is never above $1/b$, which lets us take the limit inside the expectation (the bounded convergence theorem). The expectation therefore tends to $E[Q/(bQ + C_1)]$. That number is positive, and it rises with $r$, so its value at $r = 1$ is a lower bound for every $r$. This proves the lemma.
+# By the law of large numbers $R/N \to 1$. So all the errors together add about $C_1$ to the last denominator, while *one* factor adds $b$ on average. Neither amount grows with $N$, so the errors cannot make the fraction small.
+#
+# The fraction is never above $1/b$, which lets us take the limit inside the expectation (the bounded convergence theorem). The expectation therefore tends to $E[Q/(bQ + C_1)]$. This limit is positive, and it rises with $r$, so its value at $r = 1$ is a lower bound for every $r$. This proves the lemma.
 #
 # In our simple model $a$, $b$ and $C_1$ tend to 1, and we get an exact limit: $r\lambda_r \to E[Q/(Q + 1)]$ with $Q \sim \chi^2_r$.
 
@@ -219,7 +223,7 @@ assert np.isclose(chances[100_000], stats.chi2(1).cdf(1), atol=1e-4)
 assert limits.loc[1, "limit"] < 1 / 2
 
 # %% [markdown]
-# It tends to 0.68, not to 0. No harm follows. The argument needs only that the probability stays below 1, so the lemma stands with a smaller constant, and nothing later uses the constant's value.
+# The probability tends to 0.68, and not to 0. The mistake does no harm. The paper's argument needs only that the probability stays below 1, so the lemma stands with a smaller constant, and nothing later uses the constant's value.
 
 # %% [markdown]
 # ## From the population to a sample
@@ -248,7 +252,7 @@ assert limits.loc[1, "limit"] < 1 / 2
 # S = \frac{1}{n} \sum_{k=1}^n w_k w_k^\top, \qquad E\lVert S - K \rVert_F^2 = \frac{1 - \lVert K \rVert_F^2}{n} .
 # $$
 #
-# **Stage 3: all the pairs.** Shuffle the periods by a permutation $\pi$ before pairing them, and call the result $S_\pi$. Now average over all $T!$ permutations. This is a weighted mean of the terms of $\hat K$. No pair is favoured over another, so the weights are equal, and the average *is* $\hat K$:
+# **Stage 3: all the pairs.** Shuffle the periods by a permutation $\pi$ before pairing them, and call the result $S_\pi$. Now average over all $T!$ permutations. Each $S_\pi$ is a mean of some of the terms of $\hat K$, so their average is a weighted mean of those terms. Every pair occurs in equally many permutations, so the weights are equal, and the average *is* $\hat K$:
 #
 # $$
 # \hat K = \frac{1}{T!} \sum_\pi S_\pi .
@@ -265,7 +269,7 @@ def disjoint(Y: np.ndarray) -> np.ndarray:
     return w.T @ w / len(w)
 
 
-Y = fn.sample_cauchy(5, 2, rng=rng)  # the 2 stands for the 2 x 2 identity
+Y = fn.sample_cauchy(5, 2, rng=rng)
 averaged = np.mean([disjoint(Y[list(order)]) for order in permutations(range(5))], axis=0)
 print("Entries, not shuffled:", *disjoint(Y).ravel().round(4))
 print("Averaged over all 120:", *averaged.ravel().round(4))
@@ -391,9 +395,9 @@ chapter.figure(
 #
 # ## The eigenvectors converge too
 #
-# Counting needs only eigenvalues, but to estimate the loadings we need eigenvectors. On its way to Lemma A.1, in the third part of its proof, the paper bounds their error too: for the matrix of disjoint pairs, the $r$ leading eigenvectors are within $O_p(r^2/\sqrt{m})$ of the population's. This is where it needs distinct eigenvalues, since tied eigenvalues do not determine their eigenvectors one by one.
+# Counting needs only eigenvalues, but to estimate the loadings we need eigenvectors. The paper bounds their error too, in the third part of its proof of Lemma A.1. It shows that the $r$ leading eigenvectors of $S$, the estimate from disjoint pairs, are within $O_p(r^2/\sqrt{m})$ of those of $K$. This is where the paper needs distinct eigenvalues, since tied eigenvalues do not determine their eigenvectors one by one.
 #
-# The *space* that those eigenvectors span is determined even with ties. Let $\theta$ be the largest angle between that space for $\hat K$ and for $K$. The **Davis–Kahan theorem**, in the form of [Yu, Wang and Samworth (2015)](references.md#Yu-2015), bounds it by the error of the matrix divided by the **eigengap**, which is the difference between the eigenvalues on the two sides of the step:
+# The *space* that those eigenvectors span is determined even with ties. Take the space spanned by the $r$ leading eigenvectors of $\hat K$, and the one spanned by those of $K$, and let $\theta$ be the largest angle between the two. The **Davis–Kahan theorem**, in the form of [Yu, Wang and Samworth (2015)](references.md#Yu-2015), bounds $\sin\theta$ by twice the estimation error divided by the **eigengap**, which is the difference between the eigenvalues on the two sides of the step:
 #
 # $$
 # \sin\theta \le \frac{2 \, \lVert \hat K - K \rVert_F}{\lambda_r - \lambda_{r+1}} .
@@ -406,7 +410,8 @@ chapter.figure(
 def sine(m: int) -> float:
     """Return the sine of the largest angle between one Cauchy sample's space and the true one."""
     leading = np.linalg.eigh(sample_kendall(m, 1))[1][:, -3:]
-    return np.linalg.norm(leading[3:], 2)  # the most that a unit vector of that space has outside
+    # Rows 4 onwards are the parts of the eigenvectors that lie outside the true space.
+    return np.linalg.norm(leading[3:], 2)
 
 
 sines = np.array([np.mean([sine(m) for _ in range(10)]) for m in sizes[:4]])
@@ -463,7 +468,9 @@ chapter.figure(
 )
 
 # %% [markdown]
-# The bound is true, but it tends to zero like $1/\ln N$, whereas the eigenvalue itself tends to a constant. The difference matters because we observe only $\hat K$, whose estimation error is of order $1/\sqrt{T}$. With 200 periods the older bound is below that level at every $N$, so it cannot show that the factors are visible in a sample. More periods would lower the dotted line, but a large enough $N$ would bring the bound below it again. The constant of Lemma 1 ends up above the line, however $N$ and $T$ grow.
+# The bound is true, but it tends to zero like $1/\ln N$, whereas the eigenvalue itself tends to a constant. The difference matters because we observe only $\hat K$, whose estimation error is of order $1/\sqrt{T}$. With 200 periods the older bound is below that level at every $N$, so it cannot show that the factors are visible in a sample. More periods would reduce the estimation error, but for any $T$ the older bound falls below that error when $N$ is large enough.
+#
+# The lower bound in Lemma 1 is a constant, which does not shrink as $N$ grows. So once $T$ is large enough, the factor eigenvalues are almost always larger than the estimation error, however many series there are.
 
 # %% [markdown]
 # ## Summary
@@ -477,21 +484,48 @@ chapter.figure(
 #
 # ### Exercise 1
 #
-# **Derive.** In the simple model, find the limit of $N\lambda_{r+1}$. Check it for $r = 3$.
+# **Derive.** In the simple model, find the limit of $N\lambda_{r+1}$. Check it numerically for $r = 3$, where it is about 0.34.
 #
 # [Go to solution 1](#Solution-1)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: compare your limit with a large N
+my_value = 5000 * exact(5000, 3)[3]
+my_limit = ...  # stats.chi2(3).expect takes a function of Q, and returns its expectation
+
+# %% [markdown]
 # ### Exercise 2
 #
-# **Code.** A **weak factor** affects all the series, but has a small variance. Let that variance shrink as the panel grows, so that its scatter eigenvalue is only $N^\alpha$ with $\alpha < 1$. For one factor with $\alpha = 1/2$, fit the slopes of $\lambda_1$ and of $\lambda_1/\lambda_2$ against $N$. Which part of Lemma 1 is lost?
+# **Code.** A **weak factor** affects all the series, but has a small variance. Let that variance shrink as the panel grows, so that its scatter eigenvalue is only $N^\alpha$ with $\alpha < 1$. For one factor with $\alpha = 1/2$, fit the slopes of $\lambda_1$ and of $\lambda_1/\lambda_2$ against $N$. For $N$ from $10^4$ to $10^6$, both should be about 0.5 in absolute value. Which part of Lemma 1 no longer holds?
 #
 # [Go to solution 2](#Solution-2)
-#
+
+
+# %% tags=["remove-cell"]
+# Your turn: the eigenvalues of a weak factor
+def my_top_two(N: int) -> np.ndarray:
+    """Return the two largest eigenvalues of K, with one weak factor and N series."""
+    ...  # fn.population_eigenvalues takes the N eigenvalues of the scatter matrix
+
+
+my_widths = np.array([10**4, 10**5, 10**6])  # slope(x, y) fits a line on log scales
+
+# %% [markdown]
 # ### Exercise 3
 #
-# **Interpret.** Putting the lemmas together, we bounded the sample's first error eigenvalue by $O_p(1/\sqrt{m})$. Measure its actual rate. Is the bound sharp, and does that help or hurt?
+# **Interpret.** Putting the lemmas together, we bounded the sample's first error eigenvalue by $O_p(1/\sqrt{m})$. Measure its actual rate, with normal data. For $m$ from 25 to 400, the slope should be about $-0.9$. Is the bound sharp? Does the difference make the step easier or harder to find?
 #
 # [Go to solution 3](#Solution-3)
+
+
+# %% tags=["remove-cell"]
+# Your turn: the rate of the first error eigenvalue
+def my_fourth_eigenvalue(m: int) -> float:
+    """Return the mean of the fourth largest eigenvalue over ten normal m x m panels."""
+    ...  # sample_kendall(m, None) returns Kendall's matrix of one such panel
+
+
+my_slope = ...  # against the chapter's sizes, which run from 25 to 400
 
 # %% [markdown]
 # ## Further reading
@@ -509,7 +543,7 @@ chapter.figure(
 #
 # [Back to exercise 1](#Exercise-1)
 #
-# The trace is 1 and the error eigenvalues are equal, so $(N - r)\lambda_{r+1} = 1 - r\lambda_r$. This tends to $1 - E[Q/(Q + 1)] = E[1/(Q + 1)]$. For $r = 3$ it happens to equal the first limit in Table 3.2.
+# The trace is 1 and the error eigenvalues are equal, so $(N - r)\lambda_{r+1} = 1 - r\lambda_r$. This tends to $1 - E[Q/(Q + 1)] = E[1/(Q + 1)]$. For $r = 3$ this is 0.3443, which happens to equal the limit for $r = 1$ in Table 3.2.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result
@@ -522,7 +556,7 @@ assert np.isclose(reached, limit, rtol=0.01)
 #
 # [Back to exercise 2](#Exercise-2)
 #
-# The errors now outweigh the factor: the denominator of (2.3) is about $N$, and the numerator about $N^\alpha$. So $\lambda_1$ is about $N^{\alpha - 1}$, with slope $-1/2$, and is no longer of order 1. The ratio still grows, with slope $+1/2$, but with $T = N$ the factor's eigenvalue has fallen to the size of Lemma A.1's error bound. The lemmas then promise nothing.
+# The errors now outweigh the factor: the denominator of (2.3) is about $N$, and the numerator about $N^\alpha$. So $\lambda_1$ is about $N^{\alpha - 1}$, with slope $-1/2$, and is no longer of order 1. The ratio still grows, with slope $+1/2$, but with $T = N$ the factor's eigenvalue has fallen to the size of Lemma A.1's error bound. The lemmas then no longer guarantee that the factor is visible in a sample.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result

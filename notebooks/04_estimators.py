@@ -24,7 +24,7 @@
 # | growth ratio | GR ([Ahn and Horenstein, 2013](references.md#Ahn-2013)) | |
 # | transformed contribution ratio | TCR ([Xia, Liang and Wu, 2017](references.md#Xia-2017)) | **MKTCR** |
 #
-# You will write each rule, and prove that the two estimators in bold find the true number of factors. Then you will extend them to panels with no factor, and learn how to choose their two settings. The chapter ends with the whole paper in one short file.
+# You will write each rule, and prove that the two estimators in bold find the true number of factors. Then you will extend them to panels with no factor, and learn how to choose their two settings. The chapter ends with the whole method in one short file.
 #
 # The names are initials, and MK stands for *multivariate Kendall's tau*.
 
@@ -291,7 +291,7 @@ assert (proof["remainder"] > 5 * proof["its lower bound"]).all()
 #
 # ## Consistency in many panels
 #
-# `fn.simulate` draws many panels and tallies the counts. Here there are three factors and uncorrelated errors, which is the paper's Scenario A. We try normal and Cauchy data at several sizes, and remove each series' mean. [Chapter 5](05_simulation_families.ipynb) explains the simulation in full. As in chapter 0, an estimator's hit rate is the share of panels in which it is exactly right.
+# `fn.simulate` draws many panels and tallies the counts. Here there are three factors and uncorrelated errors, which is the paper's Scenario A. We try normal and Cauchy data at several sizes, and remove each series' mean. [Chapter 5](05_simulation_families.ipynb) explains the simulation in full.
 
 # %%
 sizes = [15, 20, 30, 45, 80, 120]
@@ -366,7 +366,7 @@ for method in ("MKER", "MKTCR"):
 # In the package the option is `allow_zero=True`. It gives the covariance estimators a mock eigenvalue too, Ahn and Horenstein's $V_0/\ln m$. We try it on a panel of pure noise.
 
 # %%
-noise = fn.sample_cauchy(T, N, rng=seed)  # the whole number N stands for the identity: no factor
+noise = fn.sample_cauchy(T, N, rng=seed)  # no factor
 with_mock = np.r_[2 / np.log(m), fn.kendall_eigenvalues(noise) + 0.001 / np.sqrt(m)]
 zero_allowed = fn.estimate(noise, allow_zero=True).criteria
 print("MKER's ratios for j = 0 to 4, by hand:", *ratios(with_mock, "ER", kmax=5).round(2))
@@ -478,9 +478,9 @@ assert (fred[["MKER", "MKTCR"]] == 1).all(axis=None) and fred["MKER's ratio"].ma
 # On FRED-MD every $k_{\max}$ gives 1, but the ratio stays low, so this panel has no clear step. A count that does not depend on $k_{\max}$ can still be doubtful.
 
 # %% [markdown]
-# ## The whole paper in one file
+# ## The whole method in one file
 #
-# You have now seen every part of the method. The file `factornb/paper.py` collects them in the paper's order: the elliptical sampler, Kendall's matrix, the five estimators, and the simulation design of the next three chapters. It needs only NumPy and SciPy, so you can copy it into your own work.
+# You have now seen every part of the method. The file `factornb/paper.py` collects them in the paper's order: the elliptical sampler, Kendall's matrix, the five estimators, and the simulation design of the next three chapters. Of the six distributions in the paper's Table 1, it draws the four that are elliptical. It needs only NumPy and SciPy, so you can copy it into your own work.
 
 # %%
 source = Path(fn.paper.__file__).read_text(encoding="utf-8")
@@ -529,16 +529,28 @@ assert fn.compare(row)["z"].abs().max() < 5
 #
 # ### Exercise 2
 #
-# **Code.** The paper pairs only two of the three rules with Kendall's matrix. Apply the third, the growth ratio, to the shifted Kendall eigenvalues of `Y`, and compare your ratios with the package's `MKGR`.
+# **Code.** The paper pairs only two of the three rules with Kendall's matrix. Apply the third, the growth ratio, to the shifted Kendall eigenvalues of `Y`, and compare your ratios with the package's `MKGR`. They should agree, and with the default parameters the largest is about 9.5.
 #
 # [Go to solution 2](#Solution-2)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: the growth ratio on Kendall's matrix
+package_ratios = fn.estimate(Y, methods="MKGR").criteria.loc[1:, "MKGR"].to_numpy()
+my_ratios = ...  # the shifted Kendall eigenvalues of Y are in the variable shifted
+
+# %% [markdown]
 # ### Exercise 3
 #
-# **Interpret.** Draw panels with ten factors and estimate with $k_{\max} = 8$. How often does MKER's count equal 8? What in its ratios would warn you?
+# **Interpret.** Draw panels with ten factors and estimate with $k_{\max} = 8$. How often does MKER's count equal 8? With $N = T = 150$, expect that in fewer than half of the panels. What in its ratios would warn you?
 #
 # [Go to solution 3](#Solution-3)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: ten factors, and a kmax of 8
+my_panels = [fn.Design(N=150, T=150, r=10).draw(rng=seed + i) for i in range(40)]
+my_estimates = ...  # from fn.estimate; each has counts["MKER"], and its ratios in criteria["MKER"]
+
+# %% [markdown]
 # ### Exercise 4
 #
 # **Derive.** The paper uses the sharper inequality $s/(1 + s) \le \ln(1 + s) \le s$. Show with it that MKTCR's ratio is never above MKER's for $j \ge 1$. Why does our proof of the corollary not use this result at $j = 0$?

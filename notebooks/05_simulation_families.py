@@ -58,7 +58,7 @@ chapter = fn.Chapter(globals(), limits="05_simulation_families")
 # y_t = \Lambda f_t + u_t .
 # $$
 #
-# The loadings $\Lambda$ are independent standard normals, drawn afresh for each panel. In each period, the 3 factors $f_t$ and the $N$ idiosyncratic errors $u_t$ are drawn *together*, as one vector whose scatter matrix is the identity. So they share one radius: in an extreme period, the factors and the errors are both large. (`fn.sample_t` takes a whole number in place of a scatter matrix to mean the identity of that size.) In the package, such a specification is an `fn.Design`.
+# The loadings $\Lambda$ are independent standard normals, drawn afresh for each panel. In each period, the 3 factors $f_t$ and the $N$ idiosyncratic errors $u_t$ are drawn *together*, as one vector whose scatter matrix is the identity. So they share one radius: in an extreme period, the factors and the errors are both large. In the package, such a specification is an `fn.Design`.
 
 
 # %%
@@ -168,7 +168,7 @@ chapter.figure(
     plots.twin_curves(results, by="family"),
     "hit_rates_live",
     f"Hit rates against the size of the panel. The shading is blue where Kendall's matrix does better than the covariance matrix, and red where it does worse. Computed here from {reps} replications, so chance can move a hit rate by about {100 / reps**0.5:.0f} percentage points.",
-    alt="Hit rates against panel size for each distribution that was run. With normal data the two matrices do equally well. With heavier tails the Kendall estimators still reach 100%, and the covariance estimators fall behind, furthest for Cauchy data.",
+    alt="Hit rates against panel size for each distribution that was run. The default parameters give all six, and then the two matrices do about equally well with normal data. With heavier tails the Kendall estimators still reach 100%, and the covariance estimators fall behind, furthest for Cauchy data.",
 )
 
 # %% [markdown]
@@ -198,7 +198,7 @@ chapter.figure(
     plots.against_paper({"This run": results, "Precomputed": full}),
     "against_paper",
     "The paper's Table 1 in one picture, with a point for each entry. The grey band is three standard errors either side of equality, so a few points may fall just outside it by chance. The right plot was precomputed by `factornb store paper`.",
-    alt="Our hit rates plotted against the published ones. The points follow the diagonal inside a band of chance, which is much narrower for the stored run.",
+    alt="Our hit rates plotted against the published ones. The points of the precomputed run follow the diagonal, inside a narrow band of chance. This run has a point only where the paper has the same design.",
 )
 chapter.study_table(results, "A", "six distributions")
 
@@ -281,7 +281,7 @@ chapter.figure(
 # y_t = \xi_1 \Big( \Lambda g_t + \frac{\xi_2}{\xi_1} \, e_t \Big) .
 # $$
 #
-# The $\xi_1$ in front is an ordinary radius, which does not affect Kendall's matrix. What is new is the ratio $\xi_2/\xi_1$, which makes some periods noisier than others. Usually it is moderate, and the factors remain visible. When it is huge, the period is almost pure noise, but one period controls only a share $2/T$ of the matrix. So the method should fail only if the ratio is huge in many periods.
+# The $\xi_1$ in front multiplies the whole period, as an ordinary radius does. However large it is, one period controls only a share $2/T$ of Kendall's matrix. What is new is the ratio $\xi_2/\xi_1$, which makes some periods noisier than others. Usually it is moderate, and the factors remain visible. When it is huge, the period is almost pure noise, but its share is still only $2/T$. So the method should fail only if the ratio is huge in many periods.
 #
 # We test this by measuring the step after the three factors, as the third eigenvalue divided by the fourth. To make a period almost pure noise, we set its $\xi_2/\xi_1$ to 1000.
 
@@ -337,9 +337,31 @@ assert two[1] > two[0] and huge[0] < 2.5
 # %% [markdown]
 # A second radius lowers the step of Kendall's matrix, but leaves it far above 1. One period of pure noise hardly changes it. In the covariance matrix, by contrast, that period adds a fourth large eigenvalue, which removes the step after the third. When 60 of the 100 periods are pure noise, only one pair of periods in six avoids them, and Kendall's matrix loses its step too.
 #
+# This does not mean that $\xi_1$ has no effect. The proof that a radius cancels ([chapter 2](02_kendall_matrix.ipynb)) needs elliptical data, and data with two radii are not elliptical. To see the difference, we compute the factors' share of the trace of Kendall's matrix, with and without the $\xi_1$ in front.
+
+
+# %%
+def factors_share(panels: np.ndarray) -> float:
+    return np.mean([fn.kendall_eigenvalues(Y)[:3].sum() for Y in panels])
+
+
+effect = {}
+for case in ("one radius", "two radii"):
+    bracket = common + ratios[case] * e
+    with_xi1, without_xi1 = factors_share(xi1 * bracket), factors_share(bracket)
+    effect[case] = with_xi1 - without_xi1
+    print(f"{case:10}: the factors' share is {with_xi1:.2f} with xi1, {without_xi1:.2f} without")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the radius in front changes the factors' share only if there are two radii
+assert abs(effect["one radius"]) < 0.02 and 0.03 < effect["two radii"] < 0.08
+
+# %% [markdown]
+# With one radius the two shares are almost equal. With two radii, $\xi_1$ raises the factors' share by about 0.05.
+#
 # ## A design of your own
 #
-# The parameter `design` contains the settings of an `fn.Design`, in which $N$ need not equal $T$. Its `theta` is the variance of the errors, relative to that of a factor. To vary one setting, make a list of designs with `dataclasses.replace`, which copies a design with changes. The result is one DataFrame with a column for every setting. Here we ask how heavy the tails must be before the covariance estimators fail.
+# The parameter `design` contains the settings of an `fn.Design`, in which $N$ need not equal $T$. Its `theta` multiplies the scatter matrix of the errors, so a larger value makes the factors harder to find. To vary one setting, make a list of designs with `dataclasses.replace`, which copies a design with changes. The result is one DataFrame with a column for every setting. Here we ask how heavy the tails must be before the covariance estimators fail.
 
 # %%
 own = fn.Design(**design)
@@ -382,21 +404,32 @@ chapter.figure(
 #
 # ### Exercise 1
 #
-# **Derive.** How many replications make a 95% interval for a hit rate no wider than $\pm 1$ percentage point, whatever the true rate? What can you say after 1000 replications without a miss?
+# **Derive.** How many replications make a 95% interval for a hit rate no wider than $\pm 1$ percentage point, whatever the true rate? Expect a little under 10,000. What can you say after 1000 replications without a miss?
 #
 # [Go to solution 1](#Solution-1)
 #
 # ### Exercise 2
 #
-# **Code.** Vary the true number of factors, $r = 1, \dots, 7$, with $N = T = 30$ and $t_3$ tails. Why does MKER get worse as $r$ grows?
+# **Code.** Vary the true number of factors, $r = 1, \dots, 7$, with $N = T = 30$ and $t_3$ tails. With 200 replications, MKER's hit rate should fall from almost 100% to about 75%. Why does it get worse as $r$ grows?
 #
 # [Go to solution 2](#Solution-2)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: more and more factors
+my_designs = [fn.Design(N=30, T=30, r=1, family="t3")]  # add r = 2 to 7
+my_results = ...  # fn.simulate takes a list of designs, and fn.hit_rate adds the hit rates
+
+# %% [markdown]
 # ### Exercise 3
 #
 # **Interpret.** In the paper's Table 1, which is part of `fn.published()`, find TCR under Cauchy tails at $N = T = 25$. Its mean count is close to 3. Is it a good estimator there?
 #
 # [Go to solution 3](#Solution-3)
+
+# %% tags=["remove-cell"]
+# Your turn: one entry of the published table
+my_table = fn.published().query("scenario == 'A'")
+my_entry = ...  # choose by the columns family, N and estimator
 
 # %% [markdown]
 # ## Further reading

@@ -56,7 +56,7 @@ SCENARIOS = {code: f"{varied} ({code})" for code, varied in plots.SCENARIO_NAMES
 #
 # The two kinds of dependence have standard names. The term in $\rho$ gives **serial correlation**, between one period and the next; a series that keeps a fixed share of its last value is a first-order autoregression, or **AR(1)**. The term in $\beta$ gives **cross-sectional correlation**, between series in the same period. The paper's second assumption ([chapter 1](01_elliptical_distributions.ipynb)) allows this kind, as long as it stays weak.
 #
-# The square root brings the variance back to 1, except for the first and last $J$ series, which have fewer neighbours. The paper takes $\rho = 0.5$, $\beta = 0.2$ and $J = \max(10, \lfloor N/20 \rfloor)$. It does not say how the recursion starts; we run it for 50 periods first and discard them.
+# The square root in the second formula rescales the errors to have variance 1, except for the first and last $J$ series, which have fewer neighbours. The paper takes $\rho = 0.5$, $\beta = 0.2$ and $J = \max(10, \lfloor N/20 \rfloor)$. It does not say how the recursion starts; we run it for 50 periods first and discard them.
 
 
 # %%
@@ -99,7 +99,19 @@ chapter.figure(
 # %% [markdown]
 # ## Correlated errors can make a false step
 #
-# The errors form patches. Each patch is shared by about twenty series, so it acts like a factor that affects only part of the panel. A panel of fifty series has room for about four such groups of series, if each overlaps the next by half. Each group raises an eigenvalue, as a factor would. To see the effect, we add three real factors and increase $\beta$.
+# The errors form patches. Each patch is shared by about twenty series, so it acts like a factor that affects only part of the panel. Such patches raise some eigenvalues, just as factors do. Here are the largest eigenvalues of the errors' covariance matrix, estimated from a long panel with 50 series and no factor.
+
+# %%
+only_errors = fn.Design(N=50, T=20_000, r=0, rho=0.5, beta=0.2).draw(rng=seed)
+error_eigenvalues = np.linalg.eigvalsh(np.cov(only_errors, rowvar=False))[::-1]
+print("The largest eigenvalues:", *error_eigenvalues[:8].round(1))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: four eigenvalues are well above 1
+assert error_eigenvalues[3] > 2 and error_eigenvalues[4] < 1.2
+
+# %% [markdown]
+# With independent errors they would all be close to 1. Here four of them are well above 1. To see how this affects a count, we add three real factors and increase $\beta$.
 
 
 # %%
@@ -161,9 +173,9 @@ assert flat[6] / flat[7] < 1.3 and strong[6] / strong[7] > strong[2] / strong[3]
 # %% [markdown]
 # With $\beta = 0$ there is one step, after the third eigenvalue, and the error eigenvalues are all small. As $\beta$ grows, the first few error eigenvalues rise and the later ones fall. We call the raised error eigenvalues the **shelf**.
 #
-# The shelf causes two problems. First, the true step shrinks, because the shelf is close below the factor eigenvalues. Second, the drop at the end of the shelf is a false step, which looks just like the end of the factors. At the paper's $\beta = 0.2$ the shelf slopes down gradually on average, and the true step is still the largest. But in a single panel one of the drops along the shelf is often larger, and the count is then too high.
+# The shelf causes two problems. First, the true step shrinks, because the shelf is close below the factor eigenvalues. Second, the drop at the end of the shelf is a false step, which an estimator can mistake for the true one. At the paper's $\beta = 0.2$ the shelf slopes down gradually on average, and the true step is still the largest. But in a single panel one of the drops along the shelf is often larger, and the count is then too high.
 #
-# More series help, since the factor eigenvalues grow with $N$ and the shelf does not. Errors with a larger variance raise the shelf again. Here is the true step with 100 series.
+# More series help, since the factor eigenvalues grow with $N$ and the shelf does not. Errors with a larger variance have the opposite effect, because they raise the shelf. Here is the ratio at the true step with 100 series.
 
 # %%
 cases = {
@@ -202,7 +214,7 @@ assert steps[0] > 10 and 3 < steps[1] < 8 and steps[2] < 2
 #
 # ## The five scenarios
 #
-# All five use these errors, with normal shocks, and doubly demean each panel as in chapter 5. (The spectra above were not doubly demeaned. Doing so removes part of the shelf, which helps a good deal in a small panel.) In two of the five, one factor has a variance other than 1, which the paper calls its **signal-to-noise ratio**, or **SNR**. A *weak* factor has a small variance relative to the errors, though it still affects all the series.
+# All five use these errors, with normal shocks, and doubly demean each panel as in chapter 5. (The spectra above were not doubly demeaned. Double demeaning removes part of the shelf, which helps a good deal in a small panel.) In two of the five scenarios, one factor has a variance other than 1, which the paper calls its **signal-to-noise ratio**, or **SNR**. In B2 all three factors are weak ([chapter 3](03_eigenvalue_scaling.ipynb), exercise 2), because the errors have six times their variance.
 #
 # | Scenario | What it tests | $r$ | $N = T$ | What varies |
 # |:--|:--|:--|:--|:--|
@@ -235,7 +247,7 @@ chapter.figure(
     plots.twin_curves(results),
     "hit_rates_live",
     f"Hit rates on normal data. The shading is blue where Kendall's matrix does better than the covariance matrix, and red where it does worse. Computed here from {reps} replications, so chance can move a hit rate by about {100 / reps**0.5:.0f} percentage points.",
-    alt="Hit rates in Scenarios B1 to B5. Each rule does almost equally well on both matrices. The one wide difference is under a dominant factor, where MKER falls more slowly than ER.",
+    alt="Hit rates in each scenario that was run. With the default parameters, each rule does almost equally well on both matrices. The one wide difference is under a dominant factor, where MKER falls more slowly than ER.",
 )
 
 # %% [markdown]
@@ -257,7 +269,7 @@ chapter.figure(
     plots.against_paper({"This run": results, "Precomputed": full}),
     "against_paper",
     "The paper's Tables 2 and 6 to 9 in one picture, with a point for each entry. The grey band is three standard errors either side of equality, so a few points may fall just outside it by chance. The right plot was precomputed by `factornb store paper`.",
-    alt="Our hit rates in Scenarios B1 to B5, plotted against the published ones. From near 0 to 100% the points follow the diagonal, within a band of chance.",
+    alt="Our hit rates with normal data, plotted against the published ones. The points of the precomputed run follow the diagonal, inside a narrow band of chance. This run has a point only where the paper has the same design.",
 )
 chapter.study_table(results, "B1", "correlated errors")
 chapter.study_table(results, "B2", "weak factors")
@@ -290,17 +302,19 @@ def show(scenario: str, along: str) -> None:
 
 
 show("B1", "N")
+over = full.query("scenario == 'B1' and N == 50").set_index("estimator")["over"]
+print("Counts that are too high, in 1000 panels with N = T = 50:")
+print(f"ER {over['ER']} and MKER {over['MKER']}; TCR {over['TCR']} and MKTCR {over['MKTCR']}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: all five are right from size 100; at 50 the Kendall estimators over-count more
 hit = full.query("scenario == 'B1'").pivot(index="N", columns="estimator", values="hit")
 assert hit.loc[100:].min().min() > 0.98
 assert (hit.loc[50].idxmin(), hit.loc[50].idxmax()) == ("MKTCR", "ER")
-over = full.query("scenario == 'B1' and N == 50").set_index("estimator")["over"]
 assert over["MKER"] > over["ER"] + 50 and over["MKTCR"] > over["TCR"] + 50
 
 # %% [markdown]
-# From $N = T = 100$ all five estimators are nearly perfect. In smaller panels each of them sometimes chooses the false step. TCR and MKTCR do so most often, because they discount the large eigenvalues, which answers question 1. And **MKER and MKTCR count too many factors more often than ER and TCR do**. At $N = T = 50$, MKTCR is the worst of the five and ER is the best.
+# From $N = T = 100$ all five estimators are nearly perfect. In smaller panels each of them sometimes chooses the false step. TCR and MKTCR do so most often, because they discount the large eigenvalues, which answers question 1. Kendall's matrix makes this mistake more common under either rule: **MKER counts too many factors more often than ER, and MKTCR more often than TCR**. At $N = T = 50$, MKTCR is the worst of the five and ER is the best.
 #
 # ### Weak factors (B2)
 
@@ -313,7 +327,7 @@ hit = full.query("scenario == 'B2'").pivot(index="N", columns="estimator", value
 assert hit.loc[50:100].max().max() < 0.1 and hit.loc[200].min() > 0.85
 
 # %% [markdown]
-# **No estimator works** between sizes 50 and 100, where each is right less than one time in ten. So the answer to question 2 is no. The scatter matrix itself has almost no step, so no choice of matrix can restore one. The estimators recover in larger panels, because the factor eigenvalues grow with $N$. The shelf does not grow, as long as each series keeps the same $J = 10$ neighbours on each side. (Size 25 does a little better than size 50, because it has so few raised eigenvalues that the largest ratio often falls at $j = 3$ by chance.)
+# **No estimator works** between sizes 50 and 100, where each is right less than one time in ten. So the answer to question 2 is no. The scatter matrix itself has almost no step, so no choice of matrix can restore one. The estimators recover in larger panels, because the factor eigenvalues grow with $N$. The shelf does not grow, as long as each series keeps the same $J = 10$ neighbours on each side. (The hit rates are higher at size 25 than at size 50. With 25 series only a few eigenvalues are large, so the largest ratio often falls at $j = 3$ by chance.)
 #
 # ### One weaker factor (B3)
 
@@ -330,7 +344,7 @@ assert (
 )
 
 # %% [markdown]
-# In Table 6.10, each column is a value of the third factor's variance. As that factor weakens, ER and MKER miss it. The other three estimators find it more often, but they also count too many factors more often.
+# In Table 6.10, each column is a value of the third factor's variance. As that factor weakens, ER and MKER miss it more and more often. Table 6.11 shows that the other three estimators miss it less often, but are more likely to count too many factors.
 #
 # ### The largest number considered (B4)
 
@@ -342,7 +356,7 @@ show("B4", "kmax")
 assert full.query("scenario == 'B4'")["hit"].min() > 0.98
 
 # %% [markdown]
-# The choice of $k_{\max}$ hardly matters. We use the same panels for every value, so our results differ only where $k_{\max}$ changes a count. The published results also differ by chance.
+# The choice of $k_{\max}$ hardly matters. We use the same panels for every value of $k_{\max}$, so our hit rates can differ only if $k_{\max}$ changes a count. The paper appears to draw new panels for each value, so its entries also vary by chance.
 #
 # ### A dominant factor (B5)
 
@@ -368,16 +382,22 @@ assert strongest[["TCR", "MKTCR"]].min() > 0.97
 #
 # ### Exercise 1
 #
-# **Derive.** Show that the largest eigenvalue of the errors' covariance matrix is close to $\theta(1 + 2J\beta)^2/(1 + 2J\beta^2)$ when there are many series. A factor's eigenvalue is about $N$. Near what $N$ do the two meet when the factors are weak ($\theta = 6$)?
+# **Derive.** Show that the largest eigenvalue of the errors' covariance matrix is close to $\theta(1 + 2J\beta)^2/(1 + 2J\beta^2)$ when there are many series. A factor's eigenvalue is about $N$. Near what $N$ do the two meet when the factors are weak ($\theta = 6$)? Expect a value between 80 and 90.
 #
 # [Go to solution 1](#Solution-1)
 #
 # ### Exercise 2
 #
-# **Code.** Which does the harm at $N = T = 50$: serial correlation, or cross-sectional correlation? Switch off each in turn.
+# **Code.** Which does the harm at $N = T = 50$: serial correlation, or cross-sectional correlation? Switch off each in turn. With MKTCR and 300 replications, one hit rate should be almost 100%, and the other about 35%.
 #
 # [Go to solution 2](#Solution-2)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: one kind of correlation at a time
+my_designs = [fn.Design(N=50, T=50, rho=0.5, beta=0.2)]  # add a design without each kind
+my_results = ...  # fn.simulate takes a list of designs, and fn.hit_rate adds the hit rates
+
+# %% [markdown]
 # ### Exercise 3
 #
 # **Interpret.** On a panel of 100 series MKER gives 1 and MKTCR gives 2. On a panel of 50 they give 3 and 6. Which scenario does each pair suggest, and which count would you lean towards?
@@ -399,7 +419,7 @@ assert strongest[["TCR", "MKTCR"]].min() > 0.97
 #
 # [Back to exercise 1](#Exercise-1)
 #
-# The matrix that adds the neighbours' shocks, `mixing` in the code, multiplies a nearly constant vector by its row sum, $1 + 2J\beta$, and can stretch no vector more. The covariance is the square of that matrix, times $\theta/(1 + 2J\beta^2)$. With $J = 10$ and $\beta = 0.2$ this gives $13.9\,\theta$, or 83. The factors are clearly visible only when $N$ is well above that, as the results for B2 show.
+# Let $M$ be the matrix that adds the neighbours' shocks, which is `mixing` in the code. Except near the edges, its rows sum to $1 + 2J\beta$, so it multiplies a nearly constant vector by about that number. No eigenvalue can exceed the largest row sum, so the largest eigenvalue of $M$ is close to $1 + 2J\beta$. The errors' covariance matrix is $M^2$ times $\theta/(1 + 2J\beta^2)$, which gives the formula. With $J = 10$ and $\beta = 0.2$ its value is $13.9\,\theta$, which is 83 when $\theta = 6$. The factors are clearly visible only when $N$ is well above that, as the results for B2 show.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result

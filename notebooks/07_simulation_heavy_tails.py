@@ -92,7 +92,7 @@ spike, after = around["errors"][2:4]
 assert 0.4 < after / spike < 0.65 and after > 1.5 * around["common component"][3]
 
 # %% [markdown]
-# For a period or two after each spike the panel is mostly error. So $y_t$ is neither elliptical nor independent over time, and Theorem 1 does not apply. These scenarios test the method outside its theory. As in chapter 6, a factor's signal-to-noise ratio (SNR) multiplies its variance.
+# For a period or two after each spike the panel is mostly error. So $y_t$ is neither elliptical nor independent over time, and Theorem 1 does not apply. These scenarios test the method outside its theory.
 #
 # | Scenario | What it tests | $r$ | $N = T$ | What varies |
 # |:--|:--|:--|:--|:--|
@@ -125,7 +125,7 @@ chapter.figure(
     plots.twin_curves(results),
     "hit_rates_live",
     f"Hit rates with heavy tails and correlated errors. The shading is blue where Kendall's matrix does better than the covariance matrix, and red where it does worse. Computed here from {reps} replications, so chance can move a hit rate by about {100 / reps**0.5:.0f} percentage points.",
-    alt="Hit rates in Scenarios C1 to C5. The Kendall estimators lead the covariance estimators almost everywhere, most of all in large panels with weak factors. The lead vanishes in the smallest panels.",
+    alt="Hit rates in each scenario that was run. With the default parameters, the Kendall estimators lead the covariance estimators almost everywhere, most of all in large panels with weak factors. The lead vanishes in the smallest panels.",
 )
 
 # %% [markdown]
@@ -148,7 +148,7 @@ chapter.figure(
     plots.against_paper({"This run": results, "Precomputed": full}),
     "against_paper",
     "The paper's Tables 3 to 5, 10 and 11 in one picture, with a point for each entry. The grey band is three standard errors either side of equality, so a few points may fall just outside it by chance. The right plot was precomputed by `factornb store paper`.",
-    alt="Our hit rates in Scenarios C1 to C5, plotted against the published ones. From near 0 to 100% the points follow the diagonal, within a band of chance.",
+    alt="Our hit rates with heavy tails, plotted against the published ones. The points of the precomputed run follow the diagonal, inside a narrow band of chance. This run has a point only where the paper has the same design.",
 )
 chapter.study_table(results, "C1", "correlated errors")
 chapter.study_table(results, "C2", "weak factors")
@@ -179,34 +179,43 @@ def show(scenario: str, along: str) -> None:
 show("C1", "N")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the Kendall estimators win at size 200, and MKTCR does badly at 25 and 50
+# Check: the Kendall estimators win at size 200, and MKTCR only ties with TCR at 25 and 50
 classic, robust = ["GR", "ER", "TCR"], ["MKER", "MKTCR"]
 hit = full.query("scenario == 'C1'").pivot(index="N", columns="estimator", values="hit")
 assert hit.loc[200, classic].max() < 0.95 and hit.loc[200, robust].min() > 0.995
 assert hit.loc[:50, "MKTCR"].max() < 0.5 and hit.loc[50, "ER"] > hit.loc[50, "MKTCR"] + 0.1
 theirs = fn.hit_rate(fn.published()).pivot_table("hit", ["scenario", "N"], "estimator")
-for rates in (hit.loc[50], theirs.loc["C1", 50]):
-    assert rates["MKTCR"] < rates["TCR"]
+for rates in (hit, theirs.loc["C1"]):
+    lead = rates["MKTCR"] - rates["TCR"]
+    assert lead.loc[:50].abs().max() < 0.04  # about two standard errors
+    assert lead.loc[75:].min() > 0.04 and (rates["MKER"] > rates["ER"]).all()
 
 # %% [markdown]
 # The answers to questions 1 and 2 are both no. At size 200 the covariance estimators are still wrong in about one panel in ten, and the Kendall estimators almost never. But small panels are different. **At sizes 25 and 50 MKTCR is right less than half the time**, and at size 50 it is far less accurate than ER, and no better than TCR.
 #
-# The paper says that under $t_3$ its estimators always do better than ER and TCR. **That claim is too strong.** The published table contradicts it at size 50, just as our results do.
+# The paper claims that under $t_3$ MKER always does better than ER, and MKTCR always does better than TCR. It makes no such claim for MKTCR against ER. In this scenario MKER is indeed ahead of ER at every size, and MKTCR is ahead of TCR from size 75. At sizes 25 and 50, MKTCR and TCR are about equally accurate, both in our results and in the published table. A tie is weak evidence against the claim, but the next scenario gives a clear counterexample.
 #
 # ### Weak factors (C2)
 
 # %%
 show("C2", "N")
+published = fn.hit_rate(fn.published()).query("scenario == 'C2' and N == 100")
+print("The paper's own hit rates at size 100:")
+print(", ".join(f"{entry.estimator} {entry.hit:.1%}" for entry in published.itertuples()))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: all five fail at size 100; later only the Kendall estimators reach three in four
 hit = full.query("scenario == 'C2'").pivot(index="N", columns="estimator", values="hit")
 assert hit.loc[100].max() < 0.1 and hit.loc[100, robust].max() < hit.loc[100, classic].min()
 assert (hit.loc[250:, robust] - 0.75).abs().max().max() < 0.06 and hit.loc[300, classic].max() < 0.4
-assert theirs.loc[("C2", 100), robust].max() < theirs.loc[("C2", 100), classic].min()
+for rates in (hit.loc[100], theirs.loc["C2", 100]):
+    assert rates[robust].max() < rates[classic].min()
+    for rule in ("ER", "TCR"):  # the Kendall estimator is behind by over three standard errors
+        pooled = (rates[rule] + rates["MK" + rule]) / 2
+        assert rates[rule] - rates["MK" + rule] > 3 * np.sqrt(pooled * (1 - pooled) * 2 / 1000)
 
 # %% [markdown]
-# As with normal shocks, **robustness does not help while the shelf hides the factors**. At size 100 all five estimators fail, and the Kendall estimators fail most often. This is a second exception to the paper's claim, and it too appears in the paper's own table.
+# As with normal shocks, **robustness does not help while the shelf hides the factors**. At size 100 all five estimators fail, and the Kendall estimators fail most often. MKER is less accurate than ER, and MKTCR is less accurate than TCR, by more than simulation error can explain. The paper's own table shows the same, so **its claim that they always do better is too strong**.
 #
 # In larger panels the Kendall estimators become right about three times in four, while the covariance estimators improve much less. The Kendall estimators then level off too, because beyond size 200 the paper gives each series more neighbours as $N$ grows, so the shelf rises along with the factor eigenvalues.
 #
@@ -221,7 +230,7 @@ weakest = full.query("scenario == 'C3' and snr == 0.4").set_index("estimator")["
 assert weakest.idxmax() == "MKTCR" and weakest["MKTCR"] > weakest[classic].max() + 0.15
 
 # %% [markdown]
-# The columns give the third factor's variance. MKTCR is the best of the five when the third factor is weakest, and by a wide margin over the covariance estimators.
+# The columns give the third factor's variance, as a multiple of the others'. MKTCR is the best of the five when the third factor is weakest, and by a wide margin over the covariance estimators.
 #
 # ### The largest number considered (C4)
 
@@ -247,7 +256,7 @@ worst = full.query("scenario == 'C5'").groupby("estimator")["hit"].min()
 assert worst["MKTCR"] > 0.97 and worst.drop("MKTCR").max() < 0.9 and worst["MKER"] < 0.3
 
 # %% [markdown]
-# The columns give the first factor's variance. Here both the robust matrix and the contribution ratio are needed. TCR suffers from the heavy tails, which answers question 3, and **MKER is misled by the dominant factor**. Only MKTCR stays above 97% throughout.
+# The columns give the first factor's variance, as a multiple of the second's. Here both the robust matrix and the contribution ratio are needed. TCR suffers from the heavy tails, which answers question 3, and **MKER is misled by the dominant factor**. Only MKTCR stays above 97% throughout.
 #
 # ## Heavier still: $t_2$ and Cauchy
 #
@@ -401,15 +410,27 @@ assert (overall["ours"] - overall["published"]).abs().max() < 0.005
 #
 # ### Exercise 2
 #
-# **Code.** This chapter's errors have correlated neighbours as well as persistent shocks. Which of them troubles the Kendall estimators under Cauchy tails? Simulate MKER in Scenario C1, with Cauchy shocks and $N = T = 75$. Compare $\rho = 0.5$ with $\rho = 0$.
+# **Code.** This chapter's errors have correlated neighbours as well as persistent shocks. Which of them troubles the Kendall estimators under Cauchy tails? Simulate MKER in Scenario C1, with Cauchy shocks and $N = T = 75$. Compare $\rho = 0.5$ with $\rho = 0$. With 200 replications, one hit rate should be about 15%, and the other above 90%.
 #
 # [Go to solution 2](#Solution-2)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: with and without persistent shocks
+my_designs = [fn.Design(N=75, T=75, family="cauchy", rho=0.5, beta=0.2)]  # add one with rho = 0
+my_results = ...  # fn.simulate takes a list of designs, and fn.hit_rate adds the hit rates
+
+# %% [markdown]
 # ### Exercise 3
 #
-# **Interpret.** Imagine an oracle that knows the design, and uses whichever of the five estimators is best in that design. How much would it gain over always using MKTCR? What does that say about where further progress must come from?
+# **Interpret.** Imagine an oracle that knows the design, and uses whichever of the five estimators is best in that design. How much would it gain over always using MKTCR? In our precomputed run, the gain is between one and two percentage points. What does that say about where further progress must come from?
 #
 # [Go to solution 3](#Solution-3)
+
+# %% tags=["remove-cell"]
+# Your turn: the best estimator in each design
+my_groups = paper.groupby(["scenario", "family", "N", "kmax", "snr"], dropna=False)["hit"]
+my_oracle = ...  # each group has the five estimators' hit rates in one design
+my_gain = ...  # the table overall has MKTCR's mean hit rate
 
 # %% [markdown]
 # ## Further reading

@@ -450,15 +450,32 @@ assert fn.stored("replication")["ratio"].max() < 2
 #
 # ### Exercise 2
 #
-# **Code.** The Huber matrix is the same mean over pairs with the weights $\min(1/2, \tau/\lVert y_s - y_t \rVert^2)$, for a threshold $\tau$. Write it in one line, and check it against `fn.huber_matrix(Y, tau)`.
+# **Code.** The Huber matrix is the same mean over pairs with the weights $\min(1/2, \tau/\lVert y_s - y_t \rVert^2)$, for a threshold $\tau$. Write it in one line, and check it against `fn.huber_matrix(Y, tau)`. The two should differ by less than $10^{-10}$ in every element.
 #
 # [Go to solution 2](#Solution-2)
-#
+
+
+# %% tags=["remove-cell"]
+# Your turn: the Huber matrix
+def my_huber(Y: np.ndarray, tau: float) -> np.ndarray:
+    """Return the mean over pairs with Huber's weights."""
+    ...  # start from the line in naive
+
+
+my_tau = 2.0 * N  # small enough to reduce the weight of many pairs
+
+# %% [markdown]
 # ### Exercise 3
 #
-# **Interpret.** Multiply one row of `small` by $10^{12}$. Use `error` to compare the naive formula on the data as they are, centred on the mean, and centred on the median. Explain the ranking.
+# **Interpret.** Multiply one row of `small` by $10^{12}$. Use `error` to compare the naive formula on the data as they are, centred on the mean, and centred on the median. Two of the errors should be below $10^{-10}$, and the third should be NaN, with warnings from NumPy. Explain the ranking.
 #
 # [Go to solution 3](#Solution-3)
+
+# %% tags=["remove-cell"]
+# Your turn: three centres, and one huge row
+my_panel = small.copy()  # a copy, so that small stays as it is
+my_panel[0] *= 1e12
+my_errors = ...  # error(K, my_panel) compares a matrix K with the definition
 
 # %% [markdown]
 # ## Further reading
