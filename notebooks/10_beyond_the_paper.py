@@ -16,9 +16,11 @@
 # %% [markdown]
 # # 10. Beyond the paper: which estimator should I use?
 #
-# The paper compares five estimators on square panels, in which an outlier is always a whole period. It names several competitors without running them, and it ends by suggesting other matrices. This chapter runs 24 estimators on the paper's 119 designs and on 44 new ones.
+# The paper compares five estimators, on panels in which an outlier is always a whole period. Would another estimator do better, on those panels or on others?
 #
-# You will meet the competing estimators, and see where each one fails. The chapter ends with a short [decision guide](#Decision-guide). You need chapters [4](04_estimators.ipynb) to [7](07_simulation_heavy_tails.ipynb).
+# **No estimator is best everywhere, but MKTCR is a good default.** On the paper's panels, no established alternative does clearly better on average. But series in different units must be scaled first, and a matrix of rank correlations does better when single values are outliers. The chapter shows why, and ends with a [decision guide](#Decision-guide).
+#
+# You need chapters [4](04_estimators.ipynb) to [7](07_simulation_heavy_tails.ipynb).
 
 # %% tags=["parameters"]
 seed: int = 0
@@ -45,23 +47,17 @@ from factornb import plots
 chapter = fn.Chapter(globals(), limits="10_beyond_the_paper")
 
 # %% [markdown]
-# ## More rules
+# ## The competitors
 #
-# These rules use the covariance eigenvalues $l_j$, with remainders $V_j$ as in chapter 4. Unlike the ratio rules, they can give zero without a mock eigenvalue.
+# ### Two other rules
 #
-# **Information criteria** ([Bai and Ng, 2002](references.md#Bai-2002)) weigh fit against a penalty for each factor. They choose the $k$ from 0 to $k_{\max}$ that minimises
+# The paper mentions both of these rules, but does not run them. They use the covariance eigenvalues $l_j$, with the remainders $V_j$ of chapter 4.
 #
-# $$
-# \text{IC}_i = \ln V_k + k p_i \qquad \text{or} \qquad \text{PC}_i = V_k + k V_{k_{\max}} p_i ,
-# $$
-#
-# with one of three penalties:
+# An **information criterion** ([Bai and Ng, 2002](references.md#Bai-2002)) weighs the fit against a penalty for each factor. The one called **IC2** chooses the $k$ from 0 to $k_{\max}$ that minimises
 #
 # $$
-# p_1 = \frac{N + T}{NT} \ln \frac{NT}{N + T}, \qquad p_2 = \frac{N + T}{NT} \ln m, \qquad p_3 = \frac{\ln m}{m} .
+# \ln V_k + k \, \frac{N + T}{NT} \ln m .
 # $$
-#
-# **BIC3** is PC with the heavier penalty $(N + T - k) \ln(NT)/(NT)$.
 
 # %%
 N, T = 60, 80
@@ -70,48 +66,28 @@ result = fn.estimate(Y, methods="all")
 
 k = np.arange(9)
 V = np.array([result.spectra["covariance"][j:].sum() for j in k])
-p2 = (N + T) / (N * T) * np.log(min(N, T))
-IC2, PC2 = np.log(V) + k * p2, V + k * V[-1] * p2
+IC2 = np.log(V) + k * (N + T) / (N * T) * np.log(min(N, T))
 print("A t3 panel with 3 factors. IC2 for k = 0 to 8:", *IC2.round(2))
 print(f"The minimum is at {IC2.argmin()}, and the package gives {result.counts['IC2']}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: both curves are the package's
-assert np.allclose(result.criteria["IC2"], IC2) and np.allclose(result.criteria["PC2"], PC2)
+# Check: the curve is the package's
+assert np.allclose(result.criteria["IC2"], IC2)
 
 # %% [markdown]
 # Under heavy tails IC2 often counts too many factors, because it takes extreme periods for them.
 #
-# **ABC** ([Alessi, Barigozzi and Capasso, 2010](references.md#Alessi-2010)) multiplies the penalty of IC1 by a constant. With too small a constant, the count is always $k_{\max}$. So ABC raises the constant until nested subsamples of the panel agree on a count below $k_{\max}$. We try constants up to 5, on six subsamples that run from three quarters of the rows and columns to all of them. If the subsamples never agree, we take the constant at which they come closest, and the result says so.
+# **ED** ([Onatski, 2010](references.md#Onatski-2010)), for *edge distribution*, uses the eigengaps $l_j - l_{j+1}$. The largest error eigenvalues lie almost on a straight line when they are plotted against $(j - 1)^{2/3}$. ED fits that line to the five eigenvalues after $k_{\max}$, and its count is the position of the last eigengap that exceeds twice the line's absolute slope. It then fits the line again, just after that position, and repeats until the count stops changing.
 #
-# **ED** ([Onatski, 2010](references.md#Onatski-2010)), for *edge distribution*, uses the eigengaps $l_j - l_{j+1}$. The largest error eigenvalues lie close together, and almost on a straight line when they are plotted against $(j - 1)^{2/3}$. ED fits that line to the five eigenvalues after $k_{\max}$, and the slope tells it how wide an eigengap the errors can produce. The count is the position of the last eigengap that exceeds twice the slope. ED then fits the line again, just after that position, and repeats until the count stops changing.
+# ### Two other matrices
 #
-# ## More matrices
+# We can also keep the rule of TCR, and replace Kendall's matrix by another robust one.
 #
-# Each of these is paired with the eigenvalue ratio and the contribution ratio, as in `HuberER` and `HuberTCR`. Its spectrum is scaled to add to 1, and shifted like Kendall's.
-#
-# | Name | Matrix | What has bounded influence |
-# |:--|:--|:--|
-# | `Huber` | the mean over pairs, with $d = y_s - y_t$, of $\min(\lVert d \rVert^2/2, \tau) \, dd^\top / \lVert d \rVert^2$ | each distant pair of periods |
-# | `Sign` | the mean outer product of spatial signs about the *spatial median*, the point with the least total distance to the rows | each period |
-# | `Spearman` | the correlations of the series' ranks | each value |
-# | `Tau` | the marginal Kendall matrix of chapter 2 | each value |
-#
-# The Huber matrix ([Fan, Ke, Sun and Zhou, 2019](references.md#Fan-2019)) runs from Kendall's at a small threshold $\tau$ to the covariance at a large one. By default, $\tau$ is the median squared distance of the rows from their coordinatewise median, which needs no tuning. `Spearman` and `Tau` use only the ranks of the values, so we call them *rank matrices*. One more pairing, `MKGR`, is the growth ratio on Kendall's matrix.
-
-# %%
-spectra = pd.DataFrame({"Kendall's matrix": result.spectra["kendall"]})
-for tau in (1e-6, 100, 1000, np.inf):
-    spectra[f"Huber, tau = {tau:g}"] = np.linalg.eigvalsh(fn.huber_matrix(Y, tau))[::-1]
-spectra["covariance"] = result.spectra["covariance"]
-leading = (spectra / spectra.sum()).head(5).set_axis(range(1, 6)).T
-chapter.table(leading, "huber", "The five largest eigenvalues, as shares of the trace.", "{:.3f}")
+# - **SignTCR** uses the *sign matrix*, which is the mean outer product of the periods' spatial signs. The signs are taken about the *spatial median*, the point with the least total distance to the periods. Like Kendall's matrix, it limits the influence of each period.
+# - **SpearmanTCR** uses the correlations of the series' ranks. This *rank matrix* limits the influence of each single value.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: each matrix equals its definition
-assert np.allclose(fn.huber_matrix(Y, tau=1e-6) / 1e-6, fn.kendall_matrix(Y))
-assert np.allclose(fn.huber_matrix(Y, tau=np.inf), np.cov(Y, rowvar=False))
-
 D = Y - fn.spatial_median(Y)
 signs = D / np.linalg.norm(D, axis=1, keepdims=True)
 assert np.allclose(signs.mean(axis=0), 0, atol=1e-8)  # the spatial median balances the signs
@@ -120,38 +96,67 @@ assert np.allclose(fn.spatial_sign_matrix(Y), signs.T @ signs / T)
 assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0), rowvar=False))
 
 # %% [markdown]
-# The 24th estimator, `FKTCR`, is our own and is explained below.
+# ## Does any of them beat MKTCR in the paper's designs?
 #
-# ## More designs
+# `factornb store leaderboard` ran every estimator on the same 200 panels of each design. The hit rate in one design has a standard error of at most 3.5 percentage points.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the paper's scenarios
+board = fn.hit_rate(fn.stored("leaderboard"))
+by_scenario = board.pivot_table("hit", "estimator", "scenario", sort=False)
+compared = ["MKTCR", "MKER", "SignTCR", "SpearmanTCR", "TCR", "ED", "IC2"]
+papers = by_scenario.loc[compared, "A":"C5"]
+chapter.figure(
+    plots.share_grid(papers, "the paper's scenario", "estimator"),
+    "leaderboard_paper",
+    "Hit rates in the paper's scenarios, in per cent.",
+    alt="The four estimators on robust matrices do well except with weak factors. ED does worse than TCR, and IC2 is near zero wherever errors are correlated.",
+    shares=papers.rename(columns=plots.SCENARIO_NAMES),
+)
+
+# %% [markdown]
+# - **The other rules do worse than TCR in every scenario**, so the paper lost nothing by leaving them out. Heavy tails mislead both (Scenario A). When the errors are correlated, IC2 also counts the shelf of chapter 6 as factors.
+# - **The other matrices gain nothing.** SignTCR almost matches MKTCR, and SpearmanTCR is a little worse. Every estimator here fails more often than not when the factors are weak (B2 and C2).
 #
-# Each new scenario adds one difficulty to the paper's Scenario A, which has three factors and uncorrelated errors. Three of them also triple the variance of the errors (`theta=3`), since otherwise the difficulty would have no effect. Most have normal and $t_3$ versions, at $N = T = 50$ and 100.
+# The study covers 24 estimators, and the table below ranks them all. Apart from our own FKTCR, to which we will return, the others are close relatives of the seven in the figure (see [Further reading](#Further-reading)).
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: all the estimators
+board["part"] = np.where(board["table"].notna(), "the paper's 119 designs", "the 44 new designs")
+overall = board.pivot_table("hit", "estimator", "part", sort=False).rename_axis(columns=None)
+overall = overall.sort_values("the paper's 119 designs", ascending=False)
+chapter.table(
+    overall, "leaderboard", "The mean hit rates of all 24 estimators.", "{:.1%}", fold=True
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the two findings above
+assert (papers.loc[["ED", "IC2"]] < papers.loc["TCR"]).all(axis=None)
+assert (board.query("estimator == 'IC2' and scenario == 'B1'")["over"] > 190).all()
+behind = overall.iloc[:, 0]["MKTCR"] - overall.iloc[:, 0].drop("FKTCR")
+assert behind.min() > -0.005 and behind["SignTCR"] < 0.005 < behind["SpearmanTCR"] < 0.05
+assert papers[["B2", "C2"]].max(axis=None) < 0.5
+
+# %% [markdown]
+# ## Where does Kendall's matrix fail?
 #
-# | Scenario | What changes | In `fn.Design` |
-# |:--|:--|:--|
-# | `long_or_wide` | $N$ is far from $T$: 25 by 400 or 50 by 300, either way round | `N=25, T=400, theta=3` |
-# | `no_factors` | $r = 0$, with normal, $t_3$ and Cauchy tails | `r=0` |
-# | `no_factors_correlated` | $r = 0$, with the correlated errors of chapter 6 | `r=0, rho=0.5, beta=0.2` |
-# | `unequal_units` | each series is multiplied by $e^z$, with $z$ standard normal | `units=1` |
-# | `cellwise_tails` | cellwise $t_3$, $t_2$ or Cauchy: every factor and error has a radius of its own | `family="cell_t2"` |
-# | `outliers` | cellwise outliers: 2% of the values get extra noise with standard deviation 25 | `outliers=0.02` |
-# | `clustering` | volatility clustering: a common volatility rises after large shocks and then decays (GARCH) | `clustering=True, theta=3` |
-# | `persistent_factors` | each factor is an AR(1) process that keeps 0.8 of its last value | `factor_rho=0.8, theta=3` |
-# | `group_factors` | the series form 3 or 5 groups, each with a factor of its own; size 100 only | `groups=True` |
+# We added 44 designs in nine new scenarios, which are variations on the paper's Scenario A. The series are demeaned but not scaled. Three of the scenarios show the limits of Kendall's matrix.
 #
-# A group factor affects a fixed share of the series, however many there are. So it is pervasive and counts as a factor, unlike the local factor of chapter 1's last exercise.
-#
-# In these designs the series are demeaned but not scaled. The two scenarios with no factor use `allow_zero=True`.
+# | Scenario | What changes |
+# |:--|:--|
+# | `unequal_units` | Each series is multiplied by $e^z$, with $z$ standard normal. |
+# | `cellwise_tails` | Every factor and error has a heavy-tailed radius of its own. |
+# | `outliers` | 2% of the values get extra noise with standard deviation 25. We call them *cellwise outliers*. |
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: one panel of each kind
 examples = {
     "joint tails (the paper)": {"family": "t2"},
+    "unequal units": {"units": 1.0},
     "cellwise tails": {"family": "cell_t2"},
     "cellwise outliers": {"outliers": 0.02},
-    "unequal units": {"units": 1.0},
-    "persistent factors": {"theta": 3, "factor_rho": 0.8},
 }
-figure, (*axes, spells) = plots.panels(3, 2, height=2.5)
+figure, axes = plots.panels(2, 2, height=2.3)
 for ax, (title, settings) in zip(axes, examples.items(), strict=True):
     example = fn.Design(N=40, T=80, **settings).draw(rng=seed)
     limit = 8 * np.median(np.abs(example))
@@ -159,131 +164,89 @@ for ax, (title, settings) in zip(axes, examples.items(), strict=True):
         example.T, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto", interpolation="nearest"
     )
     ax.set(title=title, xlabel="period", ylabel="series")
-stormy = fn.Design(N=500, T=400, r=0, clustering=True).draw(rng=seed)
-spells.fill_between(range(400), stormy.std(axis=1), color=plots.PALETTE[0], lw=0)
-spells.set(title="volatility clustering", xlabel="period", ylabel="size of the errors")
-spells.margins(x=0, y=0)
 chapter.figure(
     figure,
     "designs",
-    "Vertical stripes are extreme periods, horizontal stripes are series with large values, and specks are cellwise outliers. The last plot shows the size of the errors in a longer panel with volatility clustering.",
-    alt="Joint tails give vertical stripes, cellwise tails and outliers give specks, and unequal units give horizontal stripes. Under clustering the size of the errors jumps and then dies away slowly.",
+    "One panel of each kind. Vertical stripes are extreme periods, horizontal stripes are series with large values, and specks are single extreme values.",
+    alt="Joint tails give vertical stripes, unequal units give horizontal stripes, and cellwise tails and outliers give specks.",
 )
 
 # %% [markdown]
 # Before you read on, make a prediction. Kendall's matrix limits the weight of each *period*. How will it cope with outliers that affect single values?
-#
-# ## All 24 estimators compared
-#
-# The results in this section were precomputed by `factornb store leaderboard`, from 200 replications of each design. All the estimators see the same panels. The hit rate in one design has a standard error of at most 3.5 percentage points, and a mean over all the designs has one of at most 0.6.
-
-# %%
-board = fn.hit_rate(fn.stored("leaderboard"))
-board["part"] = np.where(board["table"].notna(), "the paper's 119 designs", "the 44 new designs")
-overall = board.pivot_table("hit", "estimator", "part", sort=False)
-overall = overall.sort_values("the paper's 119 designs", ascending=False)
-overall.columns.name = None
-chapter.table(
-    overall.head(6), "leaders", "The six highest mean hit rates in the paper's designs.", "{:.1%}"
-)
-
-# %% [markdown]
-# FKTCR comes first, but we tuned it on these designs, and we will see it fail on others. An average also depends on which designs we chose to include, so we look at the scenarios one by one.
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: the paper's scenarios
-by_scenario = board.pivot_table("hit", "estimator", "scenario", sort=False).loc[overall.index]
-chapter.figure(
-    plots.share_grid(by_scenario.loc[:, "A":"C5"], "the paper's scenario", "estimator"),
-    "leaderboard_paper",
-    "Hit rates in the paper's scenarios, in per cent.",
-    alt="The ratio rules on robust matrices do well except with weak factors, where only FKTCR holds up. The information criteria are near zero wherever errors are correlated.",
-    shares=by_scenario.loc[:, "A":"C5"].rename(columns=plots.SCENARIO_NAMES),
-)
-chapter.table(
-    overall, "leaderboard", "The mean hit rates of all 24 estimators.", "{:.1%}", fold=True
-)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the three findings below
-criteria = ["IC1", "IC2", "IC3", "PC1", "PC2", "PC3", "BIC3"]
-assert by_scenario.loc[criteria, "B1":"C5"].max().max() < 0.02
-assert (board.query("estimator in @criteria and scenario == 'B1'")["over"] > 190).all()
-swapped = overall.iloc[:, 0][["HuberTCR", "SignTCR", "SpearmanTCR", "TauTCR"]]
-assert swapped.max() < overall.iloc[:, 0]["MKTCR"]
-correlated = by_scenario.loc[:, "B1":"C5"].mean(axis=1)
-assert 0.1 < correlated["ABC"] < correlated["ED"] - 0.2 < correlated["MKTCR"] - 0.3
-assert by_scenario.loc[["ED", "ABC"], "A"].max() < 0.5
-assert by_scenario.loc[[*swapped.index, "MKTCR"], ["B2", "C2"]].max(axis=None) < 0.5
-
-# %% [markdown]
-# - **The information criteria fail** when the errors are correlated, because they count the whole shelf of chapter 6 as factors. They also fail under heavy tails (Scenario A). The paper lost nothing by leaving them out.
-# - **ED** does much better, and **ABC** a little better. Both are still misled by the shelf, and heavy tails defeat them even when the errors are uncorrelated (Scenario A).
-# - **In these designs, another robust matrix gains nothing.** Huber's matrix and the sign matrix almost match Kendall's, and the rank matrices are a little worse. All of them fail when the factors are weak and the errors are correlated (B2 and C2).
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the new scenarios
-new = by_scenario.loc[:, "long_or_wide":]
+new = by_scenario.loc[compared, ["unequal_units", "cellwise_tails", "outliers"]]
 chapter.figure(
     plots.share_grid(new, "new scenario", "estimator"),
     "leaderboard_new",
-    "Hit rates in the new scenarios, in per cent.",
-    alt="Kendall's matrix loses ground under unequal units, cellwise tails and outliers, where the rank matrices stay near 100 per cent.",
+    "Hit rates in three new scenarios, in per cent.",
+    alt="MKTCR and MKER lose ground in all three scenarios, and the covariance estimators lose more. SpearmanTCR stays at 100 per cent.",
     shares=new.rename(columns=plots.SCENARIO_NAMES),
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the five findings below
-cells_and_units = ["unequal_units", "cellwise_tails", "outliers"]
-assert new.loc["MKTCR", cells_and_units].max() < 0.85
-assert new.loc["SpearmanTCR", cells_and_units].min() > 0.99
+# Check: the findings below
+assert new.loc["MKTCR"].max() < 0.85 and new.loc["SpearmanTCR"].min() > 0.99
 assert new.loc["SignTCR", "outliers"] > new.loc["MKTCR", "outliers"] + 0.1
-assert new.loc["MKTCR", ["long_or_wide", "clustering", "group_factors"]].min() > 0.98
-assert new.loc["MKER", "no_factors_correlated"] > new.loc["MKTCR", "no_factors_correlated"] + 0.1
-assert new["persistent_factors"].max() < 0.9
 
 # %% [markdown]
-# - **Long or wide panels, volatility clustering and group factors** hardly affect MKTCR.
-# - **Kendall's matrix is only partly robust to cellwise outliers.** One outlying value makes its period point almost along the axis of that series, and so distorts every pair that includes the period. The sign matrix loses only the period itself, and does better. Unequal units harm both.
-# - **Rank matrices cope with both cellwise outliers and unequal units**, because ranks are bounded and have no unit.
-# - **With no factor, correlated errors are mistaken for factors**, more often by MKTCR than by MKER.
-# - **Persistent factors** harm every estimator when the panel is small and the variance of the errors is tripled, because there are effectively fewer independent periods.
+# **Kendall's matrix is only partly robust to cellwise outliers.** One outlying value dominates the difference between its period and any other, so it distorts every pair that includes that period. In the sign matrix it distorts only its own period's term, and SignTCR does better.
+#
+# **The rank matrix copes with all three scenarios**, because ranks are bounded and have no unit.
+#
+# ### What scaling gains and costs
+#
+# Unequal units have a simpler remedy, which is to divide each series by the robust scale of [chapter 8](08_fred_md.ipynb).
+
+# %%
+running = {"n_jobs": n_jobs, "scheduler": scheduler, "progress": progress, "out": chapter.folder}
+setting = {"demean": "series", **running}
+rescued = {}
+for scale in ("none", "robust"):
+    run = fn.simulate("unequal_units", 60, seed, sizes=100, methods="MKTCR", scale=scale, **setting)
+    rescued[scale] = fn.hit_rate(run)["hit"].mean()
+    print(f"Unequal units, scale={scale!r}: MKTCR is right {rescued[scale]:.0%} of the time.")
+
+study = fn.stored("answers")  # precomputed by `factornb store answers`
+in_paper = study.query("part == 'paper'").groupby("estimator")[["right", "panels"]].sum()
+hits = in_paper["right"] / in_paper["panels"]
+cost = hits["MKTCR"] - hits["MKTCR, robust scale"]
+print(f"In the paper's designs, scaling lowers its hit rate by {100 * cost:.0f} percentage points.")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: scaling rescues MKTCR, and costs a little in the paper's designs
+assert rescued["none"] < 0.88 and rescued["robust"] > 0.94 and 0.02 < cost < 0.06
+
+# %% [markdown]
+# Scaling solves the problem, but it costs a little when the series already share a unit. The series with the largest loadings then have the largest spread, so scaling reduces the weight of the most informative series.
 #
 # ### The risk of allowing zero
 #
-# So far we allowed the ratio rules to give zero only where zero was right. You will not know that about your own data. So here are the panels that *do* have factors, with `allow_zero=True`.
+# With `allow_zero=True`, the mock eigenvalue of chapter 4 lets a ratio rule answer that there is no factor. How often does it give that answer for a panel that has three?
+
+# %%
+zero = fn.stored("zero")  # precomputed by `factornb store zero`
+zero["share"] = zero["k0"] / zero["reps"]
+false_zeros = zero.pivot_table("share", "estimator", "scenario").loc[["MKTCR", "MKER"], new.columns]
+chapter.table(false_zeros, "false_zeros", "The share of counts that are wrongly zero.", "{:.0%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: false zeros
-zero = fn.stored("zero")
-false_zeros = (zero.assign(share=zero["k0"] / zero["reps"])).pivot_table(
-    "share", "estimator", "scenario", sort=False
-)
-chapter.figure(
-    plots.share_grid(false_zeros, "new scenario", "estimator", lower_is_better=True),
-    "false_zeros",
-    "The percentage of panels with factors in which the count is zero. Dark is good, as before, so the pale entries are the failures. Precomputed by `factornb store zero`.",
-    alt="False zeros are common for MKER and MKTCR under outliers and cellwise tails, and for the rank rule under group factors.",
-)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: false zeros are common, and MKER gives more of them
-assert false_zeros.loc["MKTCR", "outliers"] > 0.5 < false_zeros.loc["SpearmanTCR", "group_factors"]
-excess = false_zeros.loc["MKER"] - false_zeros.loc["MKTCR"]
-assert excess.min() >= 0 and excess.mean() > 0.1
+# Check: false zeros are common under cellwise tails and outliers
+assert false_zeros["cellwise_tails"].min() > 0.25 and false_zeros["outliers"].min() > 0.5
 
 # %% [markdown]
-# The mock eigenvalue $2/\ln m$ is about 0.5 at these sizes, which is a large share of the trace. When the factors explain only a modest share, the ratio at $j = 0$ is the largest. So a count of zero does not prove that there is no factor: the factors may explain only a modest share, or be hidden by cellwise outliers. Group factors are often missed by SpearmanTCR and FKTCR in the same way. MKER gives zero more readily than MKTCR. That is why `allow_zero` is off by default.
+# The mock eigenvalue $2/\ln m$ is about 0.5 at these sizes, which is half of the trace. So the ratio at $j = 0$ is the largest whenever the factors explain only a modest share, as they do when single extreme values take much of the trace. A count of zero therefore does not prove that there is no factor, and that is why `allow_zero` is off by default.
 #
-# ## An experimental estimator
+# ## Can we do better when the errors are correlated?
 #
-# Most mistakes of the paper's estimators occur because correlated errors inflate the next few eigenvalues. Changing the matrix does not help. So `FKTCR`, for "filtered Kendall TCR", filters the *panel* and then applies MKTCR. The idea is that an error is correlated with its own past and with a few other series, whereas a factor affects all the series.
+# Most mistakes in the paper's designs occur because correlated errors inflate the next few eigenvalues, and changing the matrix did not help. So our experimental **FKTCR**, for "filtered Kendall TCR", filters the *panel* and then applies MKTCR. The idea is that an error is correlated with its own past and with a few other series, whereas a factor affects all the series.
 #
-# 1. **Limit the outliers.** Centre each series on its median. Rescale series whose spread is very large or very small, to within a factor of 2 of the typical spread. Clip values that exceed 4.5 times the median absolute value in their period.
+# 1. **Limit the outliers.** Centre each series on its median, bring very large or small spreads closer to the typical one, and clip values that are extreme for their period.
 # 2. **Remove serial correlation.** Estimate the AR(1) coefficient $\rho$ from the residuals of the leading principal components, and subtract $\rho$ times the previous period.
 # 3. **Remove cross-sectional correlation.** For each series, find the *neighbours* whose residuals are clearly correlated with its own, and subtract a weighted mean of them.
 #
-# Filtering changes the loadings, but ordinarily not their rank, so the number of factors is the same. Neighbours are found by correlation, so the order of the columns does not matter.
+# Filtering changes the loadings, but ordinarily not their rank, so the number of factors is the same.
 
 # %%
 buried = fn.Design(N=100, T=100, theta=6, rho=0.5, beta=0.2)  # three weak factors: B2
@@ -307,22 +270,18 @@ chapter.figure(
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the step is back, and the order of the series does not matter
+# Check: the step is back
 before, after = (np.mean([one.spectra[m] for one in found], 0) for m in ("kendall", "filtered"))
 assert before[2] / before[3] < 1.4 and after[2] / after[3] > 1.8
 
-shuffled = fn.estimate(Y[:, rng.permutation(N)], methods="FKTCR")
-assert np.allclose(shuffled.spectra["filtered"], result.spectra["filtered"])
-
 # %% [markdown]
-# After filtering there is no shelf, and the step is clear. But a method's score on the designs that it was tuned on is too optimistic, and so far all our correlated errors have had the paper's form.
+# After filtering there is no shelf, and the step is clear. But we tuned FKTCR on designs like this one, so its first place in Table 10.1 is too optimistic.
 #
 # ### On designs that it was not tuned on
 #
-# So we wrote 25 further designs, which played no part in tuning FKTCR. They include a market factor with sector factors, errors that are correlated in other ways, survey answers on a five-point scale and missing values. Three take their idea from a paper: unequal error variances ([Bai and Ng, 2002](references.md#Bai-2002); [Fan, Guo and Zheng, 2022](references.md#Fan-2022)), factors that do not grow with $N$ ([Onatski, 2010](references.md#Onatski-2010)), and one dominant factor with several weaker ones ([Owen and Wang, 2016](references.md#Owen-2016)). Each panel has between 40 and 300 periods and series, and we score those with 1 to 7 factors. The results were precomputed by `factornb store answers`.
+# We wrote 25 further designs, which played no part in tuning FKTCR. They include a market factor with sector factors, errors that are correlated in other ways, survey answers and missing values.
 
 # %%
-study = fn.stored("answers")
 outside = study.query("part in ['development', 'held out'] and factors")
 totals = outside.groupby("estimator")[["right", "panels"]].sum()
 
@@ -332,22 +291,16 @@ duel = overall.loc[["MKTCR", "FKTCR"]].assign(
 chapter.table(duel, "fktcr", "Mean hit rates in three sets of designs.", "{:.1%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: FKTCR's lead holds at sizes that it was not tuned on, and not on our own designs
-unseen = board["table"].notna() & ~board["N"].isin([25, 50, 100, 150])
-smallest = (board["scenario"] == "A") & (board["N"] == 25)
-five_groups = (board["scenario"] == "group_factors") & (board["r"] == 5)
-parts = [board["table"].notna(), unseen, smallest, board["table"].isna(), five_groups]
-means = [board[rows].groupby("estimator")["hit"].mean() for rows in parts]
-assert [hit["FKTCR"] > hit["MKTCR"] for hit in means] == [True, True, False, True, False]
-assert means[0]["FKTCR"] > 0.92
+# Check: FKTCR leads in the first two sets of designs, and not in the third
+gain = duel.loc["FKTCR"] - duel.loc["MKTCR"]
+assert gain.iloc[:2].min() > 0.05 and -0.03 < gain.iloc[2] < 0
 assert outside["kind"].nunique() == 25
-assert 0 < duel.loc["MKTCR", "25 further designs"] - duel.loc["FKTCR", "25 further designs"] < 0.03
 
 # %% [markdown]
-# On these designs FKTCR is a little worse than the estimator that it was meant to improve. **FKTCR is experimental, and has no theory behind it.** It can fail completely on two structures that are common in real panels.
+# On the further designs, FKTCR is a little worse than the estimator that it was meant to improve. **It has no theory behind it, and it can fail completely** on two structures that are common in real panels.
 #
 # - **One dominant factor with several weaker ones**, whose strengths decline gradually.
-# - **A market with sectors.** One factor affects every series, and each of the others affects one group. FKTCR mistakes what a small group shares for correlated errors, and subtracts it.
+# - **A market with sectors.** One factor affects every series, and each of the others is a **group factor**, which affects one group. A group is a fixed share of the series, so its factor is pervasive and should be counted. FKTCR mistakes what a small group shares for correlated errors, and subtracts it.
 #
 # We draw a hard case of each, with six factors. `fn.Trial` describes one of our own designs, by three numbers:
 #
@@ -362,10 +315,9 @@ structures = {
     "one dominant factor, five weaker": fn.Trial(r=6, giant=8, ladder=2, step=3),
     "a market with five sectors": fn.Trial(r=6, giant=5, loadings="sectors", step=2.5),
 }
-compared = ["MKTCR", "FKTCR", "SpearmanTCR", "ED"]
 hard = {}
 for name, trial in structures.items():
-    counts = [fn.estimate(trial.draw(rng), 10, compared).counts for _ in range(20)]
+    counts = [fn.estimate(trial.draw(rng), 10, ["MKTCR", "FKTCR", "ED"]).counts for _ in range(20)]
     hard[name] = (pd.DataFrame(counts) == 6).mean()
 hard = pd.DataFrame(hard).T
 chapter.table(hard, "structures", "Hit rates in 20 normal panels.", "{:.0%}")
@@ -376,15 +328,13 @@ assert hard["FKTCR"].max() < 0.4 and hard["ED"].min() > 0.7
 assert hard["MKTCR"].iloc[0] > max(0.7, hard["MKTCR"].iloc[1] + 0.3)
 
 # %% [markdown]
-# FKTCR fails on both. MKTCR copes with the first. In the second, the sector eigenvalues are only a little above the errors', so it stops after the market factor. ED copes with both, because it looks for the *last* wide eigengap instead of the largest drop. Yet ED did badly earlier, when heavy tails and correlated errors misled it. The rule of [chapter 13](13_one_answer.ipynb) deals with those first, and then uses ED's idea.
+# FKTCR fails on both. MKTCR copes with the first, but in the second it usually stops after the market factor, where the largest drop is. ED copes with both, because it looks for the *last* wide eigengap. The rule of [chapter 13](13_one_answer.ipynb) first deals with the heavy tails and correlated errors that misled ED earlier, and then uses ED's idea.
 #
 # ## A comparison of your own
 #
-# This small study uses the parameters at the start of the chapter.
+# This small study runs the `scenarios` that are named at the start of the chapter. You can choose any of the paper's, the three above, or the other six new ones: `long_or_wide`, `clustering` (of volatility), `persistent_factors`, `group_factors`, `no_factors` and `no_factors_correlated`. The last two are run with `allow_zero=True`.
 
 # %%
-running = {"n_jobs": n_jobs, "scheduler": scheduler, "progress": progress, "out": chapter.folder}
-setting = {"demean": "series", **running}
 empty = {design.scenario: design.r == 0 for design in fn.designs(scenarios)}
 results = pd.concat(
     fn.simulate(name, reps, seed, sizes=sizes, methods="all", allow_zero=empty[name], **setting)
@@ -394,7 +344,7 @@ chapter.results(results, seed=seed)
 shares = fn.hit_rate(results).pivot_table("hit", "estimator", "scenario", sort=False)
 
 caption = f"Mean hit rates, computed here from {reps} replications of each design."
-chapter.table(shares.loc[["ER", "ED", *compared[:3]]], "live", caption, "{:.0%}")
+chapter.table(shares.loc[["MKTCR", "SpearmanTCR", "ED"]], "live", caption, "{:.0%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: where the precomputed run has the same design, Fisher's test finds no difference
@@ -406,40 +356,13 @@ for row in both.itertuples():
     assert stats.fisher_exact([missed, [row.reps_x, row.reps_y] - missed]).pvalue > 1e-7
 
 # %% [markdown]
-# ## What scaling gains and costs
-#
-# Does scaling the series protect Kendall's matrix from unequal units? `scale="mad"` divides each series by its median absolute deviation, and `scale="robust"` uses the robust scale of [chapter 8](08_fred_md.ipynb).
-
-# %%
-rescued = {}
-for scale in ("none", "mad", "robust"):
-    run = fn.simulate("unequal_units", 60, seed, sizes=100, methods="MKTCR", scale=scale, **setting)
-    rescued[scale] = fn.hit_rate(run)["hit"].mean()
-    print(
-        f"With unequal units and scale={scale!r}, MKTCR is right {rescued[scale]:.0%} of the time."
-    )
-
-in_paper = study.query("part == 'paper'").groupby("estimator")[["right", "panels"]].sum()
-cost = in_paper["right"] / in_paper["panels"]
-print(f"In the paper's designs it is right {cost['MKTCR']:.0%} of the time with no scaling,")
-print(f"and {cost['MKTCR, robust scale']:.0%} of the time with the robust scale.")
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: both scalings rescue it, and the robust one costs a little in the paper's designs
-assert rescued["none"] < 0.88 and min(rescued["mad"], rescued["robust"]) > 0.94
-assert 0.02 < cost["MKTCR"] - cost["MKTCR, robust scale"] < 0.06
-assert cost["MKTCR"] < overall.iloc[:, 0]["MKTCR"]
-
-# %% [markdown]
-# Both scalings solve the problem. But in the paper's designs, where the series share a unit, scaling costs a few percentage points. The series with the largest loadings also have the largest spread, so scaling reduces the weight of the most informative series. (Table 10.2 gives unscaled MKTCR a slightly higher hit rate in the paper's designs, because that study also removes each period's mean, and with it some of the correlated error.)
-#
 # ## Decision guide
 #
 # | If your panel has | Use |
 # |:--|:--|
 # | extreme periods, and series that share a unit | MKTCR, with MKER as a check; both are proved to be consistent |
 # | unequal units | the same, with `scale="robust"` |
-# | cellwise outliers | a rank matrix, such as SpearmanTCR |
+# | cellwise outliers | SpearmanTCR |
 # | correlated errors, and factors of about equal strength | MKER, which is less often misled by the shelf than MKTCR |
 # | a dominant factor | MKTCR; or ED, if there are also small sectors and the tails are light |
 # | weak factors that affect every series, and correlated errors | FKTCR, as a second opinion only |
@@ -458,10 +381,9 @@ assert (weak.loc["FKTCR"] > weak.drop("FKTCR").max() + 0.3).all()
 # %% [markdown]
 # ## Summary
 #
-# - No estimator wins everywhere. Of the paper's five, MKTCR is the best default.
-# - Kendall's matrix protects against extreme periods, and rank matrices protect against cellwise outliers and unequal units. Looking for the last wide eigengap protects against a dominant factor.
-# - An estimator's hit rate on the designs that it was tuned on says little, as FKTCR shows.
-# - Scaling solves the problem of unequal units, and costs a little when the series share a unit.
+# - Of the paper's five estimators, MKTCR is the best default.
+# - Kendall's matrix protects against extreme periods, scaling against unequal units, and a rank matrix against cellwise outliers too.
+# - An estimator's hit rate on the designs that it was tuned on is too optimistic, as FKTCR shows.
 #
 # ## Exercises
 #
@@ -473,23 +395,36 @@ assert (weak.loc["FKTCR"] > weak.drop("FKTCR").max() + 0.3).all()
 #
 # ### Exercise 2
 #
-# **Code.** How many cellwise outliers can MKTCR tolerate? At $N = T = 100$, compare it with SpearmanTCR when 0.2% and 5% of the values are contaminated.
+# **Code.** How many cellwise outliers can MKTCR tolerate? At $N = T = 100$, compare it with SpearmanTCR when 0.2% and 5% of the values are contaminated. With the default parameters, expect three of the four hit rates to be near 100%, and the other near 40%.
 #
 # [Go to solution 2](#Solution-2)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: find the hit rates of both estimators
+few_outliers = fn.Design(N=100, T=100, outliers=0.002)
+# Add the second design, and pass both to fn.simulate with demean="series".
+
+# %% [markdown]
 # ### Exercise 3
 #
-# **Interpret.** A colleague sees FKTCR at the top of Table 10.2, and wants it for a panel of firms in seven industries, with no market factor. Argue against that, and back your argument with a simulation. (`fn.Design` makes such a panel with `groups=True`.)
+# **Interpret.** A colleague sees FKTCR at the top of Table 10.1, and wants it for a panel of firms in seven industries, with no market factor. Argue against that, and back your argument with a simulation at $N = T = 100$. (`fn.Design` makes such a panel with `groups=True`.) With the default parameters, expect FKTCR to be right about one time in ten.
 #
 # [Go to solution 3](#Solution-3)
+
+# %% tags=["remove-cell"]
+# Your turn: compare FKTCR with MKTCR
+industries = fn.Design(N=100, T=100, r=7, groups=True)
+# Pass this design to fn.simulate with demean="series", and the result to fn.hit_rate.
 
 # %% [markdown]
 # ## Further reading
 #
-# - [Bai and Ng (2002)](references.md#Bai-2002) derive the information criteria, and [Alessi, Barigozzi and Capasso (2010)](references.md#Alessi-2010) tune their penalty. [Bai and Ng (2008)](references.md#Bai-2008) survey the field.
-# - [Onatski (2010)](references.md#Onatski-2010) derives ED from the way that the errors' largest eigenvalues cluster.
-# - [Fan, Guo and Zheng (2022)](references.md#Fan-2022) count from the correlation matrix, which is another answer to unequal units.
-# - [Visuri, Koivunen and Oja (2000)](references.md#Visuri-2000) treat the sign and rank matrices, and [Fan, Ke, Sun and Zhou (2019)](references.md#Fan-2019) use Huber's in a factor model.
+# These are the sources of the other estimators in Table 10.1. `fn.estimate(Y, methods="all")` runs them all.
+#
+# - [Bai and Ng (2002)](references.md#Bai-2002) derive IC1 to IC3, PC1 to PC3 and BIC3, and [Alessi, Barigozzi and Capasso (2010)](references.md#Alessi-2010) tune the penalty, which gives ABC. [Bai and Ng (2008)](references.md#Bai-2008) survey the field.
+# - [Fan, Ke, Sun and Zhou (2019)](references.md#Fan-2019) use the Huber matrix, which lies between Kendall's matrix and the covariance. [Visuri, Koivunen and Oja (2000)](references.md#Visuri-2000) treat the sign and rank matrices. The names that begin with `Tau` use the marginal Kendall matrix of chapter 2, and MKGR is the growth ratio on Kendall's matrix.
+#
+# [Fan, Guo and Zheng (2022)](references.md#Fan-2022) count from the correlation matrix, which is another answer to unequal units.
 
 # %% [markdown]
 # ## Solutions
@@ -513,7 +448,7 @@ assert not np.allclose(fn.kendall_matrix(bent), fn.kendall_matrix(Y), atol=1e-3)
 #
 # [Back to exercise 2](#Exercise-2)
 #
-# At 0.2% most periods have no outlier, and MKTCR works well. At 5% almost every period has several, so limiting the weight of each period gives no protection. In a wide panel, even a small share of outlying values affects most periods.
+# At 0.2% most periods have no outlier, and MKTCR works well. At 5% almost every period has several, so limiting the weight of each period gives little protection. In a wide panel, even a small share of outlying values affects most periods.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 2: code and result
