@@ -16,7 +16,9 @@
 # %% [markdown]
 # # 12. What is a count worth?
 #
-# In a simulation a count is right or wrong. Real data come with no true count, so we can only ask whether ours is useful. This chapter puts it to work on twenty years of daily exchange rates. You will see how one extreme day affects each matrix, count and name the factors, and then use them to predict and to invest, using only past data.
+# Real data come with no true number of factors, so we can only ask whether a count is useful. Does it help us to understand twenty years of daily exchange rates, and to forecast their covariance?
+#
+# **For these currencies it does.** The Kendall estimators find two factors, which are easy to name, and the count survives the removal of the most extreme days. Those two factors bring most of what a factor model gains in prediction. But two is not the number that predicts best, and a simple method that needs no count is a strong competitor.
 #
 # You need chapters [2](02_kendall_matrix.ipynb) and [4](04_estimators.ipynb), but no knowledge of finance.
 #
@@ -77,9 +79,9 @@ CURRENCIES = {
 #
 # An **asset** is anything that you can hold and that has a price $p_t$. Prices wander, so we study their changes. The **return** $100 \ln(p_t/p_{t-1})$ is, very nearly, the per cent that a holder gained in period $t$. The standard deviation of the returns is called **volatility**, and is the usual measure of **risk**. Variances of uncorrelated returns add, so multiplying a volatility by the square root of the number of periods in a year gives a yearly figure.
 #
-# The bundled file holds the euro reference rates of the [European Central Bank (2026)](references.md#ECB-2026), for the 21 currencies that it has quoted every day since April 2005. We leave out the Danish krone and the Hong Kong dollar, which are tied to other currencies. The ECB says how much of a currency one euro buys. We take the reciprocal, to get the currency's price in euros.
+# The bundled file holds the euro reference rates of the [European Central Bank (2026)](references.md#ECB-2026) for 21 currencies that it has quoted every day since April 2005. We take the reciprocal of each rate, to get the currency's price in euros.
 #
-# The notebook reads the file into the panel `returns`, which has `N` series, and sets `yearly`, the multiplier that makes a volatility annual. In later code, `extreme` names the series with the most extreme return, and `day` is the row of that return.
+# The notebook reads the file into the panel `returns`, and sets `yearly`, the multiplier that makes a volatility annual.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Set-up: read the prices, take returns, and settle the window and the length of a year
@@ -120,8 +122,8 @@ if T < 48 or N < 3:
 window = window or min(60, T // 4)
 if window > (longest := (T - 20) // 2):
     raise ValueError(
-        f"window={window} leaves too few of the {T} returns to test on, as twice that window is "
-        f"tried too. Use window={longest} or less."
+        f"window={window} leaves too few of the {T} returns to test on, as a window at least "
+        f"twice as long is tried too. Use window={longest} or less."
     )
 most = min(window, N) - 2
 kmax = kmax or min(8, most)
@@ -150,20 +152,16 @@ said.append(
 chapter.notes(said)
 
 # %% [markdown]
-# How heavy are the tails? **Kurtosis**, the fourth central moment over the square of the variance, is 3 for a normal distribution. The *largest share* is the part of a series' sum of squares that lies in its most extreme period.
+# Which series depends most on a single period?
 
 # %%
-tails = fn.tail_summary(returns).nlargest(4, "largest share")
-tails["in period"] = returns[tails.index].abs().idxmax().astype(str)
-tails["volatility"] = returns[tails.index].std() * yearly
-chapter.table(
-    tails, "tails", "The series with the most extreme returns.", {"largest share": "{:.0%}"}
-)
+tails = fn.tail_summary(returns)["largest share"]
+extreme = tails.idxmax()
+day = int(np.nanargmax(returns[extreme].abs()))  # the row of that series' most extreme return
+print(f"{extreme}: one period supplies {tails.max():.0%} of its variance.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the series with the most extreme return
-extreme = tails.index[0]
-day = int(np.nanargmax(returns[extreme].abs()))
 times = returns.index if dated else np.arange(1, T + 1)
 levels = transform != "none"
 figure, axes = plots.panels(1 + levels, height=2.6)
@@ -185,7 +183,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# **In the bundled rates**, that series is the Swiss franc. From September 2011 the Swiss National Bank bought as many euros as it took to keep a euro from falling below 1.20 francs, and the price lay almost flat. On 15 January 2015 it stopped, without warning, and the franc rose by a sixth. That one day accounts for nearly a quarter of the franc's variance over twenty years. It is not a data error that cleaning could remove.
+# **In the bundled rates**, that series is the Swiss franc. From September 2011 the Swiss National Bank bought as many euros as it took to keep a euro from falling below 1.20 francs, and the price lay almost flat. On 15 January 2015 it stopped, without warning, and the franc rose by a sixth. This is not a data error that cleaning could remove.
 #
 # ## The effect of one day on each matrix
 #
@@ -208,11 +206,9 @@ def leading(M: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return values[::-1] / values.sum(), vectors[:, ::-1]
 
 
-taken = pd.DataFrame(columns=["first", "second", "third"], dtype=float)
 for name, matrix in MATRICES.items():
-    for size, story in {0: "without the jump", 1: "as it happened"}.items():
-        taken.loc[f"{name}, {story}"] = leading(matrix(with_jump(size)))[1][column, :3] ** 2
-chapter.table(taken, "one_day", "That series' share of the three leading eigenvectors.", "{:.0%}")
+    shares = leading(matrix(with_jump(1)))[1][column, :3] ** 2
+    print(f"The series' shares of the first three eigenvectors ({name}):", *shares.round(2))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: both spectra, with a slider for the size of the jump
@@ -253,36 +249,25 @@ chapter.slider(
 moved = fn.kendall_matrix(with_jump(6)) - fn.kendall_matrix(with_jump(0))
 assert np.linalg.norm(moved, 2) <= 2 / len(with_jump(0))  # chapter 2's bound, for any file
 if ecb:
-    assert (extreme, tails["in period"].iloc[0]) == ("Swiss franc", "2015-01-15")
-    assert 0.2 < tails["largest share"].iloc[0] < 0.25
+    assert (extreme, returns.index[day]) == ("Swiss franc", pd.Timestamp("2015-01-15"))
     assert leading(np.cov(with_jump(0).T))[1][column, 1] ** 2 < 0.01
     assert leading(np.cov(with_jump(1).T))[1][column, 1] ** 2 > 0.8
-    assert leading(np.cov(with_jump(6).T))[1][column, 0] ** 2 > 0.8
     assert (leading(fn.kendall_matrix(with_jump(6)))[1][column, :3] ** 2).max() < 0.01
 if standard:
     told = [fn.estimate(with_jump(size), kmax).counts for size in (0, 1, 2)]
     assert [(one["ER"], one["MKER"]) for one in told] == [(1, 1), (1, 1), (2, 1)]
 
 # %% [markdown]
-# The dark part of each bar shows how much of that eigenvector belongs to the one series.
-#
-# **In the bundled rates**, one value among more than five thousand creates the second principal component of the covariance matrix. If the jump were twice as large, ER would count that component as a factor. A still larger jump would make it the first component. Kendall's matrix hardly changes, because one period controls only $2/T$ of it ([chapter 2](02_kendall_matrix.ipynb)).
-#
-# That is what we want if we are asking what the currencies have in common. But the jump did happen, and Kendall's matrix still describes the franc as very quiet. This will matter when we measure risk.
+# **In the bundled rates**, one value among more than five thousand creates the second principal component of the covariance matrix. If the jump were twice as large, ER would count that component as a factor. Kendall's matrix hardly changes, because one period controls only $2/T$ of it ([chapter 2](02_kendall_matrix.ipynb)).
 #
 # ## How many factors?
 #
-# Now take the whole panel. `fn.recommend`, which [chapter 13](13_one_answer.ipynb) explains, counts the strong factors and says how many help to predict. The paper's MKER and MKTCR come with it.
+# Now take the whole panel. `fn.recommend`, which [chapter 13](13_one_answer.ipynb) explains, counts the strong factors and says how many help to predict. `fn.influence` leaves out the most extreme periods and counts again.
 
 # %%
 answer = fn.recommend(returns, kmax)
 print(answer.headline)
-print(f"MKER gives {answer.paper['MKER']}, and MKTCR gives {answer.paper['MKTCR']}.")
 
-# %% [markdown]
-# Does the count depend on a few periods? `fn.influence` leaves out the most extreme ones and counts again. Returns share a unit, so we do not scale them for the paper's estimators here.
-
-# %%
 omitted = fn.influence(
     returns, periods=3, blocks=2, kmax=kmax, methods=["ER", "TCR", "MKER", "MKTCR"], missing="em"
 )
@@ -291,29 +276,24 @@ chapter.table(omitted, "influence", "The counts when extreme periods are left ou
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: two factors whatever is left out, but ER and TCR hang on a day of the lira's
 if standard:
-    assert (answer.count, answer.firm, answer.paper) == (2, False, {"MKER": 2, "MKTCR": 2})
+    assert (answer.count, answer.firm) == (2, False)
     assert (omitted[["MKER", "MKTCR", "recommend"]] == 2).all(axis=None)
-    assert omitted.loc[["nothing", "2021-12-21"], ["ER", "TCR"]].to_numpy().tolist() == [
-        [1, 3],
-        [2, 2],
-    ]
-    assert tails.loc["Turkish lira", "in period"] == "2021-12-21"
+    assert omitted.loc["nothing", ["ER", "TCR"]].tolist() == [1, 3]
+    assert (omitted.loc["2021-12-21"] == 2).all()
+    assert returns["Turkish lira"].idxmax() == pd.Timestamp("2021-12-21")
 
 # %% [markdown]
-# **In the bundled rates**, MKER, MKTCR and `recommend` give two factors, whatever is left out. ER and TCR give one and three, because of a single day: without 21 December 2021, when the Turkish lira jumped, they give two as well. The count is not firm, because the panel has few series and weaker factors follow the second. (The year around the franc's jump gave only one factor. A short window need not show every factor.)
+# **In the bundled rates**, MKER, MKTCR and `recommend` give two factors, whatever is left out. ER and TCR give one and three, because of a single day: without 21 December 2021, when the Turkish lira jumped, they give two as well. The count is not firm, because the panel has few series and weaker factors follow the second. (The year around the franc's jump gave only one factor. A short window need not show them all.)
 #
 # ## What are the factors?
 #
-# We name a factor by looking at the series that load on it. `fn.fit_factors` takes the loadings from the eigenvectors of Kendall's matrix. As `recommend` does, we first divide each series by a measure of its spread that outliers cannot inflate, so that a series does not get a large loading merely by being volatile.
+# We name a factor by looking at the series that load on it. `fn.fit_factors` takes the loadings from the eigenvectors of Kendall's matrix. We first divide each series by the robust scale of [chapter 8](08_fred_md.ipynb), so that a series does not get a large loading merely by being volatile.
 
 # %%
 r = int(np.clip(answer.count, 1, kmax))
 fit = fn.fit_factors(returns, r, scale="robust", missing="em")
 for factor, loadings in fit.loadings.items():
-    ranked = loadings.sort_values().index.astype(str)
-    few = min(3, N // 2)
-    print(f"{factor} is highest for {', '.join(ranked[::-1][:few])};")
-    print(f"   and lowest for {', '.join(ranked[:few])}.")
+    print(f"{factor} is highest for {loadings.idxmax()}, and lowest for {loadings.idxmin()}.")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the loadings, by name
@@ -343,37 +323,30 @@ chapter.figure(
 if standard:
     bloc, appetite = fit.loadings["F1"], fit.loadings["F2"]
     assert {"US dollar", "Chinese yuan", "Singapore dollar"} == set(bloc.nlargest(3).index)
-    assert bloc[["Czech koruna", "Polish zloty", "Hungarian forint"]].abs().max() < 0.05
     assert {"US dollar", "Japanese yen", "Chinese yuan"} == set(appetite.nsmallest(3).index)
     assert appetite[["Polish zloty", "Australian dollar", "South African rand"]].min() > 0.25
 
 # %% [markdown]
 # **In the bundled rates**, both factors are easy to interpret.
 #
-# 1. **The dollar bloc against the euro.** At the top are the US dollar and the Asian currencies that are managed against it. Nearly every loading is positive. Those near zero belong to the euro's neighbours, such as the koruna, the zloty and the forint, which follow the euro.
+# 1. **The dollar bloc against the euro.** At the top are the US dollar and the Asian currencies that are managed against it.
 # 2. **Appetite for risk.** At one end are the currencies of emerging markets and of commodity exporters, which investors buy when they are confident. At the other are the dollar and the yen, the "safe havens" which they buy in a crisis, and the yuan, which is managed against the dollar.
 #
-# The names are our interpretation of the loadings. The count also depends on the currency in which the prices are quoted (exercise 2).
+# The names are only our interpretation. The count also depends on the currency in which the prices are quoted (exercise 2).
 #
-# ## Putting the count to work
+# ## Forecasting the covariance
 #
-# Many decisions need next month's covariance matrix. The **sample covariance** $S$ of the last few months has $N(N+1)/2$ numbers to estimate, and much of it is noise. There are two common remedies.
+# Many decisions need next month's covariance matrix. The **sample covariance** $S$ of the last few months has $N(N+1)/2$ numbers to estimate, so it is noisy. A factor model keeps only the covariance along the $k$ leading eigenvectors of $S$, the columns of $V$. There are two simple ways to treat what remains.
 #
-# **A factor model** keeps the covariance along $k$ directions, the columns of $V$. It treats the residuals of different series as uncorrelated:
+# The first, which we label **PCA**, gives each series its own residual variance, and ignores the correlations of the residuals:
 #
 # $$
 # \hat\Sigma_k = \operatorname{cov}(V V^\top y_t) + \operatorname{diag} \operatorname{cov}(y_t - V V^\top y_t) .
 # $$
 #
-# With $k = 0$ this ignores every correlation, and with $k = N$ it is $S$. The number of factors chooses a point between those extremes. **Principal component analysis** (PCA) takes $V$ from $S$.
+# The second, **probabilistic PCA** ([Tipping and Bishop, 1999](references.md#Tipping-1999)), replaces the other $N - k$ eigenvalues of $S$ by their mean. With $k = 0$ both ignore every correlation, and with $k = N$ both give $S$.
 #
-# To protect against heavy tails we can change two things. We can take $V$ from Kendall's matrix. Or we can **winsorise** the periods: rescale every period whose length is above the median so that it has the median length. We try each change alone and both together, to learn which of them matters.
-#
-# **Shrinkage** needs no factors. It multiplies every correlation $r_{ij}$ by $1 - a$, where $a$ is the share of the squared correlations that is due to sampling noise ([Schäfer and Strimmer, 2005](references.md#Schafer-2005)):
-#
-# $$
-# \hat\Sigma = (1 - a) S + a \operatorname{diag} S , \qquad a = \frac{\sum_{i \ne j} \widehat{\operatorname{var}}(r_{ij})}{\sum_{i \ne j} r_{ij}^2} .
-# $$
+# Our benchmark is **shrinkage**, which needs no count. It multiplies every correlation by $1 - a$, where $a$ is the estimated share of the squared correlations that is due to sampling noise ([Schäfer and Strimmer, 2005](references.md#Schafer-2005)).
 
 
 # %%
@@ -382,11 +355,11 @@ def factor_covariance(X: np.ndarray, V: np.ndarray) -> np.ndarray:
     return (common.T @ common + np.diag(((X - common) ** 2).sum(axis=0))) / len(X)
 
 
-def winsorised(past: np.ndarray) -> np.ndarray:
-    X = past - np.median(past, axis=0)
-    lengths = np.linalg.norm(X, axis=1, keepdims=True)
-    typical = np.median(lengths[lengths > 0])
-    return X * typical / np.maximum(lengths, typical)
+def probabilistic_pca(S: np.ndarray, k: int) -> np.ndarray:
+    shares, vectors = leading(S)
+    if k < len(S):
+        shares[k:] = shares[k:].mean()
+    return np.trace(S) * (vectors * shares) @ vectors.T
 
 
 def shrunk(X: np.ndarray) -> np.ndarray:
@@ -401,43 +374,33 @@ def shrunk(X: np.ndarray) -> np.ndarray:
 
 def forecasts(past: np.ndarray) -> dict[str, np.ndarray]:
     """Return every method's covariance matrix, from one window of returns."""
-    X, short, K = past - past.mean(axis=0), winsorised(past), fn.kendall_matrix(past)
-    methods = {
-        "equal weights": np.eye(len(K)),
-        "sample covariance": X.T @ X / len(X),
-        "shrinkage": shrunk(X),
-    }
-    fits = {  # the periods, and the matrix that gives V
-        "PCA": (X, X.T @ X),
-        "Kendall's vectors": (X, K),
-        "winsorised": (short, short.T @ short),
-        "both": (short, K),
-    }
-    for name, (periods, matrix) in fits.items():
-        V = leading(matrix)[1]
-        for k in range(kmax + 1):
-            methods[f"{name}, k = {k}"] = factor_covariance(periods, V[:, :k])
-    count = fn.estimate(past, min(kmax, len(K) - 2), "MKTCR").counts["MKTCR"]
-    return methods | {"counted factors": methods[f"both, k = {count}"]}
+    X = past - past.mean(axis=0)
+    S = X.T @ X / len(X)
+    V = leading(S)[1]
+    methods = {"shrinkage": shrunk(X)}
+    for k in range(kmax + 1):
+        methods[f"PCA, k = {k}"] = factor_covariance(X, V[:, :k])
+        methods[f"probabilistic PCA, k = {k}"] = probabilistic_pca(S, k)
+    return methods
 
 
 print(f"numbers in the sample covariance: {N * (N + 1) // 2}")
-print(f"numbers in a factor model with k = {r}: {N * (r + 1) - r * (r - 1) // 2}")
+print(f"numbers in PCA's forecast with k = {r}: {N * (r + 1) - r * (r - 1) // 2}")
 
 # %% [markdown]
-# Each of these matrices is a forecast of next month's covariance. The last, which the tables call *counted factors*, uses both Kendall's eigenvectors and winsorised periods, and lets MKTCR choose $k$ in each window. We give each forecast two tasks, both of which use its inverse $Q = \hat\Sigma^{-1}$.
+# We give each forecast two tasks, both of which use its inverse $Q = \hat\Sigma^{-1}$.
 #
-# **Predict.** Hide one series' return in a new period, and predict it from the other series of that period. If we take the mean returns to be zero, the error of the best linear prediction is $(Q y_t)_i / Q_{ii}$. The **out-of-sample $R^2$** is the share of the sum of squares that these predictions explain. It can fall as $k$ grows, and can even be negative.
+# **Predict.** Hide one series' return in a new period, and predict it from the other series of that period. If we take the mean returns to be zero, the error of the best linear prediction is $(Q y_t)_i / Q_{ii}$. The **out-of-sample $R^2$** is the share of the sum of squares that these predictions explain.
 #
-# **Invest.** A **portfolio** splits your money among the assets in **weights** $w$ that add to 1. A negative weight means that you borrow that asset and sell it. The portfolio's return is close to $w^\top y_t$, with variance $w^\top \Sigma w$. The **minimum-variance portfolio** (exercise 1) is
+# **Invest.** A **portfolio** splits your money among the assets in **weights** $w$ that add to 1. A negative weight means that you borrow that asset and sell it. The portfolio's variance is about $w^\top \Sigma w$, and the **minimum-variance portfolio** (exercise 1) is
 #
 # $$
 # w = \frac{Q \mathbf{1}}{\mathbf{1}^\top Q \mathbf{1}} ,
 # $$
 #
-# where $\mathbf{1}$ is a vector of ones. It needs no forecast of gains, which makes it a clean test of a covariance. With $\hat\Sigma = I$ it gives **equal weights**, a benchmark that estimates nothing.
+# where $\mathbf{1}$ is a vector of ones.
 #
-# The test must be **out of sample**, because any use of later data would make the results look too good. So we step through history. We fit on the last `window` periods, keep those weights for the next `hold` periods, record what happened, and move on. We repeat this with windows two and four times as long, if the file allows.
+# The test must be **out of sample**, because any use of later data would make the results look too good. So we fit on the last `window` periods, use that fit for the next `hold` periods, and move on. We then repeat the test with a longer window.
 
 # %%
 hold = min(20, window // 3)  # for daily data, 20 periods are about a month
@@ -475,8 +438,8 @@ def walk(returns: pd.DataFrame, window: int, forecasts: Callable = forecasts) ->
     return Record(weights, pd.concat(gains), pd.concat(squares))
 
 
-lengths = [length for length in (window, 2 * window, 4 * window) if length <= len(returns) - 20]
-records = {length: walk(returns, length) for length in lengths}
+longer = 4 * window if 4 * window <= T - 20 else 2 * window
+records = {length: walk(returns, length) for length in (window, longer)}
 sums = pd.DataFrame({length: record.squares.sum() for length, record in records.items()})
 explained = 1 - sums.drop("total") / sums.loc["total"]
 risk = pd.DataFrame({length: record.gains.std() * yearly for length, record in records.items()})
@@ -500,6 +463,8 @@ for t, weights in walk(altered, window).weights.items():
 X = fn.sample_t(200, 5, 3, rng=rng) @ rng.standard_normal((5, 5))
 S = X.T @ X / len(X)
 assert np.allclose(factor_covariance(X, leading(S)[1]), S)
+assert np.allclose(probabilistic_pca(S, 5), S)
+assert np.allclose(probabilistic_pca(S, 0), np.trace(S) / 5 * np.eye(5))
 Q, slopes = np.linalg.inv(S), np.linalg.lstsq(X[:, 1:], X[:, 0])[0]
 assert np.allclose(X @ Q[0] / Q[0, 0], X[:, 0] - X[:, 1:] @ slopes)
 unrelated = rng.standard_normal((200, 40))
@@ -507,75 +472,89 @@ for X, low, high in [(unrelated, 0, 0.2), (unrelated + unrelated[:, :1], 0.9, 1)
     assert low <= shrunk(X)[1, 2] / np.mean(X[:, 1] * X[:, 2]) <= high
 
 # %% [markdown]
-# ## Which change improves the prediction?
+# ## How many factors predict best?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the out-of-sample R-squared against k
 FITS = {
-    "PCA": {"color": plots.RED, "marker": "o", "mfc": "white", "lw": 1},
-    "Kendall's vectors": {"color": plots.BLUE, "marker": "^", "mfc": "white", "lw": 1},
-    "winsorised": {"color": plots.RED, "marker": "o"},
-    "both": {"color": plots.BLUE, "marker": "^"},
+    "PCA": {"color": plots.RED, "marker": "o"},
+    "probabilistic PCA": {"color": plots.BLUE, "marker": "^"},
 }
-LEVELS = {"shrinkage": (plots.BLACK, "-"), "sample covariance": (plots.GREY, "--")}
 
 
 def by_k(results: pd.Series, name: str) -> np.ndarray:
     return results[[f"{name}, k = {k}" for k in range(kmax + 1)]].to_numpy()
 
 
-def draw_against_k(results: pd.DataFrame, label: str, form: str) -> Figure:
-    curves = results.filter(like="k = ", axis=0)
-    low, high = curves.min(axis=None), curves.max(axis=None)
-    reach = high - low
+def draw_against_k(results: pd.DataFrame, label: str) -> Figure:
     figure, axes = plots.panels(len(records), height=3.6, sharey=True)
     for ax, (length, values) in zip(axes, results.items(), strict=True):
         for name, style in FITS.items():
             ax.plot(by_k(values, name), label=name, **style)
-        title = f"Window of {length} periods"
-        for name, (colour, dashes) in LEVELS.items():
-            if low - reach <= values[name] <= high + reach:
-                ax.plot([0, kmax], [values[name]] * 2, color=colour, ls=dashes, lw=1, label=name)
-            else:
-                title += f"\n({name}: {form.format(values[name])})"
-        ax.set(xlabel="factors kept, $k$")
-        ax.set_title(title, fontsize=10)
+        ax.axhline(values["shrinkage"], color=plots.BLACK, lw=1, label="shrinkage")
+        ax.set(xlabel="factors kept, $k$", title=f"Window of {length} periods")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes[0].set_ylabel(label)
     plots.legend(figure)
     return figure
 
 
-figure = draw_against_k(explained, "out-of-sample $R^2$", "{:.0%}")
+figure = draw_against_k(explained, "out-of-sample $R^2$")
 figure.axes[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
 chapter.figure(
     figure,
     "held_out_fit",
-    "How much of a new period's return the other series predict. Higher is better. Filled marks are winsorised fits, whose two curves almost coincide, and triangles use Kendall's eigenvectors. A title gives any result that is off the scale.",
-    alt="The out-of-sample R-squared against the number of factors, for four factor models at each length of window. Shrinkage and the sample covariance are level lines.",
+    "How much of a new period's return the other series predict. Higher is better.",
+    alt="The out-of-sample R-squared against the number of factors, for PCA and probabilistic PCA at two lengths of window. Shrinkage is a level line.",
 )
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: the results as a table
 results = pd.concat({"fit": explained, "risk": risk}, axis=1).rename_axis("forecast")
 results.columns = [f"{what}, window {length}" for what, length in results.columns]
 forms = {name: "{:#.3g}" if name.startswith("risk") else "{:z.1%}" for name in results}
-rows = [*(f"{name}, k = {r}" for name in FITS), "counted factors", *LEVELS, "equal weights"]
 chapter.table(results, "every_forecast", "", forms, show=False)
-chapter.table(
-    results.loc[rows],
-    "out_of_sample",
-    f"The out-of-sample $R^2$ (fit), and the risk ({risk_label}). The first four rows use the whole panel's count, which nobody knew at the time. A longer window's test starts later.",
-    forms,
-)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check: the curves are as the text describes them
+if standard:
+    for length in records:
+        for name in FITS:
+            curve = by_k(explained[length], name)
+            assert 0.8 * curve.max() < curve[2] < curve.max()
+    peaks = [by_k(explained[length], name).argmax() for length in records for name in FITS]
+    assert peaks == [3, 5, 4, 8]
+    best = explained.filter(like="k = ", axis=0).max()
+    assert abs(explained.loc["shrinkage", 60] - best[60]) < 0.015
+    assert best[240] < explained.loc["shrinkage", 240]
 
 # %% [markdown]
-# **In the bundled rates**, the first two factors bring most of the gain, and beyond the fourth each new factor only fits noise.
+# **In the bundled rates**, the first two factors bring at least four fifths of the best $R^2$ on each curve.
 #
-# How much of the difference between two methods could be chance? To find out, we use a **block bootstrap**. We cut the record into blocks of successive periods, draw as many blocks at random with replacement, and compute the difference again. Using whole blocks preserves the runs of calm and volatile periods.
+# The best number is larger than two, and it depends on the window and on the formula. The short window has too few days to estimate many factors, so both curves soon fall. At the long window PCA's curve falls after four factors, but that does not make the later ones noise: probabilistic PCA uses the same eigenvectors, and is still improving at eight. That fall comes from the way PCA's formula treats the residuals.
+#
+# **Shrinkage does about as well as the best number of factors at the short window, and better at the long one.**
+#
+# ## Does a robust fit predict better?
+#
+# To protect PCA against heavy tails we can take $V$ from Kendall's matrix. Or we can **winsorise** the periods: centre the series on their medians, and rescale every period whose length is above the median so that it has the median length. We try each change alone, with the whole panel's count, although nobody knew that count at the time.
+#
+# To see how much of a difference could be chance, we use a **block bootstrap**. We cut the record into blocks of successive periods, draw as many blocks at random with replacement, and compute the difference again. Whole blocks preserve the runs of calm and volatile periods.
 
 
 # %%
+def winsorised(past: np.ndarray) -> np.ndarray:
+    X = past - np.median(past, axis=0)
+    lengths = np.linalg.norm(X, axis=1, keepdims=True)
+    typical = np.median(lengths[lengths > 0])
+    return X * typical / np.maximum(lengths, typical)
+
+
+def robust_forecasts(past: np.ndarray) -> dict[str, np.ndarray]:
+    X, short, K = past - past.mean(axis=0), winsorised(past), fn.kendall_matrix(past)
+    return {
+        "Kendall's vectors": factor_covariance(X, leading(K)[1][:, :r]),
+        "winsorised": factor_covariance(short, leading(short.T @ short)[1][:, :r]),
+    }
+
+
 def bootstrap_ratio(pairs: np.ndarray) -> np.ndarray:
     """Return the sum of the first column over that of the second, and a 95% interval."""
     count = min(len(pairs), max(20, len(pairs) // (3 * hold)))
@@ -585,195 +564,124 @@ def bootstrap_ratio(pairs: np.ndarray) -> np.ndarray:
     return np.r_[blocks[:, 0].sum() / blocks[:, 1].sum(), ends]
 
 
+robust = {length: walk(returns, length, robust_forecasts) for length in records}
 over_pca = pd.DataFrame(columns=["gain", "low", "high"], dtype=float)
 for name in ("Kendall's vectors", "winsorised"):
     for length, record in records.items():
-        saved = record.squares[f"PCA, k = {r}"] - record.squares[f"{name}, k = {r}"]
+        saved = record.squares[f"PCA, k = {r}"] - robust[length].squares[name]
         pairs = np.column_stack([saved, record.squares["total"]])
         over_pca.loc[f"{name}, window {length}"] = bootstrap_ratio(pairs)
 caption = f"The gain in $R^2$ over PCA with {r} factors, and its 95% bootstrap interval."
 chapter.table(over_pca, "gain_over_pca", caption, "{:+.1%}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: only the gain from winsorising is clear, and shrinkage loses only on the franc's day
+# Check: only the gain from winsorising is clear
 if standard:
-    assert (over_pca["low"] > 0).tolist() == [False] * 3 + [True] * 3
+    assert (over_pca["gain"] > 0).tolist() == [False, False, True, True]
+    assert (over_pca["low"] > 0).tolist() == [False, False, True, True]
     assert (over_pca["high"] > 0).all()
-    other_days = records[60].squares.drop("2015-01-15").sum()
-    assert other_days["shrinkage"] < other_days.filter(like="k = ").min()
 
 # %% [markdown]
-# **In the bundled rates, the gain over PCA comes from winsorising the extreme periods.** That gain is clear at every window. Kendall's eigenvectors alone do a little worse than PCA, but that difference could be chance. The value of Kendall's matrix here was in the *count*, which no single day could change.
-#
-# **Shrinkage needs no count, and it usually predicts better.** At the two longer windows it beats every factor model. At the shortest it loses to the winsorised fits only because of the franc's jump, and without that day it wins there too. At the longest window, even the plain sample covariance beats every factor model.
+# **In the bundled rates, winsorising helps at both windows.** Kendall's eigenvectors do a little worse than PCA's, but their intervals include zero, so that could be chance. The value of Kendall's matrix here was in the *count*.
 #
 # ## What risk did the portfolios run?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: realised risk against k
 chapter.figure(
-    draw_against_k(risk, risk_label, "{:.3g}"),
+    draw_against_k(risk, risk_label),
     "risk",
     "The risk that each minimum-variance portfolio really ran. Lower is better.",
-    alt="Realised volatility against the number of factors, for four factor models at each length of window. Shrinkage and the sample covariance are level lines.",
+    alt="Realised volatility against the number of factors, for PCA and probabilistic PCA at two lengths of window. Shrinkage is a level line.",
 )
 
 # %% [markdown]
-# **In the bundled rates**, the number of factors matters more than the way of fitting them. Two factors reduce the risk by a tenth to a fifth compared with none, and with two factors the four methods differ by less than three per cent. With one factor instead of two, at least a third of that reduction is lost. Three or four factors do about as well as two.
-#
-# A volatility is itself sensitive to outliers, so let us look at the largest return behind two of these volatilities.
+# **In the bundled rates**, two factors give less risk than one or none, and probabilistic PCA seems to be the best method. But a volatility is itself sensitive to outliers. So we look at each portfolio's largest return, with the short window.
+
 
 # %%
-for name in ("sample covariance", "counted factors"):
-    squares = records[window].gains[name] ** 2
-    t = returns.index.get_loc(squares.idxmax())
-    weights = records[window].weights[t - (t - window) % hold][name]
-    largest = weights.abs().idxmax()
-    print(f"{name}: {squares.max() / squares.sum():.0%} of its variance came in one period,")
-    print(
-        f"    {returns.index.astype(str)[t]}, with {weights[largest]:.0%} of the money in {largest}"
-    )
+def largest_return(record: Record, name: str) -> dict:
+    gains = record.gains[name]
+    period = gains.abs().idxmax()
+    t = returns.index.get_loc(period)
+    weights = record.weights[t - (t - window) % hold][name]
+    asset = weights.abs().idxmax()
+    return {
+        "volatility": yearly * gains.std(),
+        "without that period": yearly * gains.drop(period).std(),
+        "period": returns.index.astype(str)[t],
+        "largest holding": f"{weights[asset]:.0%} in {asset}",
+    }
+
+
+rows = {f"{name}, k = {r}": largest_return(records[window], f"{name}, k = {r}") for name in FITS}
+rows[f"winsorised, k = {r}"] = largest_return(robust[window], "winsorised")
+moves = pd.DataFrame.from_dict(rows, orient="index")
+caption = f"The risk ({risk_label}), with and without the period of the largest return."
+chapter.table(moves, "largest_returns", caption, "{:#.3g}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: the curves and the largest moves are as the text describes them
+# Check: the curves and the largest returns are as the text describes them
 if standard:
     for length in records:
-        fits = {name: by_k(explained[length], name) for name in FITS}
-        risks = {name: by_k(risk[length], name) for name in FITS}
         for name in FITS:
-            assert fits[name][2] > 0.75 * fits[name].max() and fits[name].argmax() in (3, 4)
-            none, one, two, *more = risks[name]
-            assert 0.8 * none < two < 0.91 * none and one - two > (none - two) / 3
-            assert 0.95 * two < min(more[:2]) and max(more[:2]) < 1.01 * two
-        pca, kendall, short, both = (fits[name][2] for name in FITS)
-        assert kendall < pca < short - 0.02 and abs(both - short) < 0.003
-        assert max(x[2] for x in risks.values()) < 1.03 * min(x[2] for x in risks.values())
-    best = explained.filter(like="k = ", axis=0).max()
-    assert (explained.loc["shrinkage"] > best).tolist() == [False, True, True]
-    assert (explained.loc["sample covariance"] > best).tolist() == [False, False, True]
-    assert explained[60][["PCA, k = 2", "shrinkage", "winsorised, k = 2"]].is_monotonic_increasing
-    moves = records[60].gains[["sample covariance", "counted factors"]] ** 2
-    assert moves.idxmax().astype(str).tolist() == ["2005-07-21", "2015-01-15"]
-    assert (moves.max() / moves.sum() > [0.95, 0.4]).all() and largest == "Swiss franc"
+            none, one, two, *_ = by_k(risk[length], name)
+            assert two < 0.95 * min(none, one)
+    assert risk.idxmin().str.startswith("probabilistic").all()
+    assert (moves["period"] == "2015-01-15").all()
+    assert moves["largest holding"].iloc[[0, 2]].str.endswith("franc").all()
+    pca, probabilistic, short = (row for _, row in moves.iterrows())
+    for row in (pca, short):
+        assert row["volatility"] > probabilistic["volatility"]
+        assert row["without that period"] < probabilistic["without that period"]
 
 # %% [markdown]
-# **In the bundled rates**, each of those largest moves came when a central bank stopped holding its exchange rate fixed.
+# **In the bundled rates**, the franc's jump decides the ranking. The franc had looked very safe, so PCA's portfolio held a great deal of it, and so did the winsorised one. Without that day, both are less risky than the portfolio from probabilistic PCA. **A robust estimate protects the fit from outliers in the past. It does not protect you from outliers in the future.**
 #
-# - Until 21 July 2005 the yuan and the ringgit were pegged to the US dollar. The sample covariance treated these series as almost identical, and took huge opposite positions in them. On that day both pegs ended. Its absurd results at the short window come from this one day, which is before the tests with longer windows begin.
-# - In January 2015 the franc looked like the safest asset in the world, so the portfolios held a great deal of it. The jump happened to be a gain, but nobody had foreseen it. **A robust estimate protects the fit from outliers in the past. It does not protect you from outliers in the future.**
-#
-# ## Which differences in risk are more than chance?
-#
-# We use the block bootstrap again, now for the risks. Both portfolios are resampled with the same blocks, so the luck that they share cancels. We also compare the mean *absolute* return, which one day cannot dominate so easily.
-
-
-# %%
-def change(gains: pd.DataFrame, theirs: str, power: int) -> np.ndarray:
-    """Return the relative change in risk from theirs to counted factors, and a 95% interval."""
-    pair = gains[["counted factors", theirs]]
-    sizes = (pair - pair.mean()).abs().to_numpy() ** power
-    return bootstrap_ratio(sizes) ** (1 / power) - 1
-
-
-for length, record in records.items():
-    found, low, high = change(record.gains, "shrinkage", power=2)
-    print(
-        f"window {length}, volatility against shrinkage: {found:+.0%} ({low:+.0%} to {high:+.0%})"
-    )
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Drawing: the differences, with their intervals
-AGAINST = {name: name for name in ("equal weights", "sample covariance", "shrinkage")}
-AGAINST |= {f"both, k = {k}": f"fixed count of {k}" for k in (1, r, kmax)}
-POWERS = {"volatility": 2, "mean absolute return": 1}
-changes = pd.DataFrame(
-    [
-        (measure, length, AGAINST[other], *change(record.gains, other, power))
-        for measure, power in POWERS.items()
-        for length, record in records.items()
-        for other in AGAINST
-    ],
-    columns=["measure", "window", "against", "change", "low", "high"],
-)
-figure, axes = plots.panels(2, height=3.8, sharey=True, sharex=True)
-for ax, measure in zip(axes, POWERS, strict=True):
-    for i, length in enumerate(records):
-        part = changes[(changes["measure"] == measure) & (changes["window"] == length)]
-        y, colour = np.arange(len(AGAINST)) + 0.22 * (i - 1), plots.PALETTE[(0, 2, 3)[i]]
-        ax.hlines(y, part["low"], part["high"], color=colour)
-        ax.plot(part["change"], y, "osD"[i], color=colour, label=f"window of {length}")
-        beyond = part["change"].to_numpy() < -0.5
-        ax.plot(np.full(beyond.sum(), -0.49), y[beyond], "<", color=colour)
-    ax.axvline(0, color=plots.BLACK, lw=0.8)
-    ax.set(xlabel=f"change in {measure}", ylim=(len(AGAINST) - 0.5, -0.5))
-    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    ax.xaxis.set_major_formatter("{x:z.0%}")
-axes[0].set_xlim(max(-0.5, changes["low"].min() - 0.02), max(0, changes["high"].max()) + 0.02)
-axes[0].set_yticks(range(len(AGAINST)), list(AGAINST.values()))
-axes[0].set_ylabel("counted factors against")
-plots.legend(figure)
-chapter.figure(
-    figure,
-    "differences",
-    "The risk of counted factors compared with each alternative, with 95% bootstrap intervals. Left of zero, counted factors have the lower risk. An arrowhead marks a change beyond the edge.",
-    alt="A dot and an interval for each alternative and window, under two measures of risk. An interval that crosses the line at zero marks a difference that could be chance.",
-)
-chapter.table(changes, "differences", "", "{:+.1%}", show=False)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: which intervals exclude zero, for volatility at each window and then for absolute returns
-if standard:
-    verdicts = (changes["low"] > 0).astype(int) - (changes["high"] < 0)  # -1: counting is safer
-    verdicts = verdicts.groupby(changes["against"]).agg(list)
-    assert verdicts["fixed count of 1"] == [-1] * 6 and verdicts["fixed count of 2"] == [0] * 6
-    assert verdicts["sample covariance"] == [-1, -1, 0, -1, -1, 0]
-    assert verdicts["shrinkage"] == [0, 0, 0, 1, 1, 0]
-    assert verdicts["equal weights"] == [0, 0, -1, -1, -1, -1]
-
-# %% [markdown]
-# If an interval includes zero, the difference could be chance. The intervals are only approximate when one period dominates the record, and among so many, one or two may exclude zero by chance.
-#
-# **In the bundled rates**, the portfolio that counts its factors from past data compares with the others as follows.
-#
-# - It is always less risky than the portfolio with one factor. It cannot be distinguished from the one with two, which is the count for the whole panel.
-# - It is less risky than the portfolio from the sample covariance at the two shorter windows. **At the longest window the difference could be chance.**
-# - **It never beats shrinkage** by more than chance, and at the shorter windows its mean absolute return is a little larger.
-# - Its mean absolute return is far smaller than that of equal weights. Its volatility is lower too, but at two of the three windows that difference could be chance. The franc's jump, which equal weights largely avoided, makes those intervals wide.
-#
-# This is a test of covariance forecasts, and not investment advice. It ignores interest and the cost of trading, and it uses only currencies that were quoted throughout.
+# These are measurements on one panel, and they do not tell you how many factors another risk model needs. Nor are they investment advice, since they ignore interest and the cost of trading, and use only currencies that were quoted throughout.
 #
 # ## Summary
 #
 # - One outlying value can create a principal component of the covariance matrix. It hardly changes Kendall's matrix, or the count.
-# - Factors are named from their loadings. The names are an interpretation.
-# - The number of factors controls how much correlation a covariance forecast keeps. In the bundled rates, too few factors cost more than a few too many.
-# - In those rates the predictions gain from winsorising extreme periods, and not from Kendall's eigenvectors. Changing one thing at a time showed this.
-# - Shrinkage matches the factor models in risk, and usually predicts better. With a long window, so does the sample covariance. What a factor model adds is factors that you can interpret.
+# - In the bundled rates, the two factors that we counted are easy to name, and bring most of the gain in prediction. The best number depends on the window and on the formula.
+# - In those rates, winsorising improves PCA's predictions and Kendall's eigenvectors do not. Shrinkage competes well with no count at all.
+# - One day can reverse a ranking of portfolios by their volatility.
 #
 # ## Exercises
 #
 # ### Exercise 1
 #
-# **Derive.** Show that $w = Q\mathbf{1}/(\mathbf{1}^\top Q\mathbf{1})$ has the least variance among all weights that add to 1. What are the weights when $k = 0$, and which asset do they favour?
+# **Derive.** Show that $w = Q\mathbf{1}/(\mathbf{1}^\top Q\mathbf{1})$ has the least variance among all weights that add to 1. What are PCA's weights when $k = 0$, and which asset do they favour?
 #
 # [Go to solution 1](#Solution-1)
 #
 # ### Exercise 2
 #
-# **Code.** A price is always a price *in* something, called the **base**. To make one of the series the base, subtract its return from all the rest; the old base then takes its place. Try that with the most volatile series. What happens to the mean correlation, and to the count?
+# **Code.** A price is always a price *in* something, called the **base**. To make one of the series the base, subtract its return from all the rest. The old base takes its place, with the opposite return. Try that with the most volatile series. What happens to the mean correlation, and to MKER's count with `scale="robust"`? With the default parameters, the mean correlation should rise from about 0.25 to about 0.8, and the count should change by one.
 #
 # [Go to solution 2](#Solution-2)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: express the returns in a new base
+new_base = returns.std().idxmax()
+in_new_base = returns.copy()  # Change its columns, and then compare it with returns.
+
+# %% [markdown]
 # ### Exercise 3
 #
-# **Interpret.** Start the test a few periods later, so that the weights are renewed on other days. That should not matter. Does it? Which of the chapter's numbers would you now quote, and to how many digits?
+# **Interpret.** Start the test a few periods later, so that the weights are renewed on other days. That should not matter. Does it? How many digits of a volatility would you now quote? With the default parameters, delays of 5, 10 and 15 days should give volatilities between about 3.4 and 3.9 for PCA with two factors.
 #
 # [Go to solution 3](#Solution-3)
+
+# %% tags=["remove-cell"]
+# Your turn: repeat the test from a later start
+delayed = returns.iloc[5:]
+# Pass this panel to walk, and find the yearly volatility of the gains that it returns.
 
 # %% [markdown]
 # ## Further reading
 #
-# - [Schäfer and Strimmer (2005)](references.md#Schafer-2005) give the shrinkage used here. It builds on [Ledoit and Wolf (2004)](references.md#Ledoit-2004), who shrink towards a multiple of the identity.
+# - The shrinkage used here builds on [Ledoit and Wolf (2004)](references.md#Ledoit-2004), who shrink towards a multiple of the identity.
 # - [Fan, Liu and Wang (2018)](references.md#Fan-2018) estimate a large covariance under an elliptical factor model, with theory.
 # - [He, Kong, Yu and Zhang (2022)](references.md#He-2022) study loadings from Kendall's matrix, with scores by least squares.
 
@@ -819,29 +727,20 @@ assert not ecb or (base, found) == ("Turkish lira", [(2, False), (1, True)])
 #
 # [Back to exercise 3](#Exercise-3)
 #
-# In the bundled rates the volatility changes by more than a tenth, which is far more than the four fits differ. Nearly all of that comes from how much was held in francs on one day: without each portfolio's largest return, the results agree. Two factors beat none whichever day we start. So quote the comparison between portfolios on the same days, and distrust the level of the volatility beyond its first digit.
-
+# In the bundled rates the volatility changes by more than a tenth. Nearly all of that comes from how much was held in francs on one day: without each portfolio's largest return, the results agree. So distrust a volatility beyond its first digit. The finding that two factors beat none is safer, because it holds for each of these starts.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result
-def pca_only(past: np.ndarray) -> dict[str, np.ndarray]:
-    X = past - past.mean(axis=0)
-    V = leading(X.T @ X)[1]
-    return {f"k = {k}": factor_covariance(X, V[:, :k]) for k in (0, r)}
-
-
-late = pd.DataFrame(columns=["k = 0", f"k = {r}", "the same, less its largest move"], dtype=float)
+late = pd.DataFrame(columns=["k = 0", f"k = {r}", "without its largest return"], dtype=float)
 for delay in range(0, hold, -(-hold // 4)):
-    none, some = walk(returns.iloc[delay:], window, pca_only).gains.T.to_numpy()
-    calm = np.delete(some, np.abs(some).argmax())
-    late.loc[delay] = [yearly * gains.std(ddof=1) for gains in (none, some, calm)]
+    gains = walk(returns.iloc[delay:], window).gains
+    none, some = gains["PCA, k = 0"], gains[f"PCA, k = {r}"]
+    calm = some.drop(some.abs().idxmax())
+    late.loc[delay] = [yearly * portfolio.std() for portfolio in (none, some, calm)]
 late = late.rename_axis("periods late")
 chapter.table(late, "calendars", f"The risk of PCA's portfolios ({risk_label}).", "{:#.3g}")
 assert np.isclose(late.loc[0, "k = 0"], risk.loc["PCA, k = 0", window])
 if standard:
     spread = late.max() / late.min() - 1
-    assert (
-        spread.iloc[1] > 0.1
-        and spread.iloc[2] < 0.03
-        and (late["k = 2"] < 0.95 * late["k = 0"]).all()
-    )
+    assert spread.iloc[1] > 0.1 and spread.iloc[2] < 0.03
+    assert (late["k = 2"] < 0.95 * late["k = 0"]).all()

@@ -31,10 +31,11 @@ def test_monthly_prices_with_gaps_and_awkward_names(tmp_path):
     assert "12 periods a year" in text and "<b>gold</b>" in text and "<b>gold" not in markup
     assert not [word for word in ("ECB", "Central Bank", "euro", "franc") if word in text]
 
-    # Equal weights by hand. The window is 30 and the weights last 10 months. The late series
-    # joins in month 90, the first renewal with four fifths of a window behind it.
+    # Probabilistic PCA with no factors gives equal weights, which we can follow by hand. The
+    # window is 30 and the weights last 10 months. The late series joins in month 90, the first
+    # renewal with four fifths of a window behind it.
     returns[44:46, 0] = 0, returns[44:46, 0].sum()  # the move across the gap comes after it
     gains = np.r_[returns[30:90, :5].mean(axis=1), returns[90:].mean(axis=1)]
     results = pd.read_csv(tmp_path / "tables" / "every_forecast.csv", index_col="forecast")
     expected = gains.std(ddof=1) * np.sqrt(12)
-    assert results.loc["equal weights", "risk, window 30"] == pytest.approx(expected)
+    assert results.loc["probabilistic PCA, k = 0", "risk, window 30"] == pytest.approx(expected)
