@@ -54,7 +54,8 @@ SIMULATIONS: dict[str, list[dict[str, Any]]] = {
 }
 # No panel of this seed took part in any tuning.
 ANSWERS: dict[str, Any] = {"draws": 40, "count": 200, "seed": 2}
-_ON_A_FOLDER = {"real": real_study, "forward": forward_study}
+# "forward" is the name of "prediction" in version 0.4.
+_ON_A_FOLDER = {"real": real_study, "prediction": forward_study, "forward": forward_study}
 STUDIES = [*SIMULATIONS, "answers", "recommend", *_ON_A_FOLDER, "fred", "benchmark"]
 PAPER_KMAX = (8, 10, 15, 20, 30)
 PREPROCESSING: dict[str, dict[str, Any]] = {

@@ -269,7 +269,12 @@ answer = fn.recommend(returns, kmax)
 print(answer.headline)
 
 omitted = fn.influence(
-    returns, periods=3, blocks=2, kmax=kmax, methods=["ER", "TCR", "MKER", "MKTCR"], missing="em"
+    returns,
+    periods=3,
+    blocks=2,
+    kmax=kmax,
+    methods=["ER", "TCR", "MKER", "MKTCR"],
+    missing="regularised",
 )
 chapter.table(omitted, "influence", "The counts when extreme periods are left out.")
 
@@ -291,7 +296,7 @@ if standard:
 
 # %%
 r = int(np.clip(answer.count, 1, kmax))
-fit = fn.fit_factors(returns, r, scale="robust", missing="em")
+fit = fn.fit_factors(returns, r, scale="robust", missing="regularised")
 for factor, loadings in fit.loadings.items():
     print(f"{factor} is highest for {loadings.idxmax()}, and lowest for {loadings.idxmin()}.")
 
@@ -717,7 +722,7 @@ rebased[base] = -returns[base]  # the old base, seen from the new
 found = []
 for name, Y in {"the old base": returns, base: rebased.loc[:, rebased.nunique() > 1]}.items():
     pairs = Y.corr().to_numpy()[np.triu_indices(Y.shape[1], k=1)]
-    count = fn.estimate(Y, None, "MKER", scale="robust", missing="em").counts["MKER"]
+    count = fn.estimate(Y, None, "MKER", scale="robust", missing="regularised").counts["MKER"]
     print(f"From {name}: mean correlation {np.nanmean(pairs):.2f}, and MKER says {count}")
     found.append((count, np.nanmean(pairs) > 0.6))
 assert not ecb or (base, found) == ("Turkish lira", [(2, False), (1, True)])

@@ -60,19 +60,20 @@ print(fred.headline)
 # |:--|:--|
 # | summarise what moves the whole panel | `count`, the number of strong factors |
 # | predict missing values | `useful` factors with `fit.impute`; the answer's notes give the exact call |
-# | build a risk model, that is, forecast a covariance matrix | `useful` factors, because `count` and MKTCR are often too low for that |
 # | describe groups of series | a number between the two, rotated, keeping the factors that you can name |
 # | cite an estimator with a theorem | MKER and MKTCR, which are in `answer.paper` |
 #
-# The count is `firm` if the rule finds no reason to doubt it. Deal with any warning in the notes before you use either number.
+# The count is `firm` if the rule finds no reason to doubt it. Deal with any warning in the notes before you use either number. `fit.impute` ignores time, so for a series that changes slowly, interpolating between its own values can be better.
 #
 # ## How well it has done
 #
 # ### Predicting later data
 #
-# The most useful test of a number of factors is whether it works on later data. We took nine finance and macroeconomic panels that played no part in choosing `count` or `useful`. Each rule chose a number from the first 50% of the periods, and we fitted that many factors. In the next 10% we hid a fifth of the series at a time, and predicted them with `fit.impute`. We repeated this with the first 60%, 70%, 80% and 90%.
+# The most useful test of a number of factors is whether it works on later data. We took nine finance and macroeconomic panels. Each rule chose a number from the first 50% of the periods, and we fitted that many factors. In the next 10% we hid a fifth of the series at a time, and predicted them with `fit.impute`. We repeated this with the first 60%, 70%, 80% and 90%.
 #
-# Two competitors join MKTCR. IC2 is the information criterion of chapter 10. The **parallel analysis** of [Horn (1965)](references.md#Horn-1965) counts the eigenvalues that exceed those of the same panel with each series shuffled. The benchmark is the best fixed number among 1, 2, 3, 5, 8 and 12, chosen with hindsight. `factornb store forward` precomputed the results.
+# Two competitors join MKTCR. IC2 is the information criterion of chapter 10. The **parallel analysis** of [Horn (1965)](references.md#Horn-1965) counts the eigenvalues that exceed those of the same panel with each series shuffled. We also tried every fixed number from 1 to 30, or as many as the panel allows. The benchmark is the best of those, chosen with hindsight. `factornb store prediction` precomputed the results.
+#
+# These panels played no part in choosing the rules for `count` and `useful`. But we did use them to choose how a fit imputes, shrinks and clips, so the $R^2$ of every rule may be a little optimistic.
 
 # %%
 PANELS = {
@@ -86,8 +87,8 @@ PANELS = {
     "euro_area_bm14": "92 euro area series",
     "gdp_growth_pwt": "GDP of 111 countries",
 }
-forward = fn.stored("forward").replace(PANELS).set_index(["name", "rule"])
-RULES = ["useful", "count", "MKTCR", "IC2", "Horn", "always 12"]
+forward = fn.stored("prediction").replace(PANELS).set_index(["name", "rule"])
+RULES = ["useful", "count", "MKTCR", "IC2", "Horn", "always 30"]
 r2 = forward["r2"].unstack(sort=False)
 best = r2.filter(like="always").max(axis=1)
 caption = "The $R^2$ of predictions in later periods. The sources are in `data/forward_panels.csv`."
@@ -98,8 +99,34 @@ chapter.table(shown, "forward", caption, "{:.2f}")
 close = r2[RULES].ge(best - 0.02, axis=0).sum()
 print("Panels within 0.02 of the best:", ", ".join(f"{rule} {k}" for rule, k in close.items()))
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Drawing: the R-squared of every fixed number, with the two numbers of the answer
+MARKS = {
+    "count": {"marker": "o", "color": plots.PALETTE[0]},
+    "useful": {"marker": "D", "color": plots.PALETTE[3]},
+}
+figure, axes = plots.panels(3, 3, height=1.9, sharex=True, sharey=True)
+for ax, name in zip(axes, PANELS.values(), strict=True):
+    scores = forward.loc[name]
+    fixed = scores.filter(like="always", axis=0)
+    ax.plot(fixed["factors"], fixed["r2"], color=plots.GREY, label="a fixed number")
+    for rule, mark in MARKS.items():
+        ax.plot(*scores.loc[rule, ["factors", "r2"]], ls="", ms=6, label=rule, **mark)
+    ax.set(title=name, ylim=(0, 1.08))
+for ax in axes[-3:]:
+    ax.set_xlabel("number of factors")
+for ax in axes[::3]:
+    ax.set_ylabel("$R^2$")
+plots.legend(figure)
+chapter.figure(
+    figure,
+    "forward_curves",
+    "The $R^2$ in later periods for each fixed number of factors. The marks show the average `count` and `useful`, with the $R^2$ that they reach.",
+    alt="In all nine panels the curve rises and then levels off or goes on rising slowly, and none falls much. The useful number lies near the bend, while the count is often far down the steep part.",
+)
+
 # %% [markdown]
-# `useful` is within 0.02 of the best on eight of the nine panels, and within 0.03 on all of them. `count` and MKTCR are often far too low. With shrunken scores, extra factors do little harm, so always using 12 does just as well as `useful`. The advantage of `useful` is that it needs fewer factors: under 12 on average in seven of the nine panels.
+# **With shrunken scores, many factors do no harm.** Always using 30 is within 0.02 of the best on all nine panels. So `useful` is not the best number. It is a small number that does nearly as well: it averages 15 or fewer, is within 0.02 of the best on six panels, and is at most 0.08 behind. `count` and MKTCR are often far too low for prediction.
 #
 # Four of the panels are asset returns. For those we also formed the minimum-variance portfolio of [chapter 12](12_currencies.ipynb) from each fit.
 
@@ -111,14 +138,14 @@ chapter.table(relative.rename_axis(index=None, columns=None), "forward_risk", ca
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the findings on later data
-assert (len(r2), close["useful"], close["always 12"]) == (9, 8, 9)
-assert (r2["useful"] > best - 0.03).all() and close[["count", "MKTCR"]].max() <= 4
-assert (forward["factors"].xs("useful", level="rule") < 12).sum() == 7
-assert relative["useful"].max() < 1.07 and len(relative) == 4
+assert (len(r2), close["useful"], close["always 30"]) == (9, 6, 9)
+assert (r2["useful"] > best - 0.08).all() and close[["count", "MKTCR"]].max() <= 4
+assert forward["factors"].xs("useful", level="rule").max() <= 15
+assert relative[["useful", "IC2"]].max(axis=None) < 1.1 and len(relative) == 4
 assert (relative["count"] > 1.25).sum() == 2 and (relative["MKTCR"] > 1.25).sum() == 3
 
 # %% [markdown]
-# The volatility is more than a quarter above the best in two of these panels with `count`, and in three with MKTCR. **Do not rely on either of them for a risk model**, even though they do well on currencies, here and in chapter 12.
+# In these four panels, `useful` and IC2 both come within 10% of the best fixed number. `count` is more than 25% above it in two of them, and MKTCR in three. **This is a measurement, and not advice, because it did not carry over to new panels.** In a later trial on five other panels of returns, `count` did at least as well as `useful` on four. If you need a model of portfolio risk, test it on your own later data, as chapter 12 does.
 #
 # ### Simulated panels
 #
@@ -193,9 +220,9 @@ assert (real["low"] <= 5).all() and real["firm"].sum() == 2
 #
 # ## How the rule works
 #
-# Figure 13.1 shows the stages of the rule, and Table 13.5 gives the details and thresholds. The rule uses the covariance eigenvalues of a cleaned panel, and considers up to $k_{\max} = 10$ factors by default. FRED-MD has no wide eigengap, so its count comes from the last branch, the contribution ratio of chapter 4.
+# Figure 13.2 shows the stages of the rule, and Table 13.5 gives the details and thresholds. The rule uses the covariance eigenvalues of a cleaned panel, and by default considers up to $k_{\max} = 10$ factors. It raises that limit by itself if it finds a clear step further on. FRED-MD has no wide eigengap, so its count comes from the last branch, the contribution ratio of chapter 4.
 #
-# We measure the eigenvalues in multiples of the noise edge. In a large panel of independent errors, the largest eigenvalue is about $(1 + \sqrt{N/T})^2$ times the mean one ([Marchenko and Pastur, 1967](references.md#Marchenko-1967)).
+# We measure the eigenvalues in multiples of the noise edge of chapter 8. In a large panel of independent errors, the largest eigenvalue is about $(1 + \sqrt{N/T})^2$ times the mean one ([Marchenko and Pastur, 1967](references.md#Marchenko-1967)).
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -250,16 +277,17 @@ chapter.figure(
 THRESHOLDS = {
     "1. Clipping": f"A value is clipped at {filtering.CLIP:g} times the median absolute value of its period.",
     "1. Serial correlation": f"It is filtered out if there are at least {steps.FEWEST_PERIODS} periods.",
-    "2. Almost exactly low rank": f"An eigenvalue is {steps.CLIFF:g} times the next. The next is under {steps.NEXT_SHARE:.0%} of the trace, and all the later ones together are under {steps.REST_SHARE:.0%}.",
-    "2. A wide eigengap": f"It is at least {steps.WIDE:g} times the slope of the next {steps.SLOPE_POINTS} eigenvalues.",
-    "2. Nothing above the noise": f"The first eigenvalue is under {steps.CHANCE:g} noise edges. Or it is under {steps.NOISE:g}, and no contribution ratio exceeds {steps.FLAT:g}.",
-    "2. Otherwise": f"With at least {steps.FEWEST_SERIES} series, we also filter correlated errors as FKTCR does. We use that count if its largest ratio is {steps.SHARPER - 1:.0%} higher.",
-    "2. Remaining structure": f"Structure remains if the next eigenvalue exceeds {steps.NOISE:g} noise edges. The limit is {steps.CHANCE:g} for a count of zero, or for fewer than {steps.MANY_SERIES} series.",
-    "2. A second look": f"If structure remains after a wide eigengap, we scale each series by its residuals and count again. We also warn of a clear step among the first {steps.WIDEST} eigenvalues.",
+    "2. Almost exactly low rank": f"An eigenvalue is more than {steps.CLIFF:g} times the next. The next is under {steps.NEXT_SHARE:.0%} of the trace, and with all the later ones it is under {steps.REST_SHARE:.0%}.",
+    "2. A wide eigengap": f"An eigengap is wide if it is at least {steps.WIDE:g} times the slope of the next {steps.SLOPE_POINTS} eigenvalues.",
+    "2. Nothing above the noise": f"The first eigenvalue is under {steps.CHANCE:g} times the noise edge. It may reach {steps.NOISE:g} times the edge if the spectrum has no sharp drop, which means that every contribution ratio is under {steps.FLAT:g}.",
+    "2. Otherwise": f"We take the largest contribution ratio. With at least {steps.FEWEST_SERIES} series, we repeat this after filtering out correlated errors, as FKTCR does. We prefer the second count if its ratio is over {steps.SHARPER - 1:.0%} higher.",
+    "2. Remaining structure": f"Structure remains if the first eigenvalue that was not counted exceeds {steps.NOISE:g} times the noise edge. The limit is {steps.CHANCE:g} for a count of zero, or for fewer than {steps.MANY_SERIES} series.",
+    "2. A second look": "If structure remains after a wide eigengap, we divide each series by the size of its residuals and count again.",
+    "2. Raising the limit": f"If structure remains, or the count is zero, we look at up to {steps.WIDEST} factors. We raise the limit if we find low rank there, or a wide eigengap that is also the sharpest drop. If you set kmax yourself, we only warn.",
     "3. The useful number": f"It is the smallest that reaches {held_out.ABOUT_AS_WELL:.0%} of the best R-squared. It is 0 if the best is under {held_out.NEXT_TO_NOTHING:.1%}.",
     "3. Ridge regression": f"It replaces least squares if there are fewer than {held_out.FEW_SERIES} series.",
     "4. Doubt about prediction": f"The count reaches less than {reasons.NEARLY_BEST:.0%} of the best R-squared.",
-    "4. Another plausible count": f"Its eigengap is {steps.ONATSKI:g} times the slope, or its contribution ratio is {steps.NEAR:.0%} of the largest.",
+    "4. Another plausible count": f"Another count is plausible if Onatski's own test gives it, which needs an eigengap of only {steps.ONATSKI:g} times the slope. So is a count whose contribution ratio is at least {steps.NEAR:.0%} of the largest.",
     "4. A small panel": f"There are fewer than {steps.SMALL} periods or series.",
     "4. Other doubts": "There is a warning about the data, the count came from the last branch, or structure remains.",
 }
@@ -274,7 +302,7 @@ chapter.table(constants, "constants", "The thresholds of `fn.recommend`, which w
 # Three things create large eigenvalues that belong to no factor, and each has a remedy.
 #
 # - **Unequal units and outliers.** We divide each series by a robust measure of its spread, clip outlying values, and give every period the same length, as chapter 2's spatial signs did.
-# - **Missing values.** Replacing them by zeros creates spurious components. So we impute them from the strongest principal components first, and add weaker components until their eigenvalues reach the noise edge.
+# - **Missing values.** Replacing them by zeros creates spurious components. So we impute them from the strongest principal components first, and add weaker components until their eigenvalues reach the noise edge. This is also how `missing="regularised"` works.
 # - **Serially correlated errors.** We estimate their AR(1) coefficient $\rho$ from the residuals, and replace each period $x_t$ by $x_t - \rho x_{t-1}$. This does not change the number of factors.
 #
 # We draw 15 panels with each problem. All of them have two factors.
@@ -305,7 +333,7 @@ third = {}
 for problem, pairs in remedies.items():
     third[problem] = np.median([[in_edges(X, 2)[2] for X in pair] for pair in pairs], axis=0)
     print(
-        "{}: the third eigenvalue falls from {:.1f} to {:.1f} edges.".format(
+        "{}: the third eigenvalue falls from {:.1f} to {:.1f} times the noise edge.".format(
             problem, *third[problem]
         )
     )
@@ -324,7 +352,7 @@ def draw_spectrum(ax: Axes, spectra: list[np.ndarray], **style: object) -> None:
 figure, axes = plots.panels(3, height=2.9, sharey=True)
 for ax, (title, pairs) in zip(axes, remedies.items(), strict=True):
     ax.axhline(1, color=plots.GREY, ls=":", label="noise edge")
-    ax.axhline(2, color=plots.GREY, ls="--", lw=1, label="two noise edges")
+    ax.axhline(2, color=plots.GREY, ls="--", lw=1, label="twice the noise edge")
     before = [in_edges(pair[0], 2) for pair in pairs]
     draw_spectrum(ax, before, color=plots.PALETTE[2], mfc="white", label="before")
     after = [in_edges(pair[1], 2) for pair in pairs]
@@ -336,7 +364,7 @@ chapter.figure(
     figure,
     "cleaning",
     "Three problems, before and after their remedies. Each spectrum is the median over 15 panels with two factors.",
-    alt="Before cleaning, the third eigenvalue stands above two noise edges in all three kinds of panel. After it, only two eigenvalues do.",
+    alt="Before cleaning, the third eigenvalue stands above twice the noise edge in all three kinds of panel. After it, only two eigenvalues do.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -473,9 +501,10 @@ chapter.figure(
 assert np.allclose(curve, answer.explained, atol=0.01)
 assert answer.count == 1 and not answer.firm and answer.useful in (11, 12)
 assert fn.recommend(survey, kmax=15).count == 12
+assert fn.recommend(fn.Design(N=100, T=200, r=12).draw(seed)).count == 12
 
 # %% [markdown]
-# The figure also shows a drop after the twelfth eigenvalue. The count ignores it, because it is beyond $k_{\max} = 10$; with `kmax=15` the count would be 12. So the economist can use `count`, and the psychologist `useful`. If the $R^2$ is still rising at $k_{\max} + 5$ factors, the answer says "or more", as it did for FRED-MD.
+# The figure also shows a drop after the twelfth eigenvalue. That is beyond $k_{\max} = 10$, and the rule raises its limit only for the sharpest drop, which here is the first. With `kmax=15` the count would be 12. So the economist can use `count`, and the psychologist `useful`. If the $R^2$ is still rising at $k_{\max} + 5$ factors, the answer says "or more", as it did for FRED-MD.
 #
 # With many factors and few series, least squares is unstable. So with fewer than 20 series the cross-validation uses **ridge regression**, which shrinks the factor scores towards zero. `fit.impute` always shrinks them, as in the probabilistic principal components of [Tipping and Bishop (1999)](references.md#Tipping-1999). Here is what that prevents, when we predict one of 12 series from the others.
 
@@ -557,7 +586,7 @@ assert weak.loc[[1, 2], ["right, not firm", "wrong, not firm"]].sum(axis=1).mean
 #
 # ## Summary
 #
-# - Use `count` to summarise a panel, and `useful` with `fit.impute` to predict. `count` and MKTCR are often too low for prediction or for a risk model.
+# - Use `count` to summarise a panel, and `useful` with `fit.impute` to predict. More factors than `useful` do no harm to such predictions, but `count` and MKTCR are often too few.
 # - When there is a clear step, `count` nearly always finds it. On real panels, no rule reliably gives the conventional number of factors.
 # - One general factor with groups has the same distribution as many correlated factors, which is why the answer has two numbers.
 # - A firm count can still miss a weak factor, or include strongly correlated errors.
@@ -572,15 +601,30 @@ assert weak.loc[[1, 2], ["right, not firm", "wrong, not firm"]].sum(axis=1).mean
 #
 # ### Exercise 2
 #
-# **Code.** Draw a panel from `fn.Design(N=60, T=100, r=2, rho=0.8)`. Shuffle its series, and multiply each by a random number of either sign. Does the `spectrum` of `fn.recommend`'s answer change? What if you shuffle the *periods*? Which stage is responsible?
+# **Code.** Draw a panel from `fn.Design(N=60, T=100, r=2, rho=0.8)`. Shuffle its series, and multiply each by a random number of either sign. Does the `spectrum` of `fn.recommend`'s answer change? What if you shuffle the *periods*? Which stage is responsible? One of these changes should leave the spectrum exactly as it was, and the other should roughly halve its first value.
 #
 # [Go to solution 2](#Solution-2)
-#
+
+# %% tags=["remove-cell"]
+# Your turn: shuffling the series, and then the periods
+my_rng = np.random.default_rng(seed)
+my_panel = fn.Design(N=60, T=100, r=2, rho=0.8).draw(my_rng)
+my_shuffled = ...  # my_rng.permutation(my_panel, axis=1) shuffles the series
+
+# %% [markdown]
 # ### Exercise 3
 #
-# **Interpret.** A colleague's questionnaire asks about 40 traits, with two questions on each, as in `grouped(groups=40, each=2, T=400)`. She gets "1 factor, firm", and concludes that the traits do not exist. Is she right? Find evidence in the residuals of one factor.
+# **Interpret.** A colleague's questionnaire asks about 40 traits, with two questions on each, as in `grouped(groups=40, each=2, T=400)`. She gets "1 factor, firm", and concludes that the traits do not exist. Is she right? Find evidence in the residuals of one factor. Those of two questions on the same trait should have a correlation of about 0.4.
 #
 # [Go to solution 3](#Solution-3)
+
+
+# %% tags=["remove-cell"]
+# Your turn: the residuals of one factor
+def my_residual_correlations(questions: np.ndarray) -> np.ndarray:
+    """Return the correlation matrix of what is left after fitting one factor."""
+    ...  # fn.fit_factors(questions, 1).common holds the fitted values
+
 
 # %% [markdown]
 # ## Further reading
@@ -598,7 +642,7 @@ assert weak.loc[[1, 2], ["right, not firm", "wrong, not firm"]].sum(axis=1).mean
 #
 # [Back to exercise 1](#Exercise-1)
 #
-# Let $z$ be $x$ with $x_i$ replaced by $p$. The regression without row $i$ fits that row of $z$ exactly, and the other rows as well as possible. So it is also the full regression of $z$, and $p = (Hz)_i = (Hx)_i - H_{ii}(x_i - p)$. Subtract both sides from $x_i$, and solve for $x_i - p$.
+# Let $z$ be $x$ with $x_i$ replaced by $p$, and take the coefficients of the regression without row $i$. They predict $z_i = p$ with no error, and they minimise the squared error of the other entries. So they are also the least-squares coefficients for the whole of $z$, and $p = (Hz)_i = (Hx)_i - H_{ii}(x_i - p)$. Subtract both sides from $x_i$, and solve for $x_i - p$.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 1: code and result
@@ -635,7 +679,7 @@ assert not np.allclose(spectra["periods shuffled"], spectra["as drawn"], rtol=0.
 #
 # [Back to exercise 3](#Exercise-3)
 #
-# No. A trait that affects only two series has an eigenvalue under two noise edges, which the rule attributes to correlated errors. The fifteen factors that it tries cannot cover 40 pairs, so they predict little better than one. Yet the residuals of two questions on one trait are clearly correlated. The answer says only that there is one *strong* factor.
+# No. A trait that affects only two series has an eigenvalue of less than twice the noise edge, which the rule attributes to correlated errors. The fifteen factors that it tries cannot cover 40 pairs, so they predict little better than one. Yet the residuals of two questions on one trait are clearly correlated. The answer says only that there is one *strong* factor.
 
 # %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["hide-cell"]
 # Solution 3: code and result

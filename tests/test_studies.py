@@ -30,7 +30,7 @@ def test_the_signs_of_a_real_panel_change_nothing(shared, name):
 
 def test_the_stored_forward_test_can_be_recomputed(shared):
     panel = pd.read_csv(shared / "forward" / "fx_usd19_monthly.csv.xz", index_col=0)
-    saved = fn.stored("forward").set_index(["name", "rule"]).loc["fx_usd19_monthly"]
+    saved = fn.stored("prediction").set_index(["name", "rule"]).loc["fx_usd19_monthly"]
     pd.testing.assert_frame_equal(forward.forward_scores(panel, portfolio=True), saved)
 
 

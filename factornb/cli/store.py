@@ -13,7 +13,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     parser.add_argument("study", choices=STUDIES)
     parser.add_argument("--out", default="output", metavar="DIR", help="default: output")
-    parser.add_argument("--file", type=Path, help="fred: the vintage; real, forward: a folder")
+    parser.add_argument("--file", type=Path, help="the vintage for fred, or a folder of panels")
     parser.add_argument("--checkpoints", metavar="DIR", help="keep finished work here, to resume")
     parser.add_argument("--jobs", type=int, default=-1, help="workers (default: every core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")

@@ -81,7 +81,7 @@ class Design:
     df : float, optional
         Degrees of freedom, for the four families that leave them open.
     theta : float
-        Variance of the errors relative to one factor.
+        Scatter of the errors relative to one factor. For normal data it is their variance.
     rho : float
         AR(1) coefficient of the errors.
     beta, J : float, int
