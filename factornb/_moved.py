@@ -1,4 +1,4 @@
-"""The module paths of earlier versions, which users' programs, notebooks and pickles still name."""
+"""The paths and names of earlier versions, which users' programs, notebooks and pickles need."""
 
 import sys
 from importlib import import_module
@@ -30,7 +30,7 @@ MOVED = {
     "fetch": "reading.fetch",
     "filtering": "method.filtering",
     "fred": "reading.fred",
-    "gaps": "analysis.gaps",
+    "gaps": "analysis.missing_values",
     "kendall": "method.kendall",
     "matrices": "method.matrices",
     "notebooks_io": "jupyter.sources",
@@ -67,65 +67,96 @@ MOVED = {
     "sampling": "method.sampling",
     "scenarios": "simulation.scenarios",
     "simulation": "simulation.engine",
+    "analysis.gaps": "analysis.missing_values",
+    "method.filling": "method.imputation",
+    "method.held_out": "method.cross_validation",
+    "method.steps": "method.step_rule",
+    "method.two_way": "method.standardisation",
+    "reading.account": "reading.stage2_table.other_lines",
+    "reading.arranged": "reading.stage3_layout.arranged",
+    "reading.blocks": "reading.stage2_table.blocks",
+    "reading.cells": "reading.common.cells",
+    "reading.columns": "reading.stage3_layout.columns",
+    "reading.dates.screening": "reading.dates.recognising",
+    "reading.decoding": "reading.stage1_load.decoding",
+    "reading.failures": "reading.stage1_load.failures",
+    "reading.fields": "reading.stage1_load.fields",
+    "reading.formats": "reading.stage1_load.formats",
+    "reading.frame_dates": "reading.frames.written_dates",
+    "reading.frequency": "reading.stage5_finish.series_frequencies",
+    "reading.frequency_choice": "reading.stage3_layout.row_frequencies",
+    "reading.gap_codes": "reading.stage4_values.missing_codes",
+    "reading.gate": "reading.frames.validate",
+    "reading.headings": "reading.stage3_layout.headings",
+    "reading.limits": "reading.stage1_load.size_limits",
+    "reading.loaders": "reading.stage1_load.loaders",
+    "reading.long": "reading.stage3_layout.long",
+    "reading.matlab_files": "reading.stage1_load.matlab_files",
+    "reading.matrices": "reading.stage5_finish.panel_warnings",
+    "reading.moments": "reading.stage3_layout.timestamps",
+    "reading.names": "reading.stage3_layout.names",
+    "reading.numbers": "reading.common.numbers",
+    "reading.own_dates": "reading.stage3_layout.own_dates",
+    "reading.periods": "reading.stage3_layout.periods",
+    "reading.r_files": "reading.stage1_load.r_files",
+    "reading.sas_files": "reading.stage1_load.sas_files",
+    "reading.source": "reading.stage1_load.grid",
+    "reading.spacing": "reading.common.calendars",
+    "reading.spellings": "reading.stage5_finish.panel_warnings",
+    "reading.split_dates": "reading.stage3_layout.split_dates",
+    "reading.suspects": "reading.stage4_values.doubtful_codes",
+    "reading.tables": "reading.stage2_table reading.stage2_table.table",
+    "reading.tables.date_columns": "reading.stage2_table.date_columns",
+    "reading.tables.finding": "reading.stage2_table.finding",
+    "reading.tables.header": "reading.stage2_table.header",
+    "reading.tables.rows": "reading.stage2_table.rows",
+    "reading.tables.shaping": "reading.stage2_table.shaping",
+    "reading.tables.summaries": "reading.stage2_table.summaries",
+    "reading.tables.table": "reading.stage2_table.table",
+    "reading.tables.turning": "reading.stage2_table.turning",
+    "reading.tables.widths": "reading.stage2_table.widths",
+    "reading.text": "reading.stage1_load.text",
+    "reading.time_names": "reading.common.calendars",
+    "reading.values": "reading.stage4_values.values",
+    "reading.variables": "reading.stage1_load.variables",
+    "reading.vocabulary": "reading.stage1_load.vocabulary",
+    "reading.wide": "reading.stage3_layout.wide",
+    "reading.workbooks": "reading.stage1_load.workbooks",
 }
-# The same within the folder reading, whose files stood side by side before they were sorted.
-MOVED_IN_READER = {
-    "account": "stage2_table.other_lines",
-    "arranged": "stage3_layout.arranged",
-    "blocks": "stage2_table.blocks",
-    "cells": "common.cells",
-    "columns": "stage3_layout.columns",
-    "dates.screening": "dates.recognising",
-    "decoding": "stage1_load.decoding",
-    "failures": "stage1_load.failures",
-    "fields": "stage1_load.fields",
-    "formats": "stage1_load.formats",
-    "frame_dates": "frames.written_dates",
-    "frequency": "stage5_finish.series_frequencies",
-    "frequency_choice": "stage3_layout.row_frequencies",
-    "gap_codes": "stage4_values.missing_codes",
-    "gate": "frames.validate",
-    "headings": "stage3_layout.headings",
-    "limits": "stage1_load.size_limits",
-    "loaders": "stage1_load.loaders",
-    "long": "stage3_layout.long",
-    "matlab_files": "stage1_load.matlab_files",
-    "matrices": "stage5_finish.panel_warnings",
-    "moments": "stage3_layout.timestamps",
-    "names": "stage3_layout.names",
-    "numbers": "common.numbers",
-    "own_dates": "stage3_layout.own_dates",
-    "periods": "stage3_layout.periods",
-    "r_files": "stage1_load.r_files",
-    "sas_files": "stage1_load.sas_files",
-    "source": "stage1_load.grid",
-    "spacing": "common.calendars",
-    "spellings": "stage5_finish.panel_warnings",
-    "split_dates": "stage3_layout.split_dates",
-    "suspects": "stage4_values.doubtful_codes",
-    "tables": "stage2_table stage2_table.table",
-    "tables.date_columns": "stage2_table.date_columns",
-    "tables.finding": "stage2_table.finding",
-    "tables.header": "stage2_table.header",
-    "tables.rows": "stage2_table.rows",
-    "tables.shaping": "stage2_table.shaping",
-    "tables.summaries": "stage2_table.summaries",
-    "tables.table": "stage2_table.table",
-    "tables.turning": "stage2_table.turning",
-    "tables.widths": "stage2_table.widths",
-    "text": "stage1_load.text",
-    "time_names": "common.calendars",
-    "values": "stage4_values.values",
-    "variables": "stage1_load.variables",
-    "vocabulary": "stage1_load.vocabulary",
-    "wide": "stage3_layout.wide",
-    "workbooks": "stage1_load.workbooks",
+# The old names that are public, or that released notebooks and pickles use, and their new ones.
+RENAMED = {
+    "CLIFF": "LOW_RANK_RATIO",
+    "ROOM": "SIZE_PER_FACTOR",
+    "even_out": "standardise_robustly",
+    "fill_gaps": "iterative_pca",
+    "filled": "imputed",
+    "held_out_shares": "cross_validated_r2",
+    "in_edges": "over_noise_edge",
+    "unit": "scales",
 }
 
 
 def serve_old_paths() -> None:
     """Let ``import factornb.kendall`` and its like succeed."""
     sys.meta_path.append(Finder())  # last, so that a real module always wins
+
+
+def add_old_names(namespace: dict[str, Any]) -> None:
+    """Give each renamed function or constant of a module its old name too."""
+    for old, new in RENAMED.items():
+        if new in namespace:
+            namespace[old] = namespace[new]
+
+
+class OldNames:
+    """A base class that keeps the old names of attributes working, also in pickles."""
+
+    def __getattr__(self, name: str) -> Any:
+        return object.__getattribute__(self, RENAMED.get(name, name))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            vars(self)[RENAMED.get(name, name)] = value
 
 
 def forward(name: str) -> Getter:
@@ -147,12 +178,9 @@ def forward(name: str) -> Getter:
 def _homes(name: str) -> list[str]:
     """Return the full names of the modules that hold an old module's contents, if it is one."""
     package, _, old = name.partition(".")
-    if package == "factornb" and old in MOVED:
-        return [f"factornb.{home}" for home in MOVED[old].split()]
-    if name.startswith("factornb.reading."):
-        homes = MOVED_IN_READER.get(old.removeprefix("reading."), "")
-        return [f"factornb.reading.{home}" for home in homes.split()]
-    return []
+    if package != "factornb":
+        return []
+    return [f"factornb.{home}" for home in MOVED.get(old, "").split()]
 
 
 def _contents(name: str) -> dict[str, Any]:
@@ -176,7 +204,9 @@ class Finder(Loader):
         """Make the empty module stand for its new home, or homes."""
         homes = _homes(module.__name__)
         if len(homes) == 1:  # the very same module, so that a change to one shows in the other
-            sys.modules[module.__name__] = import_module(homes[0])
+            home = import_module(homes[0])
+            add_old_names(vars(home))
+            sys.modules[module.__name__] = home
         else:
             vars(module)["__getattr__"] = forward(module.__name__)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .analysis.estimation import estimate
-from .analysis.recommendation import evened_step, recommend, usable
+from .analysis.recommendation import recommend, standardise_and_count, usable
 from .checks import Array
 from .files import bundled
 from .method.matrices import gram_eigenvalues
@@ -146,7 +146,7 @@ def real_counts(table: pd.DataFrame) -> dict[str, Any]:
             found[method] = None
     standardised = ((panel - panel.mean()) / panel.std()).fillna(0.0)
     found["Horn"] = parallel_analysis(standardised.to_numpy())
-    found["Horn, evened"] = parallel_analysis(evened_step(panel, None).panel)
+    found["Horn, evened"] = parallel_analysis(standardise_and_count(panel, None).panel)
     return found
 
 

@@ -361,7 +361,7 @@ def prediction_error(r: int) -> float:
         rest = late[series].copy()
         rest[hidden] = np.nan
         predicted[hidden] = past.impute(rest)[hidden]
-    return np.nansum(np.abs(late[series] - predicted) / past.preparation.unit)
+    return np.nansum(np.abs(late[series] - predicted) / past.preparation.scales)
 
 
 errors = {}

@@ -40,7 +40,7 @@ from matplotlib.ticker import PercentFormatter
 from factornb import plots
 from factornb.analysis import reasons
 from factornb.files import bundled
-from factornb.method import filling, filtering, held_out, steps, two_way
+from factornb.method import cross_validation, filtering, imputation, standardisation, step_rule
 
 chapter = fn.Chapter(globals(), limits="13_one_answer")
 rng = np.random.default_rng(seed)
@@ -276,19 +276,19 @@ chapter.figure(
 # Drawing: the thresholds, read from the package
 THRESHOLDS = {
     "1. Clipping": f"A value is clipped at {filtering.CLIP:g} times the median absolute value of its period.",
-    "1. Serial correlation": f"It is filtered out if there are at least {steps.FEWEST_PERIODS} periods.",
-    "2. Almost exactly low rank": f"An eigenvalue is more than {steps.CLIFF:g} times the next. The next is under {steps.NEXT_SHARE:.0%} of the trace, and with all the later ones it is under {steps.REST_SHARE:.0%}.",
-    "2. A wide eigengap": f"An eigengap is wide if it is at least {steps.WIDE:g} times the slope of the next {steps.SLOPE_POINTS} eigenvalues.",
-    "2. Nothing above the noise": f"The first eigenvalue is under {steps.CHANCE:g} times the noise edge. It may reach {steps.NOISE:g} times the edge if the spectrum has no sharp drop, which means that every contribution ratio is under {steps.FLAT:g}.",
-    "2. Otherwise": f"We take the largest contribution ratio. With at least {steps.FEWEST_SERIES} series, we repeat this after filtering out correlated errors, as FKTCR does. We prefer the second count if its ratio is over {steps.SHARPER - 1:.0%} higher.",
-    "2. Remaining structure": f"Structure remains if the first eigenvalue that was not counted exceeds {steps.NOISE:g} times the noise edge. The limit is {steps.CHANCE:g} for a count of zero, or for fewer than {steps.MANY_SERIES} series.",
+    "1. Serial correlation": f"It is filtered out if there are at least {step_rule.FEWEST_PERIODS} periods.",
+    "2. Almost exactly low rank": f"An eigenvalue is more than {step_rule.LOW_RANK_RATIO:g} times the next. The next is under {step_rule.NEXT_SHARE:.0%} of the trace, and with all the later ones it is under {step_rule.REST_SHARE:.0%}.",
+    "2. A wide eigengap": f"An eigengap is wide if it is at least {step_rule.WIDE:g} times the slope of the next {step_rule.SLOPE_POINTS} eigenvalues.",
+    "2. Nothing above the noise": f"The first eigenvalue is under {step_rule.CHANCE:g} times the noise edge. It may reach {step_rule.NOISE:g} times the edge if the spectrum has no sharp drop, which means that every contribution ratio is under {step_rule.FLAT:g}.",
+    "2. Otherwise": f"We take the largest contribution ratio. With at least {step_rule.FEWEST_SERIES} series, we repeat this after filtering out correlated errors, as FKTCR does. We prefer the second count if its ratio is over {step_rule.SHARPER - 1:.0%} higher.",
+    "2. Remaining structure": f"Structure remains if the first eigenvalue that was not counted exceeds {step_rule.NOISE:g} times the noise edge. The limit is {step_rule.CHANCE:g} for a count of zero, or for fewer than {step_rule.MANY_SERIES} series.",
     "2. A second look": "If structure remains after a wide eigengap, we divide each series by the size of its residuals and count again.",
-    "2. Raising the limit": f"If structure remains, or the count is zero, we look at up to {steps.WIDEST} factors. We raise the limit if we find low rank there, or a wide eigengap that is also the sharpest drop. If you set kmax yourself, we only warn.",
-    "3. The useful number": f"It is the smallest that reaches {held_out.ABOUT_AS_WELL:.0%} of the best R-squared. It is 0 if the best is under {held_out.NEXT_TO_NOTHING:.1%}.",
-    "3. Ridge regression": f"It replaces least squares if there are fewer than {held_out.FEW_SERIES} series.",
+    "2. Raising the limit": f"If structure remains, or the count is zero, we look at up to {step_rule.WIDEST} factors. We raise the limit if we find low rank there, or a wide eigengap that is also the sharpest drop. If you set kmax yourself, we only warn.",
+    "3. The useful number": f"It is the smallest that reaches {cross_validation.ABOUT_AS_WELL:.0%} of the best R-squared. It is 0 if the best is under {cross_validation.NEXT_TO_NOTHING:.1%}.",
+    "3. Ridge regression": f"It replaces least squares if there are fewer than {cross_validation.FEW_SERIES} series.",
     "4. Doubt about prediction": f"The count reaches less than {reasons.NEARLY_BEST:.0%} of the best R-squared.",
-    "4. Another plausible count": f"Another count is plausible if Onatski's own test gives it, which needs an eigengap of only {steps.ONATSKI:g} times the slope. So is a count whose contribution ratio is at least {steps.NEAR:.0%} of the largest.",
-    "4. A small panel": f"There are fewer than {steps.SMALL} periods or series.",
+    "4. Another plausible count": f"Another count is plausible if Onatski's own test gives it, which needs an eigengap of only {step_rule.ONATSKI:g} times the slope. So is a count whose contribution ratio is at least {step_rule.NEAR:.0%} of the largest.",
+    "4. A small panel": f"There are fewer than {step_rule.SMALL} periods or series.",
     "4. Other doubts": "There is a warning about the data, the count came from the last branch, or structure remains.",
 }
 constants = pd.DataFrame(THRESHOLDS.items(), columns=["stage and decision", "rule"])
@@ -309,7 +309,7 @@ chapter.table(constants, "constants", "The thresholds of `fn.recommend`, which w
 
 
 # %%
-def in_edges(X: np.ndarray, k: int) -> np.ndarray:
+def over_noise_edge(X: np.ndarray, k: int) -> np.ndarray:
     """Return the eigenvalues in noise edges, if all but the first k belong to the errors."""
     T, N = X.shape
     values = np.linalg.svd(X, compute_uv=False) ** 2
@@ -319,19 +319,21 @@ def in_edges(X: np.ndarray, k: int) -> np.ndarray:
 remedies = {"Units and outliers": [], "Missing values": [], "Serial correlation": []}
 for _ in range(15):
     Y = fn.Design(N=60, T=100, r=2, family="t2", units=1, outliers=0.01).draw(rng)
-    remedies["Units and outliers"].append((Y - Y.mean(axis=0), two_way.even_out(Y)))
+    remedies["Units and outliers"].append(
+        (Y - Y.mean(axis=0), standardisation.standardise_robustly(Y))
+    )
 
     Y = fn.Design(N=160, T=80, r=2, theta=0.5).draw(rng)
     Y[:40, :80] = np.nan  # half of the series start halfway through
-    X = two_way.even_out(Y)
-    remedies["Missing values"].append((np.nan_to_num(X), filling.fill_gaps(X, 30)))
+    X = standardisation.standardise_robustly(Y)
+    remedies["Missing values"].append((np.nan_to_num(X), imputation.iterative_pca(X, 30)))
 
-    X = two_way.even_out(fn.Design(N=60, T=100, r=2, rho=0.8).draw(rng))
+    X = standardisation.standardise_robustly(fn.Design(N=60, T=100, r=2, rho=0.8).draw(rng))
     remedies["Serial correlation"].append((X, filtering.subtract_past(X)))
 
 third = {}
 for problem, pairs in remedies.items():
-    third[problem] = np.median([[in_edges(X, 2)[2] for X in pair] for pair in pairs], axis=0)
+    third[problem] = np.median([[over_noise_edge(X, 2)[2] for X in pair] for pair in pairs], axis=0)
     print(
         "{}: the third eigenvalue falls from {:.1f} to {:.1f} times the noise edge.".format(
             problem, *third[problem]
@@ -353,9 +355,9 @@ figure, axes = plots.panels(3, height=2.9, sharey=True)
 for ax, (title, pairs) in zip(axes, remedies.items(), strict=True):
     ax.axhline(1, color=plots.GREY, ls=":", label="noise edge")
     ax.axhline(2, color=plots.GREY, ls="--", lw=1, label="twice the noise edge")
-    before = [in_edges(pair[0], 2) for pair in pairs]
+    before = [over_noise_edge(pair[0], 2) for pair in pairs]
     draw_spectrum(ax, before, color=plots.PALETTE[2], mfc="white", label="before")
-    after = [in_edges(pair[1], 2) for pair in pairs]
+    after = [over_noise_edge(pair[1], 2) for pair in pairs]
     draw_spectrum(ax, after, color=plots.PALETTE[0], label="after")
     ax.set_title(title)
 axes[0].set_ylabel("multiple of the noise edge")
@@ -371,7 +373,7 @@ chapter.figure(
 # Check: each remedy is needed, and works
 for before, after in third.values():
     assert before > 2 > after
-assert np.allclose(in_edges(X, 2), steps.Spectrum.of(X, 10).in_edges(2))
+assert np.allclose(over_noise_edge(X, 2), step_rule.Spectrum.of(X, 10).over_noise_edge(2))
 
 # %% [markdown]
 # ### Stage 2: find the last wide eigengap
@@ -395,8 +397,8 @@ def last_gap(values: np.ndarray, kmax: int = 10) -> int:
     return k
 
 
-X = two_way.even_out(fn.Trial(N=80, T=100, r=4, step=3, giant=30).draw(rng))
-values = in_edges(X, 4)
+X = standardisation.standardise_robustly(fn.Trial(N=80, T=100, r=4, step=3, giant=30).draw(rng))
+values = over_noise_edge(X, 4)
 print(
     "With one dominant factor of four, the eigengaps are", *gaps_in_slopes(values, 4)[:6].round(1)
 )
@@ -406,18 +408,20 @@ print(f"The last wide one comes after eigenvalue {last_gap(values)}.")
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the eigengaps, with a slider for the height of the last factor
 def with_height(step: float) -> np.ndarray:
-    return two_way.even_out(fn.Trial(r=3, step=step, ladder=8 / step).draw(seed))
+    return standardisation.standardise_robustly(
+        fn.Trial(r=3, step=step, ladder=8 / step).draw(seed)
+    )
 
 
 def draw_gaps(step: float) -> Figure:
     X = with_height(step)
-    count = last_gap(in_edges(X, 3))
+    count = last_gap(over_noise_edge(X, 3))
     figure, (spectrum, gaps) = plots.panels(2, height=2.8)
     spectrum.axhline(1, color=plots.GREY, ls=":", label="noise edge")
-    draw_spectrum(spectrum, [in_edges(X, 3)], color=plots.PALETTE[0])
+    draw_spectrum(spectrum, [over_noise_edge(X, 3)], color=plots.PALETTE[0])
     spectrum.set(title="Spectrum", ylabel="multiple of the noise edge", ylim=(0.5, 15))
 
-    widths = gaps_in_slopes(in_edges(X, 3), 3)[:10]
+    widths = gaps_in_slopes(over_noise_edge(X, 3), 3)[:10]
     gaps.bar(range(1, 11), widths, color=np.where(widths >= 4, plots.PALETTE[0], plots.PALETTE[1]))
     gaps.axhline(4, color=plots.BLACK, lw=1, label="wide: 4 times the slope")
     gaps.axhline(2, color=plots.BLACK, lw=1, ls="--", label="ED: twice the slope")
@@ -442,8 +446,8 @@ chapter.slider(
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: our test is the package's, and the third eigengap closes as the factor weakens
-assert last_gap(values) == steps.Spectrum.of(X, 10).last_gap(steps.WIDE)
-low, high = (gaps_in_slopes(in_edges(with_height(step), 3), 3)[2] for step in (0.25, 3))
+assert last_gap(values) == step_rule.Spectrum.of(X, 10).last_gap(step_rule.WIDE)
+low, high = (gaps_in_slopes(over_noise_edge(with_height(step), 3), 3)[2] for step in (0.25, 3))
 assert low < 4 < high
 
 # %% [markdown]
@@ -482,7 +486,7 @@ def cross_validated_r2(X: np.ndarray, k: int) -> float:
 
 
 survey = grouped(groups=12, each=5, T=1000)
-curve = [cross_validated_r2(two_way.even_out(survey), k) for k in range(16)]
+curve = [cross_validated_r2(standardisation.standardise_robustly(survey), k) for k in range(16)]
 answer = fn.recommend(survey)
 print(f"The R-squared is {curve[1]:.0%} with one factor, and {curve[12]:.0%} with twelve.")
 print(answer.headline)

@@ -6,10 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import factornb as fn
-from factornb._moved import MOVED, MOVED_IN_READER
+from factornb._moved import MOVED
 
 RELEASED = """agreement benchmark chapter checkpoint checks cli cli_coursework cli_estimate
 coursework coursework_checks coursework_grading coursework_nbgrader coursework_submissions design
@@ -26,7 +27,7 @@ def python(*arguments):
 
 
 def test_every_released_path_imports():
-    assert set(MOVED) <= set(RELEASED.split())
+    assert {name for name in MOVED if "." not in name} <= set(RELEASED.split())
     for name in RELEASED.split():
         assert importlib.import_module(f"factornb.{name}") is getattr(fn, name)
 
@@ -47,12 +48,35 @@ def test_old_paths_hold_the_same_objects():
         importlib.import_module("factornb.absent")
 
 
-def test_the_readers_old_paths_lead_to_the_sorted_files():
-    for old, home in MOVED_IN_READER.items():
-        module = importlib.import_module(f"factornb.reading.{old}")
-        if old != "tables":  # which was a folder
-            assert module is importlib.import_module(f"factornb.reading.{home}")
+def test_old_paths_within_folders_lead_to_the_same_modules():
+    for old, home in MOVED.items():
+        if "." in old and " " not in home:
+            module = importlib.import_module(f"factornb.{old}")
+            assert module is importlib.import_module(f"factornb.{home}")
     assert fn.reading.tables.Table is fn.reading.stage2_table.Table
+
+
+def test_the_names_that_released_chapters_use_still_work():
+    from factornb.method import filling, held_out, steps, two_way
+
+    X = two_way.even_out(fn.Trial(r=2, gaps=0.1).draw(0))
+    seen = ~np.isnan(X)
+    X = filling.fill_gaps(X, 10)
+    edges = steps.Spectrum.of(X, 10).in_edges(2)
+    assert edges[1] > 1.5 > edges[2] and held_out.held_out_shares(X, seen, 4).argmax() == 2
+    assert (steps.CLIFF, steps.ROOM) == (25, 5)
+
+
+def test_a_fit_that_was_pickled_with_the_old_names_transforms_and_imputes():
+    Y = fn.Trial(N=20, T=40, r=2, gaps=0.1).draw(0)
+    fit = fn.fit_factors(Y, 2, scale="robust", missing="em")
+    expected = fit.transform(Y), fit.impute(Y), fit.preparation.scales
+    state = vars(fit.preparation)
+    state["unit"], state["filled"] = state.pop("scales"), state.pop("imputed")
+    old = pickle.loads(pickle.dumps(fit))
+    found = old.transform(Y), old.impute(Y), old.preparation.unit
+    assert all(map(np.array_equal, found, expected))
+    assert not hasattr(old.preparation, "absent")
 
 
 def test_a_released_pickle_loads():

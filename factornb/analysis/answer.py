@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..checks import Array
 from ..escaping import html_notes
-from ..method.held_out import fewest_useful, still_rising
+from ..method.cross_validation import fewest_useful, still_rising
 from .reasons import factors_phrase, useful_phrase
 
 if TYPE_CHECKING:

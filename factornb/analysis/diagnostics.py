@@ -11,7 +11,7 @@ from ..method.scaling import DEMEANS, SCALES
 from ..noting import is_warning
 from ..reading.frames.validate import as_panel
 from .estimation import DEFAULT_KMAX, estimate
-from .gaps import complete
+from .missing_values import complete
 from .result import Estimate
 
 T5_KURTOSIS = 9  # of Student's t with 5 degrees of freedom, the last whole number to have one
@@ -119,14 +119,14 @@ def stability(
     DataFrame
         The share of resamples that gave each count (rows) under each method (columns).
     """
-    panel, unit, _ = complete(
+    panel, scales, _ = complete(
         Y,
         missing=options.get("missing", "raise"),
         scale=options.get("scale", "none"),
         kmax=options.get("kmax") or DEFAULT_KMAX,
         partners=options.get("partners"),
     )
-    blocks = _split_into_blocks(panel.to_numpy() / unit, block)
+    blocks = _split_into_blocks(panel.to_numpy() / scales, block)
     keep = round(real(share, "share", 0, 1, strict=True) * len(blocks))
     keep = min(max(keep, 1), len(blocks) - 1)  # a resample keeps something, and drops something
 

@@ -11,7 +11,7 @@ from ..method.estimators import DEFAULT_C, Procedure
 from ..method.kendall import safe_exponent
 from ..method.scaling import demean_panel
 from ..reading.frames.validate import as_panel, check_order
-from .gaps import complete
+from .missing_values import complete
 from .notes import count_notes, panel_notes
 from .result import Estimate
 from .suspects import series_warnings
@@ -80,12 +80,12 @@ def estimate(
         partners = whole(partners, "partners", 1)
 
     # From the user's table to an array of scaled numbers without gaps.
-    panel, unit, notes = complete(Y, missing, scale, largest_count, partners)
+    panel, scales, notes = complete(Y, missing, scale, largest_count, partners)
     T, N = panel.shape
     if kmax is None:
         largest_count = _default_kmax(procedure.largest_kmax(T, N), notes)
     procedure.check_kmax(largest_count, T, N)
-    values = _within_range(panel.to_numpy() / unit, notes)
+    values = _within_range(panel.to_numpy() / scales, notes)
     _check_something_varies(values, procedure.demean)
 
     # The method itself: the eigenvalues of each matrix, and then each estimator's rule.

@@ -17,10 +17,10 @@ from ..method.scores import Model, least_squares_scores, predict_missing, share_
 from ..noting import is_warning, quantity
 from ..reading.frames.validate import admit
 from .estimation import DEFAULT_KMAX
-from .gaps import IMPUTATIONS, MISSING, complete, without_constant_series
 from .matching import match_series
+from .missing_values import IMPUTATIONS, MISSING, complete, without_constant_series
 from .notes import panel_notes, single_series_warnings
-from .projection import Observed, Preparation, before_imputation, filled_periods, fingerprints
+from .projection import Observed, Preparation, before_imputation, fingerprints, imputed_periods
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -128,10 +128,10 @@ class FactorFit:
         preparation = self._preparation()
         panel, kept, X = self._prepared(new)
         scores = least_squares_scores(X, self._model())
-        if preparation.filled:
+        if preparation.imputed:
             for t, fingerprint in enumerate(fingerprints(panel.iloc[:, kept])):
-                if fingerprint in preparation.filled:
-                    scores[t] = self.factors.iloc[preparation.filled[fingerprint]]
+                if fingerprint in preparation.imputed:
+                    scores[t] = self.factors.iloc[preparation.imputed[fingerprint]]
 
         unknown = np.isnan(scores)
         if unknown.any():
@@ -188,7 +188,7 @@ class FactorFit:
         else:
             X = predict_missing(winsorise(X, observed.spreads), observed.model)
         predicted = np.full(panel.shape, np.nan)
-        predicted[:, kept] = (X + preparation.centre) * preparation.unit
+        predicted[:, kept] = (X + preparation.centre) * preparation.scales
         values = np.where(panel.isna(), predicted, panel)
 
         unknown = np.isnan(values).any(axis=0)
@@ -215,7 +215,7 @@ class FactorFit:
         Y = panel.to_numpy()[:, kept]
         if preparation.observed is not None:
             preparation.observed.warn_of_another_scale(Y)
-        return panel, kept, Y / preparation.unit - preparation.centre
+        return panel, kept, Y / preparation.scales - preparation.centre
 
     def _model(self) -> Model:
         preparation = self._preparation()
@@ -268,15 +268,15 @@ def fit_factors(
     varying = given
     if scale != "none":
         varying = without_constant_series(given, notes)
-    panel, unit, changes = complete(varying, missing, scale, max(r, DEFAULT_KMAX), partners)
-    scaled = panel.to_numpy() / unit
+    panel, scales, changes = complete(varying, missing, scale, max(r, DEFAULT_KMAX), partners)
+    scaled = panel.to_numpy() / scales
     centred, series_centre = _centred(scaled, demean, matrix)
     loadings = _loadings(centred, r, matrix, partners)
 
     # The loadings are orthonormal, so least squares is a projection.
     scores = centred @ loadings
     centre = scaled - centred
-    common = (centre + scores @ loadings.T) * unit
+    common = (centre + scores @ loadings.T) * scales
 
     scaled_panel = pd.DataFrame(scaled, columns=panel.columns)
     notes += changes + panel_notes(scaled_panel, scale)
@@ -289,8 +289,10 @@ def fit_factors(
     shares = share_matrix(scores, lengths)
     means = demean == "both"
     observed = Observed.of(before.to_numpy(), centred, loadings, means)
-    filled = filled_periods(before)
-    preparation = Preparation(given.columns, unit, series_centre, means, lengths, filled, observed)
+    imputed = imputed_periods(before)
+    preparation = Preparation(
+        given.columns, scales, series_centre, means, lengths, imputed, observed
+    )
 
     names = [f"F{j + 1}" for j in range(r)]
     return FactorFit(

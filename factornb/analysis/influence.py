@@ -9,7 +9,7 @@ from ..checks import Array, whole
 from ..reading.frames.validate import as_panel, dates_of
 from .diagnostics import square_shares
 from .estimation import estimate
-from .recommendation import evened_step, usable
+from .recommendation import standardise_and_count, usable
 
 WHOLE = "nothing"  # what the table's first row leaves out
 USUAL_BLOCK = 12  # a year of months
@@ -76,7 +76,7 @@ def _counts(panel: pd.DataFrame, options: dict[str, Any]) -> dict[str, int]:
     """Count the factors from scratch, by each method and by the rule of ``recommend``."""
     panel, _ = usable(panel)  # a series may vary only in what was left out
     counts = estimate(panel, **options).counts
-    step = evened_step(panel, options.get("kmax")).step
+    step = standardise_and_count(panel, options.get("kmax")).step
     return {**counts, "recommend": step.count}
 
 

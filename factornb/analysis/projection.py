@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from .._moved import OldNames
 from ..checks import Array
 from ..method.kendall import unit_rows
 from ..method.medians import medians
@@ -67,7 +68,7 @@ def typical_sizes(Y: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Preparation:
+class Preparation(OldNames):
     """What a fit did to its panel before it looked for loadings.
 
     Attributes
@@ -87,11 +88,11 @@ class Preparation:
     """
 
     series: pd.Index
-    unit: Array
+    scales: Array
     centre: Array
     period_means: bool
     lengths: Array
-    filled: dict[int, int]
+    imputed: dict[int, int]
     observed: Observed | None = None
 
 
@@ -110,8 +111,8 @@ def before_imputation(given: pd.DataFrame, completed: pd.DataFrame) -> pd.DataFr
     return given.dropna(how="all")
 
 
-def filled_periods(panel: pd.DataFrame) -> dict[int, int]:
-    """Return ``Preparation.filled``, given the fitted periods and series before imputation."""
+def imputed_periods(panel: pd.DataFrame) -> dict[int, int]:
+    """Return ``Preparation.imputed``, given the fitted periods and series before imputation."""
     rows = np.flatnonzero(panel.isna().any(axis=1))
     if not len(rows):
         return {}

@@ -4,8 +4,8 @@ An answer is firm when it has drawn no warning and ``doubts`` finds nothing to s
 """
 
 from ..checks import Array
-from ..method.held_out import NEXT_TO_NOTHING, fewest_useful
-from ..method.steps import SMALL, Sign, Step
+from ..method.cross_validation import NEXT_TO_NOTHING, fewest_useful
+from ..method.step_rule import SMALL, Criterion, Step
 from ..noting import Note, Topic, joined, quantity
 
 NEARLY_BEST = 0.95  # a firm count predicts at least this much of what the best number does
@@ -34,19 +34,19 @@ def useful_phrase(useful: int, or_more: bool) -> str:
     return str(useful)
 
 
-def doubts(step: Step, shares: Array, shape: tuple[int, int]) -> list[str]:
+def doubts(step: Step, r2: Array, shape: tuple[int, int]) -> list[str]:
     """Return each reason why the count of a T x N panel is not firm, the most important first."""
     found = [
-        _another_number_predicts_better(step.count, shares),
-        _more_than_noise_is_left(step, shares),
+        _another_number_predicts_better(step.count, r2),
+        _structure_remains(step, r2),
         _too_small(*shape),
     ]
-    if step.sign in (Sign.DROP, Sign.DROP_WITHOUT_NEIGHBOURS):
+    if step.criterion in (Criterion.DROP, Criterion.DROP_WITHOUT_NEIGHBOURS):
         found.append("None of the gaps between eigenvalues is wide enough to give a clear count.")
-    if step.rivals:
-        others = joined(sorted(step.rivals), "or")
+    if step.alternatives:
+        others = joined(sorted(step.alternatives), "or")
         found.append(f"The eigenvalues are also consistent with a count of {others}.")
-    if step.count >= len(shares):
+    if step.count >= len(r2):
         found.append(
             f"Prediction could not be tested with {factors_phrase(step.count)}, because the "
             "regressions become unstable with that many."
@@ -54,35 +54,35 @@ def doubts(step: Step, shares: Array, shape: tuple[int, int]) -> list[str]:
     return [Note(sentence, Topic.DOUBT) for sentence in found if sentence]
 
 
-def _another_number_predicts_better(count: int, shares: Array) -> str | None:
+def _another_number_predicts_better(count: int, r2: Array) -> str | None:
     """Weak factors beside a dominant one make no step, but they do help to predict."""
-    useful = fewest_useful(shares)
-    if count == useful or count >= len(shares):
+    useful = fewest_useful(r2)
+    if count == useful or count >= len(r2):
         return None
     if useful == 0:
         return f"No number of factors reaches a cross-validated R-squared of {NEXT_TO_NOTHING:.1%}."
-    if shares[count] >= NEARLY_BEST * shares.max():
+    if r2[count] >= NEARLY_BEST * r2.max():
         return None
-    best = f"the cross-validated R-squared is {_share_with(useful, shares)}"
+    best = f"the cross-validated R-squared is {_r2_with(useful, r2)}"
     if count == 0:
         return f"Weak factors help to predict: {best}."
     direction = "More" if useful > count else "Fewer"
-    return f"{direction} factors predict better: {best}, against {_share_with(count, shares)}."
+    return f"{direction} factors predict better: {best}, against {_r2_with(count, r2)}."
 
 
-def _more_than_noise_is_left(step: Step, shares: Array) -> str | None:
-    if step.clean:
+def _structure_remains(step: Step, r2: Array) -> str | None:
+    if step.leaves_only_errors:
         return None
     if step.count == 0:
         return (
-            f"The largest eigenvalue is {_against_noise(step.left)}. Correlated errors or weak "
-            "factors could cause that."
+            f"The largest eigenvalue is {_against_noise(step.next_eigenvalue)}. Correlated errors "
+            "or weak factors could cause that."
         )
     sentence = (
         "The remaining variation still has structure: the next eigenvalue is "
-        f"{_against_noise(step.left)}."
+        f"{_against_noise(step.next_eigenvalue)}."
     )
-    if fewest_useful(shares) >= step.count + GRADUAL:
+    if fewest_useful(r2) >= step.count + GRADUAL:
         sentence += " The later eigenvalues decline gradually."
     return sentence
 
@@ -98,9 +98,9 @@ def _against_noise(height: float) -> str:
     return f"{height:.2f} times what pure noise would reach"
 
 
-def _share_with(count: int, shares: Array) -> str:
+def _r2_with(count: int, r2: Array) -> str:
     """Return "22.4% with 5 factors"."""
-    return f"{shares[count]:.1%} with {factors_phrase(count)}"
+    return f"{r2[count]:.1%} with {factors_phrase(count)}"
 
 
 def prediction_call(useful: int) -> str:
@@ -139,46 +139,48 @@ def advice(count: int, useful: int, or_more: bool) -> list[str]:
 
 
 _WHERE_THE_COUNT_COMES_FROM = {
-    Sign.CLIFF: "The eigenvalues are almost zero after eigenvalue {count}.",
-    Sign.WIDE_GAP: "The last gap that is too wide for noise comes after eigenvalue {count}.",
-    Sign.NOTHING: "The eigenvalues show no step.",
-    Sign.DROP: "The count is taken from the sharpest drop, which comes after eigenvalue {count}.",
-    Sign.DROP_WITHOUT_NEIGHBOURS: (
+    Criterion.LOW_RANK: "The eigenvalues are almost zero after eigenvalue {count}.",
+    Criterion.WIDE_GAP: "The last gap that is too wide for noise comes after eigenvalue {count}.",
+    Criterion.NOTHING: "The eigenvalues show no step.",
+    Criterion.DROP: (
+        "The count is taken from the sharpest drop, which comes after eigenvalue {count}."
+    ),
+    Criterion.DROP_WITHOUT_NEIGHBOURS: (
         "The count is taken from the sharpest drop, which comes after eigenvalue {count} once the "
         "errors that similar series share are removed."
     ),
 }
 
 
-def evidence(step: Step, shares: Array) -> list[str]:
+def evidence(step: Step, r2: Array) -> list[str]:
     """Say where the count comes from, and what speaks for it."""
-    said = [_WHERE_THE_COUNT_COMES_FROM[step.sign].format(count=step.count)]
+    said = [_WHERE_THE_COUNT_COMES_FROM[step.criterion].format(count=step.count)]
     if step.hidden:
         said.append(
             "The strongest factors hid that gap at first. It appeared once each series was "
             "divided by the size of the part that those factors do not explain."
         )
-    if step.clean and step.count == 0:
-        said.append(f"The largest is {_against_noise(step.left)}.")
-    elif step.clean and step.sign is Sign.WIDE_GAP:
+    if step.leaves_only_errors and step.count == 0:
+        said.append(f"The largest is {_against_noise(step.next_eigenvalue)}.")
+    elif step.leaves_only_errors and step.criterion is Criterion.WIDE_GAP:
         said.append("The later eigenvalues are small enough to come from the errors.")
-    if 0 < step.count < len(shares) and not _another_number_predicts_better(step.count, shares):
-        said.append(_on_a_good_fit(step.count, shares))
+    if 0 < step.count < len(r2) and not _another_number_predicts_better(step.count, r2):
+        said.append(_on_a_good_fit(step.count, r2))
     return [Note(" ".join(said), Topic.EVIDENCE)]
 
 
-def _on_a_good_fit(count: int, shares: Array) -> str:
+def _on_a_good_fit(count: int, r2: Array) -> str:
     """Give the fit of a count that predicts nearly as well as any, beside the best fit."""
-    best = int(shares.argmax())
-    sentence = f"The cross-validated R-squared is {_share_with(count, shares)}"
+    best = int(r2.argmax())
+    sentence = f"The cross-validated R-squared is {_r2_with(count, r2)}"
     if best == count:
         return f"{sentence}, and no other number that was tried does better."
-    return f"{sentence}, and at best {_share_with(best, shares)}."
+    return f"{sentence}, and at best {_r2_with(best, r2)}."
 
 
 def blind_spot(step: Step) -> str:
     """Say how weak a factor a firm answer can overlook."""
-    height = max(step.allowance, step.left)
+    height = max(step.error_limit, step.next_eigenvalue)
     share = max(height / step.spectrum.sum(), 0.001)  # or it would be printed as 0.0%
     return Note(
         "A firm count can still miss a weak factor: here, one that explains less than "

@@ -7,22 +7,22 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Array, Mask, whole
-from ..method.filling import fill_gaps
-from ..method.held_out import fewest_useful, held_out_shares, still_rising
-from ..method.steps import WIDEST, Step, find_step
-from ..method.two_way import even_out
+from ..method.cross_validation import cross_validated_r2, fewest_useful, still_rising
+from ..method.imputation import iterative_pca
+from ..method.standardisation import standardise_robustly
+from ..method.step_rule import WIDEST, Step, find_step
 from ..noting import Topic, about, is_warning, percentage, warning
 from ..reading.frames.validate import admit
 from . import reasons
 from .answer import Recommendation
 from .estimation import estimate
-from .gaps import EM_STEPS, complete, without_constant_series
+from .missing_values import EM_STEPS, complete, without_constant_series
 from .notes import tie_notes, trend_warnings
 from .result import Estimate
 from .suspects import series_warnings
 
 USUAL_KMAX = 10
-GAPPY = 0.25  # with a larger share of missing values, no answer is firm
+MUCH_MISSING = 0.25  # with a larger share of missing values, no answer is firm
 
 # Two short cuts keep the paper's rules from taking most of the time.
 LONG = 2000  # past this many periods, Kendall's matrix pairs each with a few others...
@@ -68,20 +68,20 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
     '4 factors, firm'
     """
     panel, notes = usable(Y)
-    counted = evened_step(panel, kmax)
+    counted = standardise_and_count(panel, kmax)
     step = counted.step
-    shares = held_out_shares(counted.panel, counted.seen, counted.kmax)
+    r2 = cross_validated_r2(counted.panel, counted.seen, counted.kmax)
     T, N = panel.shape
 
     notes += _notes_on_kmax(step, counted.kmax) + _notes_on_the_data(panel)
     warnings = [note for note in notes if is_warning(note)]
     remarks = [note for note in notes if not is_warning(note)]
-    doubts = warnings + reasons.doubts(step, shares, (T, N))
+    doubts = warnings + reasons.doubts(step, r2, (T, N))
     firm = not doubts
 
-    or_more = still_rising(shares, counted.kmax)
-    said = doubts + reasons.advice(step.count, fewest_useful(shares), or_more)
-    said += reasons.evidence(step, shares)
+    or_more = still_rising(r2, counted.kmax)
+    said = doubts + reasons.advice(step.count, fewest_useful(r2), or_more)
+    said += reasons.evidence(step, r2)
     if firm:
         said.append(reasons.blind_spot(step))
     paper = paper_estimate(panel, counted.kmax, ["MKER", "MKTCR"])
@@ -89,9 +89,9 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
         said.append(reasons.DOUBTFUL_PAPER_COUNTS)
     return Recommendation(
         count=step.count,
-        plausible=sorted({step.count, *step.rivals}),
+        plausible=sorted({step.count, *step.alternatives}),
         firm=firm,
-        explained=pd.Series(shares, name="explained").rename_axis("factors"),
+        explained=pd.Series(r2, name="explained").rename_axis("factors"),
         notes=[*said, *remarks, reasons.CAVEAT],
         paper=paper.counts,
         spectrum=step.spectrum,
@@ -113,12 +113,12 @@ def usable(Y: Any) -> tuple[pd.DataFrame, list[str]]:
     return panel, notes
 
 
-def evened_step(panel: pd.DataFrame, kmax: int | None) -> Counted:
+def standardise_and_count(panel: pd.DataFrame, kmax: int | None) -> Counted:
     """Standardise a usable panel, impute its missing values and find its step."""
     largest = _checked_kmax(panel, kmax)
-    X = even_out(panel.to_numpy())
+    X = standardise_robustly(panel.to_numpy())
     seen = ~np.isnan(X)
-    X = fill_gaps(X, max(largest, min(WIDEST, min(X.shape) // 2)))
+    X = iterative_pca(X, max(largest, min(WIDEST, min(X.shape) // 2)))
     step = find_step(X, seen, largest)
     if step.beyond and kmax is None:  # kmax was our choice, so we may raise it
         largest = step.beyond + 1
@@ -155,7 +155,7 @@ def _notes_on_the_data(panel: pd.DataFrame) -> list[str]:
     """Point out trends, suspect series, ties and missing values."""
     notes = trend_warnings(panel) + series_warnings(panel) + tie_notes(panel)
     missing = np.isnan(panel.to_numpy()).mean()
-    if missing > GAPPY:
+    if missing > MUCH_MISSING:
         notes.append(warning(f"{missing:.0%} of the values are missing, and had to be imputed."))
     elif missing:
         notes.append(f"Imputed the missing values, which are {percentage(missing)} of the panel.")
@@ -178,6 +178,6 @@ def paper_estimate(panel: pd.DataFrame, kmax: int, methods: list[str]) -> Estima
     kmax, partners = options["kmax"], options["partners"]
     steps = LARGE_EM_STEPS if panel.size > LARGE else EM_STEPS
     missing, scale = options["missing"], options["scale"]
-    filled, unit, notes = complete(panel, missing, scale, kmax, partners, steps)
-    result = estimate(filled.to_numpy() / unit, kmax, methods, partners=partners)
+    imputed, scales, notes = complete(panel, missing, scale, kmax, partners, steps)
+    result = estimate(imputed.to_numpy() / scales, kmax, methods, partners=partners)
     return replace(result, notes=notes + result.notes)

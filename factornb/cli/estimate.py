@@ -11,7 +11,7 @@ from ..analysis.diagnostics import stability
 from ..analysis.estimation import estimate
 from ..analysis.exporting import export
 from ..analysis.factors import fit_factors
-from ..analysis.gaps import MISSING
+from ..analysis.missing_values import MISSING
 from ..analysis.prepare import TRANSFORMS, prepare
 from ..analysis.result import Estimate
 from ..checks import whole

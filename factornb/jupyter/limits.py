@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..analysis.gaps import MISSING
+from ..analysis.missing_values import MISSING
 from ..analysis.prepare import TRANSFORMS
 from ..checks import choice, real, whole
 from ..method.estimators import Procedure, method_names

@@ -30,34 +30,34 @@ def filter_errors(Y: Array) -> Array:
         return Y  # of low rank, so there are no errors to filter
     centred = bool(np.all(np.abs(X.sum(axis=1)) <= ROUNDING * np.abs(X).sum(axis=1)))
     filtered = np.zeros_like(Y)
-    filtered[:, varies] = subtract_neighbours(subtract_past(_tame(X, centred)))
+    filtered[:, varies] = subtract_neighbours(subtract_past(_standardise_loosely(X, centred)))
     return filtered
 
 
-def _tame(X: Array, centred: bool) -> Array:
+def _standardise_loosely(X: Array, centred: bool) -> Array:
     """Centre the series, pull in extreme units and clip cells that stand out in their row."""
     X = X - np.median(X, axis=0)
     if centred:
         # Removing a row's mean spread its wildest cell over the row. The median undoes that.
         X -= np.median(X, axis=1, keepdims=True)
         X -= np.median(X, axis=0)
-    width = typical(X / typical(X, axis=1), axis=0)[0]
+    width = typical_size(X / typical_size(X, axis=1), axis=0)[0]
     width /= np.median(width)
     # Full standardisation would shrink the series that carry most of the factors.
-    unit = width / np.clip(width, 1 / BAND, BAND)
-    X /= unit
-    limit = CLIP * typical(X, axis=1)
+    scales = width / np.clip(width, 1 / BAND, BAND)
+    X /= scales
+    limit = CLIP * typical_size(X, axis=1)
     X = np.clip(X, -limit, limit)
     if centred:
         # The rows' medians would otherwise count as a factor, with loadings 1 / unit.
-        level = unit_rows(1 / unit[None])[0]
+        level = unit_rows(1 / scales[None])[0]
         X -= X @ level.T @ level
     return X - np.average(X, axis=0, weights=_row_weights(X))
 
 
 def subtract_past(X: Array) -> Array:
     """Remove the AR(1) dependence that the residuals of all series share."""
-    shortened = _shorten_long_periods(X)
+    shortened = _shrink_extreme_periods(X)
     axes = leading_axes(shortened, _depth(X))
     residuals = shortened - shortened @ axes @ axes.T
     total = np.sum(residuals**2) + ROUNDING * np.sum(shortened**2)
@@ -90,7 +90,7 @@ def _residual_correlations(X: Array) -> Array:
     Removing too few leaves factors in the residuals, and removing too many takes the errors'
     structure out. The average needs no first guess at the count.
     """
-    shortened = _shorten_long_periods(X)
+    shortened = _shrink_extreme_periods(X)
     axes = leading_axes(shortened, _depth(X))
     loadings = (axes * np.linalg.norm(shortened @ axes, axis=0)).T
     covariance = shortened.T @ shortened
@@ -103,7 +103,7 @@ def _residual_correlations(X: Array) -> Array:
     return total / (len(loadings) + 1)
 
 
-def _shorten_long_periods(X: Array) -> Array:
+def _shrink_extreme_periods(X: Array) -> Array:
     return X * _row_weights(X)[:, None]
 
 
@@ -111,7 +111,7 @@ def _depth(X: Array) -> int:
     return min(DEPTH, min(X.shape) // 3)
 
 
-def typical(X: Array, axis: int) -> Array:
+def typical_size(X: Array, axis: int) -> Array:
     """Return the median absolute value, or the mean if most are zero, or 1 if all are."""
     size = np.abs(X)
     middle = medians(size, axis)

@@ -211,11 +211,11 @@ class PairSum:
             return descending(self.matrix(), self.count)
         # The rows span at most T dimensions, and the eigenvalues are the same in those.
         gram = self.X @ self.X.T
-        twins = self._nearest_twins(gram)
-        if not twins:
+        duplicates = self._near_duplicates(gram)
+        if not duplicates:
             return descending(self._sum(self._coordinates(gram), gram), self.count)
         # The Gram matrix has lost the directions between twins, so a true basis is needed.
-        basis = self._basis(twins)
+        basis = self._basis(duplicates)
         return descending(self._sum(self.X @ basis, gram, basis), self.count)
 
     def eigenvectors(self, count: int) -> tuple[Array, Array]:
@@ -224,7 +224,7 @@ class PairSum:
             values, vectors = np.linalg.eigh(self.matrix())
         else:
             gram = self.X @ self.X.T
-            basis = self._basis(self._nearest_twins(gram))
+            basis = self._basis(self._near_duplicates(gram))
             values, vectors = np.linalg.eigh(self._sum(self.X @ basis, gram, basis))
             vectors = basis @ vectors[:, -count:]
         return values[::-1][:count], vectors[:, ::-1][:, :count]
@@ -329,7 +329,7 @@ class PairSum:
                 directions, lengths = unit_rows(differences[apart])
                 yield s[apart], t[apart], directions, lengths
 
-    def _nearest_twins(self, gram: Array) -> dict[int, int]:
+    def _near_duplicates(self, gram: Array) -> dict[int, int]:
         """Map each row that is close to an earlier one, but not equal, to the nearest such row."""
         nearest: dict[int, tuple[float, int]] = {}  # a row, to its twin's distance and number
         for tile in self._tiles(gram):
@@ -339,9 +339,9 @@ class PairSum:
                         nearest[t] = length, s
         return {t: s for t, (_, s) in nearest.items()}
 
-    def _basis(self, twins: dict[int, int]) -> Array:
+    def _basis(self, duplicates: dict[int, int]) -> Array:
         """Return orthonormal columns that span the rows and the differences centring rounded."""
-        fine = self.Y[list(twins)] - self.Y[list(twins.values())]
+        fine = self.Y[list(duplicates)] - self.Y[list(duplicates.values())]
         return np.linalg.qr(np.vstack([self.X, fine]).T)[0]
 
     def _coordinates(self, gram: Array) -> Array:

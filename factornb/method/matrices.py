@@ -148,8 +148,8 @@ def spatial_median(Y: Any) -> Array:
     _, lengths = unit_rows(Y - start)
     if not lengths.any():
         return start
-    unit = np.median(lengths[lengths > 0])
-    X = (Y - start) / unit
+    scale = np.median(lengths[lengths > 0])
+    X = (Y - start) / scale
 
     centre = np.zeros(X.shape[1])
     for _ in range(MEDIAN_STEPS):
@@ -165,7 +165,7 @@ def spatial_median(Y: Any) -> Array:
         if force <= held + BALANCED * len(X):
             break
         centre += (1 - held / force) * pull / weights.sum()
-    return start + unit * centre
+    return start + scale * centre
 
 
 def spatial_sign_matrix(Y: Any) -> Array:

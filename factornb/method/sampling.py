@@ -102,8 +102,8 @@ def _root(S: Array) -> Array:
         raise ValueError("scatter must be a square matrix of finite numbers, not all zero.")
     # The rank is judged on the correlations, so that a series in small units is not lost.
     spread = np.sqrt(np.abs(np.diag(S)))
-    unit = np.where(spread > 0, spread, 1.0)
-    R = S / unit / unit[:, None]
+    scales = np.where(spread > 0, spread, 1.0)
+    R = S / scales / scales[:, None]
     values, vectors = np.linalg.eigh(R)
     if np.abs(R - R.T).max() > 1e-8 or values[0] < -1e-8 * values[-1]:
         raise ValueError("scatter must be symmetric and positive semi-definite, like A @ A.T.")

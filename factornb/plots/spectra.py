@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, PercentFormatter
 from ..analysis.answer import Recommendation
 from ..analysis.result import Estimate
 from ..method.estimators import ESTIMATORS, MATRICES
-from ..method.steps import NOISE, errors_allowance
+from ..method.step_rule import NOISE, largest_error_eigenvalue
 from .style import (
     BLUE,
     GREY,
@@ -116,7 +116,7 @@ def plot_recommendation(answer: Recommendation) -> Figure:
     values = np.maximum(values, 1e-6 * values[0])  # a logarithmic axis cannot show 0
     floor = min(0.7, 0.8 * values.min())
     left.axhspan(floor, 1, color=GREY, alpha=0.42, lw=0, label="pure noise")
-    allowance = errors_allowance(answer.count, answer.N)
+    allowance = largest_error_eigenvalue(answer.count, answer.N)
     left.axhspan(1, allowance, color=GREY, alpha=0.2, lw=0, label="possibly correlated errors")
     left.plot(j, values, "o-", color=colour, mfc="white", lw=1)
     strong = slice(answer.count)

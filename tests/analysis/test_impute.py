@@ -35,7 +35,7 @@ def conditional_means(X, covariance):
 @pytest.mark.parametrize("demean", ["series", "both"])
 def test_a_prediction_is_the_normal_conditional_mean_under_the_shrunken_covariance(demean):
     fit = fn.fit_factors(PAST, 3, scale="robust", demean=demean)
-    unit, centre = fit.preparation.unit, fit.preparation.centre
+    unit, centre = fit.preparation.scales, fit.preparation.centre
     # Removing each period's mean leaves one direction fewer in which a period can vary.
     level = np.full((12, 12), 1 / 12) if demean == "both" else np.zeros((12, 12))
     identity = np.eye(12) - level
@@ -113,7 +113,7 @@ def test_an_outlier_in_the_fitted_panel_cannot_spoil_its_period(missing, demean)
 
 def test_a_period_that_is_extreme_as_a_whole_is_not_clipped():
     fit = fn.fit_factors(PAST, 3, scale="robust")
-    centre = fit.preparation.centre * fit.preparation.unit
+    centre = fit.preparation.centre * fit.preparation.scales
     crash = centre + 100 * (HOLED - centre)
     new = pd.concat([crash.iloc[:3], HOLED])  # with ordinary periods, so the units seem the same
     predicted = fit.impute(new) - centre

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import factornb as fn
-from factornb.analysis.gaps import complete
+from factornb.analysis.missing_values import complete
 from factornb.forward import advised_fit
 from factornb.noting import Topic, about
 

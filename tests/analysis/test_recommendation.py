@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 import factornb as fn
-from factornb.analysis.recommendation import evened_step, usable
+from factornb.analysis.recommendation import standardise_and_count, usable
 from factornb.simulation.trials import Trial
 
 
 def step_of(panel):
-    return evened_step(usable(panel)[0], None).step
+    return standardise_and_count(usable(panel)[0], None).step
 
 
 @pytest.fixture(scope="module")

@@ -56,4 +56,4 @@ def test_a_panel_of_at_most_half_its_rank_is_left_alone(rank, filtered):
 
 def test_the_typical_size_falls_back_on_the_mean_and_then_on_one():
     X = np.array([[1.0, 0, 0], [-2, 0, 0], [9, -6, 0]])
-    assert filtering.typical(X, axis=0).tolist() == [[2, 2, 1]]
+    assert filtering.typical_size(X, axis=0).tolist() == [[2, 2, 1]]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...analysis.answer import Recommendation
 from ...analysis.factors import FactorFit, fit_factors
-from ...analysis.gaps import complete
+from ...analysis.missing_values import complete
 from ...analysis.reasons import factors_phrase
 from ...analysis.recommendation import paper_options
 from ...method.scaling import spreads
@@ -116,11 +116,11 @@ class Portraits:
         answer = subject.answer
         groups = min(answer.useful, MOST_GROUPS)
         partners = paper_options(subject.panel, answer.kmax)["partners"]
-        filled, unit, _ = complete(subject.panel, "regularised", "robust", answer.kmax)
+        imputed, scales, _ = complete(subject.panel, "regularised", "robust", answer.kmax)
         names = fred_names() if "codes" in subject.raw.attrs else {}
 
         def view(count: int, kind: str) -> View:
-            fit = _fit_up_to(filled / unit, count, partners)
+            fit = _fit_up_to(imputed / scales, count, partners)
             return View(fit.rotate(), kind, fit.shares.max(), names)
 
         strong = None

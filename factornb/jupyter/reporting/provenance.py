@@ -8,7 +8,7 @@ from ...analysis.answer import Recommendation
 from ...analysis.reasons import factors_phrase
 from ...analysis.recommendation import LARGE, LARGE_EM_STEPS, paper_options
 from ...checks import listing
-from ...method.steps import FEWEST_PERIODS
+from ...method.step_rule import FEWEST_PERIODS
 from ...noting import Topic, about, is_warning, joined, quantity, without_advice
 from ...reading.common.calendars import spacing
 from ...reading.fred import CODES_APPLIED

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.influence import WHOLE, omissions_to_try, period_labels, together
-from ...analysis.recommendation import evened_step, paper_estimate, usable
+from ...analysis.recommendation import paper_estimate, standardise_and_count, usable
 from .subject import OURS, Subject
 
 EXTREMES = 3  # single periods to leave out
@@ -80,7 +80,7 @@ def _published_rules(subject: Subject) -> list[str]:
 def _recount(part: pd.DataFrame, subject: Subject) -> dict[str, int]:
     """Count a part of the panel from scratch."""
     part, _ = usable(part.reset_index(drop=True))
-    counted = evened_step(part, subject.request.kmax)
+    counted = standardise_and_count(part, subject.request.kmax)
     counts = {OURS: counted.step.count}
     rules = _published_rules(subject)
     if rules:

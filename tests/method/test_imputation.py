@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from factornb.method.axes import leading_axes
-from factornb.method.filling import fill_gaps
+from factornb.method.imputation import iterative_pca
 from factornb.method.medians import medians
 from factornb.method.noise import noise_edge
 
@@ -20,7 +20,7 @@ def test_gaps_get_the_common_component_and_leave_no_echo(pattern):
     absent = rng.random(X.shape) < 0.3
     if pattern == "late starts":
         absent = np.arange(150)[:, None] < rng.integers(75, size=80) * (np.arange(80) % 2)
-    filled = fill_gaps(np.where(absent, np.nan, X), 20)
+    filled = iterative_pca(np.where(absent, np.nan, X), 20)
     assert np.array_equal(filled[~absent], X[~absent])
     assert np.std((filled - common)[absent]) < 0.3
     fourth = [np.linalg.svd(Z, compute_uv=False)[3] for Z in (X, filled, X * ~absent)]
@@ -30,7 +30,7 @@ def test_gaps_get_the_common_component_and_leave_no_echo(pattern):
 def test_gaps_in_noise_stay_near_zero():
     rng = np.random.default_rng(0)
     X = np.where(rng.random((150, 80)) < 0.2, np.nan, rng.standard_normal((150, 80)))
-    assert np.std(fill_gaps(X, 20)[np.isnan(X)]) < 0.03
+    assert np.std(iterative_pca(X, 20)[np.isnan(X)]) < 0.03
 
 
 @pytest.mark.parametrize("shape", [(60, 20), (20, 60), (450, 420), (420, 450)])

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import factornb as fn
-from factornb.method.held_out import fewest_useful, held_out_shares, still_rising
-from factornb.method.two_way import even_out
+from factornb.method.cross_validation import cross_validated_r2, fewest_useful, still_rising
+from factornb.method.standardisation import standardise_robustly
 
 
 @pytest.mark.parametrize("gaps", [0, 0.1])
 def test_held_out_shares_equal_a_regression_for_each_value_that_was_seen(gaps):
-    X = even_out(fn.Design(N=20, T=30, r=2).draw(0))
+    X = standardise_robustly(fn.Design(N=20, T=30, r=2).draw(0))
     seen = np.random.default_rng(0).random(X.shape) >= gaps
     errors = np.zeros(4)
     for rows in np.split(np.arange(30), 5):
@@ -18,12 +18,12 @@ def test_held_out_shares_equal_a_regression_for_each_value_that_was_seen(gaps):
             for k in range(4):
                 scores = np.linalg.lstsq(axes[others, :k], X[t, others])[0]
                 errors[k] += (X[t, i] - axes[i, :k] @ scores) ** 2
-    shares = held_out_shares(X, seen, kmax=1)
+    shares = cross_validated_r2(X, seen, kmax=1)
     assert len(shares) == 7 and np.allclose(shares[:4], 1 - errors / np.sum(X[seen] ** 2))
 
 
 def test_among_few_series_the_regressions_are_ridge_regressions():
-    X = even_out(fn.Design(N=8, T=30, r=2).draw(0))
+    X = standardise_robustly(fn.Design(N=8, T=30, r=2).draw(0))
     error = 0
     for rows in np.split(np.arange(30), 5):
         _, sizes, axes = np.linalg.svd(np.delete(X, rows, axis=0))
@@ -34,7 +34,7 @@ def test_among_few_series_the_regressions_are_ridge_regressions():
             V = axes[:2, others].T
             scores = np.linalg.solve(V.T @ V + penalty, V.T @ X[rows][:, others].T)
             error += np.sum((X[rows, i] - axes[:2, i] @ scores) ** 2)
-    shares = held_out_shares(X, np.ones(X.shape, bool), kmax=4)
+    shares = cross_validated_r2(X, np.ones(X.shape, bool), kmax=4)
     assert np.isclose(shares[2], 1 - error / np.sum(X**2))
 
 
@@ -42,20 +42,20 @@ def test_the_curve_stops_where_a_series_becomes_a_factor_by_itself():
     rng = np.random.default_rng(0)
     X = rng.standard_normal((500, 1)) + 0.3 * rng.standard_normal((500, 20))
     X[:, 0] = 0.6 * rng.standard_normal(500)
-    assert len(held_out_shares(X, np.ones(X.shape, bool), kmax=4)) == 2
+    assert len(cross_validated_r2(X, np.ones(X.shape, bool), kmax=4)) == 2
 
 
 def test_short_wide_noise_is_not_predicted():
-    X = even_out(np.random.default_rng(0).standard_normal((10, 500)))
-    assert held_out_shares(X, np.ones(X.shape, bool), kmax=5).max() < 0.02
+    X = standardise_robustly(np.random.default_rng(0).standard_normal((10, 500)))
+    assert cross_validated_r2(X, np.ones(X.shape, bool), kmax=5).max() < 0.02
 
 
 def test_periods_with_next_to_no_values_do_not_spoil_the_curve():
-    X = even_out(fn.Design(N=40, T=200, r=3).draw(0))
+    X = standardise_robustly(fn.Design(N=40, T=200, r=3).draw(0))
     seen = np.ones(X.shape, bool)
-    whole = held_out_shares(X, seen, kmax=3)
+    whole = cross_validated_r2(X, seen, kmax=3)
     seen[:10, 2:] = False
-    assert np.allclose(held_out_shares(X, seen, kmax=3), whole, atol=0.02)
+    assert np.allclose(cross_validated_r2(X, seen, kmax=3), whole, atol=0.02)
 
 
 @pytest.mark.parametrize(

@@ -17,22 +17,22 @@ SETTLING = 6  # the last steps, in which the threshold stays at the noise edge
 def regularised_pca(Y: Array, most: int) -> Array:
     """Return a panel in its own units, with each NaN imputed from up to ``most`` factors.
 
-    This is ``missing="regularised"``. It runs ``fill_gaps`` on a version of the panel in which
+    This is ``missing="regularised"``. It runs ``iterative_pca`` on a version of the panel in which
     neither the units of a series, nor an outlying value, nor an extreme period can lead the fit.
     """
     absent = np.isnan(Y)
     centre = medians(Y)
     varies = ~constant_series(Y, Y - centre)
-    unit = np.ones(Y.shape[1])
-    unit[varies] = spreads(Y[:, varies], "robust")
-    X = (Y - centre) / unit
+    scales = np.ones(Y.shape[1])
+    scales[varies] = spreads(Y[:, varies], "robust")
+    X = (Y - centre) / scales
     X = winsorise(X, median_sizes(X))
     weights = period_weights(np.nan_to_num(X), absent)[:, None]
 
     # The means use up one period, and the noise edge needs one eigenvalue that is not a factor's.
     most = max(min(most, len(X) - 2, varies.sum() - 1), 1)
-    X = fill_gaps(X * weights, most, intercept=weights) / weights
-    return np.where(absent, centre + X * unit, Y)
+    X = iterative_pca(X * weights, most, intercept=weights) / weights
+    return np.where(absent, centre + X * scales, Y)
 
 
 def period_weights(X: Array, absent: Mask) -> Array:
@@ -45,7 +45,7 @@ def period_weights(X: Array, absent: Mask) -> Array:
     return 1 / np.maximum(size, typical)
 
 
-def fill_gaps(X: Array, most: int, intercept: Array | None = None) -> Array:
+def iterative_pca(X: Array, most: int, intercept: Array | None = None) -> Array:
     """Return X with each NaN replaced by the fit of up to ``most`` principal components.
 
     The components are fitted and the values imputed in turn. A component with the eigenvalue l is

@@ -10,7 +10,7 @@ PAST_KMAX = 5  # the fit is followed this much further than the count, to see it
 # A series' leverage is the weight of its own value in its fit. Near 1, the series is a factor by
 # itself, the others say nothing of it, and predictions from them blow up.
 MOST_LEVERAGE = 0.9
-WORST_SHARE = -1.0  # twice the error of predicting zero; anything worse is such a blow-up too
+WORST_R2 = -1.0  # twice the error of predicting zero; anything worse is such a blow-up too
 # Among fewer series than this, least squares is so unsteady that real factors seem not to help.
 FEW_SERIES = 20
 LEAST_PENALTY = 1e-9  # lets through a period that has fewer values than there are factors
@@ -19,7 +19,7 @@ NEXT_TO_NOTHING = 0.005  # chance alone gives a best share this large
 LAST_FEW = 3  # the fit is still rising if it needs one of the last few numbers that were tried
 
 
-def held_out_shares(X: Array, seen: Mask, kmax: int) -> Array:
+def cross_validated_r2(X: Array, seen: Mask, kmax: int) -> Array:
     """Return the share of an evened, filled panel that 0, 1, 2, ... factors predict.
 
     The loadings come from four fifths of the periods. In the other fifth each value that was
@@ -40,11 +40,11 @@ def held_out_shares(X: Array, seen: Mask, kmax: int) -> Array:
         leverage = np.cumsum(axes**2 / (1 + penalties), axis=1)  # under 1, 2, ... factors
         too_many[1:] |= leverage.max(axis=0) > MOST_LEVERAGE
 
-    shares = 1 - errors / errors[0]
-    too_many |= shares < WORST_SHARE
+    r2 = 1 - errors / errors[0]
+    too_many |= r2 < WORST_R2
     if too_many.any():
-        return shares[: too_many.argmax()]
-    return shares
+        return r2[: too_many.argmax()]
+    return r2
 
 
 def ridge_penalties(X: Array, axes: Array) -> Array:
@@ -96,23 +96,23 @@ def _orthonormal_mixtures(axes: Array, seen: Mask, penalties: Array) -> Array:
     return np.linalg.inv(np.linalg.cholesky(grams + np.diag(penalties)))
 
 
-def fewest_useful(shares: Array) -> int:
+def fewest_useful(r2: Array) -> int:
     """Return the fewest factors that predict about as well as any number.
 
     >>> fewest_useful(np.array([0.0, 0.30, 0.398, 0.40, 0.38]))
     2
     """
-    best = shares.max()
+    best = r2.max()
     if best < NEXT_TO_NOTHING:
         return 0
-    return int(np.argmax(shares >= ABOUT_AS_WELL * best))
+    return int(np.argmax(r2 >= ABOUT_AS_WELL * best))
 
 
-def still_rising(shares: Array, kmax: int) -> bool:
+def still_rising(r2: Array, kmax: int) -> bool:
     """Tell whether trying more factors could raise the useful number."""
-    useful = fewest_useful(shares)
-    if shares[useful] >= ABOUT_AS_WELL:  # not even a perfect fit would be a gain
+    useful = fewest_useful(r2)
+    if r2[useful] >= ABOUT_AS_WELL:  # not even a perfect fit would be a gain
         return False
     # A curve that ends before this has run out of series, and could not have gone on.
     last = kmax + PAST_KMAX
-    return bool(shares.argmax() == last and useful > last - LAST_FEW)
+    return bool(r2.argmax() == last and useful > last - LAST_FEW)

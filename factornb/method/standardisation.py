@@ -4,7 +4,7 @@ import numpy as np
 
 from ..checks import Array, Mask
 from .axes import leading_axes
-from .filtering import CLIP, typical
+from .filtering import CLIP, typical_size
 from .medians import medians
 
 ROUNDS = 3  # of centring and scaling, after which the series' sizes agree within a few per cent
@@ -13,18 +13,18 @@ LEAST_PERIOD = 0.25  # likewise, for a period that the factors happen to fit
 LEAST_FREEDOM = 1e-6  # keeps 1 - leverage from zero
 
 
-def even_out(Y: Array) -> Array:
+def standardise_robustly(Y: Array) -> Array:
     """Return the panel with every series and every period of the same size. Gaps stay NaN.
 
     Every series must vary, and every period must have a value.
     """
     # Units: divide each series by its typical size, then again with the wild periods shrunk.
     X = Y - medians(Y)
-    X /= typical(X, axis=0)
-    X /= typical(X / typical(X, axis=1), axis=0)
+    X /= typical_size(X, axis=0)
+    X /= typical_size(X / typical_size(X, axis=1), axis=0)
 
     # Wild cells: clip those that stand out in their own period.
-    limit = CLIP * typical(X, axis=1)
+    limit = CLIP * typical_size(X, axis=1)
     seen = ~np.isnan(X)
     X = np.nan_to_num(np.clip(X, -limit, limit))
 
@@ -50,7 +50,7 @@ def _series_sizes(X: Array, seen: Mask) -> Array:
     return _period_sizes(X.T, seen.T).T
 
 
-def even_errors(X: Array, seen: Mask, count: int) -> Array:
+def standardise_by_residuals(X: Array, seen: Mask, count: int) -> Array:
     """Return X scaled so that what ``count`` factors leave is even over series and periods.
 
     Where one factor is most of a panel, evening the whole makes the errors very uneven.

@@ -8,7 +8,7 @@ import pandas as pd
 from ..checks import Array, Mask, choice, listing
 from ..method.axes import leading_axes
 from ..method.estimators import DEFAULT_C, Procedure
-from ..method.filling import period_weights, regularised_pca
+from ..method.imputation import period_weights, regularised_pca
 from ..method.medians import medians
 from ..method.scaling import SCALES, constant_series, spreads
 from ..noting import Topic, about, percentage, quantity, warning, without_advice
@@ -17,9 +17,9 @@ from .suspects import series_warnings, single_valued
 
 IMPUTATIONS = ("regularised", "mean", "em")
 MISSING = ("raise", *IMPUTATIONS, "drop", "drop_series")
-MUCH_FILLED = 0.10  # past this share of filled cells, the filling can show in the counts
+MUCH_IMPUTED = 0.10  # past this share of filled cells, the filling can show in the counts
 EM_STEPS = 500  # a fill that is still moving by then is returned, with a note
-EM_SETTLED = 1e-6  # a move of the filled cells, relative to their periods, that no count would feel
+EM_TOLERANCE = 1e-6  # a relative change in the imputed values that could not affect a count
 FAR_OUTSIDE = 3  # times as far from its series' median as any observed value
 ROUNDING = 2e-14  # a range this small beside a series' values is no variation
 
@@ -39,20 +39,20 @@ def complete(
     notes += _in_the_readers_words(series_warnings(panel), panel_came_with)
 
     observed = panel.to_numpy()
-    filled = observed
+    imputed = observed
     if np.isnan(observed).any():
         # One value and otherwise gaps would be filled into a constant; series_warnings named these.
         panel = panel.loc[:, ~single_valued(observed)]
         panel = _drop(panel, missing, notes)
         observed = panel.to_numpy()
-        filled = _fill(observed, missing, kmax, partners, steps, notes)
+        imputed = _impute(observed, missing, kmax, partners, steps, notes)
         if missing == "em":
-            notes += _warn_of_extrapolation(observed, filled, panel.columns)
-        panel = pd.DataFrame(filled, index=panel.index, columns=panel.columns)
+            notes += _warn_of_extrapolation(observed, imputed, panel.columns)
+        panel = pd.DataFrame(imputed, index=panel.index, columns=panel.columns)
         panel.attrs = {"notes": []}
 
     if scale == "sd":
-        return panel, spreads(filled, scale, panel.columns), notes
+        return panel, spreads(imputed, scale, panel.columns), notes
     # Filled values sit near the median, so they would shrink the MAD of a gappy series to nothing.
     return panel, spreads(observed, scale, panel.columns), notes
 
@@ -118,7 +118,7 @@ def _check_enough_left(panel: pd.DataFrame, how: str) -> None:
     )
 
 
-def _fill(
+def _impute(
     Y: Array, how: str, kmax: int, partners: int | None, steps: int, notes: list[str]
 ) -> Array:
     """Impute the values that are still missing, and say how many there were and how."""
@@ -126,30 +126,30 @@ def _fill(
     if not absent.any():
         return Y
     if how == "regularised":
-        filled = regularised_pca(Y, kmax)
+        imputed = regularised_pca(Y, kmax)
         source = "regularised iterative PCA"
     elif how == "em":
-        filled, source = _em(Y, kmax, partners, steps)
+        imputed, source = _em(Y, kmax, partners, steps)
     else:
-        filled = np.where(absent, np.nanmean(Y, axis=0), Y)
+        imputed = np.where(absent, np.nanmean(Y, axis=0), Y)
         source = "series means"
     missing = quantity(absent.sum(), "missing value")
     notes.append(f"Imputed {missing}, {percentage(absent.mean())} of the panel, by {source}.")
-    if absent.mean() > MUCH_FILLED:
+    if absent.mean() > MUCH_IMPUTED:
         notes.append(
             warning(
                 "much of the panel was missing, so the counts partly reflect the imputation. "
                 "Compare with dates, or with series, that have fewer missing values."
             )
         )
-    return filled
+    return imputed
 
 
-def _warn_of_extrapolation(observed: Array, filled: Array, names: pd.Index) -> list[str]:
+def _warn_of_extrapolation(observed: Array, imputed: Array, names: pd.Index) -> list[str]:
     """Warn if EM has diverged, as it can for a series that starts late."""
     centre = medians(observed)
     reach = np.nanmax(np.abs(observed - centre), axis=0)
-    far = np.abs(filled - centre).max(axis=0) > FAR_OUTSIDE * reach
+    far = np.abs(imputed - centre).max(axis=0) > FAR_OUTSIDE * reach
     if not far.any():
         return []
     text = (
@@ -167,19 +167,19 @@ def _em(Y: Array, kmax: int, partners: int | None, steps: int) -> tuple[Array, s
     # Work in MADs from the median, so that no series leads the fit by its units.
     centre = medians(Y)
     varies = ~constant_series(Y, Y - centre)
-    unit = np.ones(Y.shape[1])
-    unit[varies] = spreads(Y[:, varies], "mad")
-    X = np.where(absent, 0.0, (Y - centre) / unit)
+    scales = np.ones(Y.shape[1])
+    scales[varies] = spreads(Y[:, varies], "mad")
+    X = np.where(absent, 0.0, (Y - centre) / scales)
 
-    rank = _rank_for_filling(X, kmax, partners)
-    X, settled = _refill_until_settled(X, absent, rank, steps)
+    rank = _rank_for_em(X, kmax, partners)
+    X, converged = _impute_until_converged(X, absent, rank, steps)
     source = f"EM with {quantity(rank, 'factor')}"
-    if not settled:
+    if not converged:
         source += f", which had not converged after {steps} steps"
-    return np.where(absent, centre + X * unit, Y), source
+    return np.where(absent, centre + X * scales, Y), source
 
 
-def _rank_for_filling(X: Array, kmax: int, partners: int | None) -> int:
+def _rank_for_em(X: Array, kmax: int, partners: int | None) -> int:
     """Return MKTCR's count for a panel whose gaps stand at their series' medians."""
     procedure = Procedure.checked("MKTCR", demean="series", scale="none", c=DEFAULT_C, zero=False)
     kmax = max(1, min(kmax, procedure.largest_kmax(*X.shape)))
@@ -188,7 +188,7 @@ def _rank_for_filling(X: Array, kmax: int, partners: int | None) -> int:
     return verdicts["MKTCR"].factors
 
 
-def _refill_until_settled(X: Array, absent: Mask, rank: int, steps: int) -> tuple[Array, bool]:
+def _impute_until_converged(X: Array, absent: Mask, rank: int, steps: int) -> tuple[Array, bool]:
     """Alternate between fitting ``rank`` factors and refilling the gaps from that fit.
 
     Return the filled panel, and whether the filled values stopped moving.
@@ -196,8 +196,8 @@ def _refill_until_settled(X: Array, absent: Mask, rank: int, steps: int) -> tupl
     X = X.copy()
     weight = period_weights(X, absent)
     loadings = leading_axes(X * weight[:, None], rank)
-    gaps = np.flatnonzero(absent)
-    rows, columns = np.unravel_index(gaps, X.shape)
+    positions = np.flatnonzero(absent)
+    rows, columns = np.unravel_index(positions, X.shape)
     for _ in range(steps):
         # The fill moves little in a round, so one power step keeps up with the leading
         # eigenvectors of the weighted covariance, at a fraction of the cost of finding them anew.
@@ -206,9 +206,9 @@ def _refill_until_settled(X: Array, absent: Mask, rank: int, steps: int) -> tupl
         loadings, _ = np.linalg.qr(X.T @ (scores * weight[:, None] ** 2))
 
         scores = X @ loadings - mean @ loadings
-        fitted = mean[columns] + (scores @ loadings.T).take(gaps)
-        moves = (fitted - X.take(gaps)) * weight[rows]
-        X.put(gaps, fitted)
-        if np.sqrt(np.mean(moves**2)) < EM_SETTLED:
+        fitted = mean[columns] + (scores @ loadings.T).take(positions)
+        moves = (fitted - X.take(positions)) * weight[rows]
+        X.put(positions, fitted)
+        if np.sqrt(np.mean(moves**2)) < EM_TOLERANCE:
             return X, True
     return X, False
