@@ -1,4 +1,4 @@
-"""From a panel to an answer: prepare it, close its gaps, count, test the count, and fit.
+"""From a panel to an answer: prepare it, impute it, count the factors, test the count, and fit.
 
 These functions take labelled panels and explain what they did. The mathematics is in ``method``.
 """

@@ -21,9 +21,9 @@ class Recommendation:
     Attributes
     ----------
     count : int
-        The number of factors that stand clear of the rest.
+        The number of strong factors, which are those before the step in the eigenvalues.
     plausible : list of int
-        The counts that the spectrum could be read as, sorted, with ``count`` among them.
+        The counts that are consistent with the eigenvalues, in order. ``count`` is among them.
     firm : bool
         Whether the spectrum has one clear step with only errors after it, no other number of
         factors predicts clearly better, and the panel drew no warning.
@@ -37,7 +37,7 @@ class Recommendation:
         MKER and MKTCR, from ``estimate`` with ``scale="robust"`` and ``missing="em"``. In a
         very large panel the imputation stops early, and a very long one uses ``partners``.
     spectrum : ndarray
-        The eigenvalues that the rule read, as multiples of the largest that noise would give.
+        The eigenvalues of the standardised panel, as multiples of the noise edge.
     T, N, kmax : int
         The periods and series used, and the largest count considered.
     """

@@ -14,12 +14,12 @@ from .estimation import DEFAULT_KMAX, estimate
 from .missing_values import complete
 from .result import Estimate
 
-T5_KURTOSIS = 9  # of Student's t with 5 degrees of freedom, the last whole number to have one
+T5_KURTOSIS = 9  # of the t distribution with 5 degrees of freedom; with 4 it is infinite
 FEW = 50  # with fewer periods or series than this, weak factors are easily miscounted
 
 
 def square_shares(panel: pd.DataFrame) -> Array:
-    """Return, series by periods, each cell's share of its series' sum of squares. A gap has 0."""
+    """Return each value's share of its series' sum of squares, N x T, with 0 if it is missing."""
     deviations = (panel - panel.mean()).fillna(0.0)
     directions, _ = unit_rows(deviations.to_numpy().T)
     return directions**2
@@ -92,12 +92,12 @@ def stability(
     seed: int = 0,
     **options: Any,
 ) -> pd.DataFrame:
-    """Find how often each count recurs when only some blocks of periods are kept.
+    """Find how often each count recurs in random subsamples of the periods (chapter 9).
 
-    Blocks are drawn without replacement, as a repeated period would be a tie in Kendall's
-    matrix. The resamples overlap heavily and share any bias, so this is not a confidence level.
-    Gaps are closed and series are scaled once, on the whole panel, so a period that sets a
-    standard deviation goes unnoticed; :func:`influence` finds it.
+    Blocks of periods are drawn without replacement, because a repeated period would be a tie in
+    Kendall's matrix. The subsamples overlap heavily and share any bias, so the result is not a
+    confidence level. The whole panel is imputed and scaled once. So this does not detect a period
+    that acts through a standard deviation, whereas :func:`influence` does.
 
     Parameters
     ----------
@@ -205,7 +205,7 @@ def interpret(
 
 
 def _on_tails(result: Estimate, tails: pd.DataFrame) -> list[str]:
-    """Say how heavy the tails are, and whether they set the two matrices apart."""
+    """Say how heavy the tails are, and whether the two matrices give different counts."""
     counts = result.counts
     verdict = "different"
     if counts["ER"] == counts["MKER"] and counts["TCR"] == counts["MKTCR"]:

@@ -17,7 +17,7 @@ from .result import Estimate
 from .suspects import series_warnings
 
 DEFAULT_KMAX = 8  # the smallest kmax that the paper tries on FRED-MD
-SHORTEST_WINDOW = 3  # periods: two differences, and so one ratio of eigenvalues
+SHORTEST_WINDOW = 3  # the fewest periods that give two eigenvalues, and so one ratio
 
 
 def estimate(
@@ -34,11 +34,15 @@ def estimate(
 ) -> Estimate:
     """Estimate the number of factors.
 
+    By default this runs MKER and MKTCR of Yu, He and Zhang (2019), ER and GR of Ahn and Horenstein
+    (2013), and TCR of Xia, Liang and Wu (2017). Each maximises a ratio of successive eigenvalues,
+    or of functions of them. Chapter 4 teaches all five, and ``method.rules`` has their formulas.
+
     Parameters
     ----------
     Y : array or table
         T periods by N series, in NumPy, pandas, polars, Arrow or xarray. A column of dates is not
-        a series, and a table with dates across its columns is turned; the notes say so.
+        a series, and a table with dates across its columns is transposed; the notes say so.
     kmax : int or None
         The largest count considered. None takes 8, or less if the panel is too small for 8.
     methods : list of str, optional
@@ -79,7 +83,7 @@ def estimate(
     if partners is not None:
         partners = whole(partners, "partners", 1)
 
-    # From the user's table to an array of scaled numbers without gaps.
+    # Turn the user's table into an array of scaled numbers with no missing values.
     panel, scales, notes = complete(Y, missing, scale, largest_count, partners)
     T, N = panel.shape
     if kmax is None:
@@ -131,7 +135,8 @@ def _check_something_varies(values: Array, demean: str) -> None:
 def rolling_estimate(Y: Any, window: int = 150, *, step: int = 1, **options: Any) -> pd.DataFrame:
     """Estimate the number of factors in each window of consecutive periods.
 
-    Scaling, demeaning and imputation happen inside each window, so no count looks ahead.
+    Scaling, demeaning and imputation happen inside each window, so no count uses later data.
+    Section 5 of the paper uses rolling windows on FRED-MD, and chapter 8 repeats that.
 
     Parameters
     ----------

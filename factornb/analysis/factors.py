@@ -63,7 +63,7 @@ class FactorFit:
         return pd.DataFrame(rows, columns=["factor", "series", "loading", "share"])
 
     def rotate(self) -> "FactorFit":
-        """Return the fit rotated by varimax, so that each factor has few large loadings.
+        """Return the fit rotated by varimax (Kaiser, 1958), so that few loadings are large.
 
         Such factors are easier to name, but they can be correlated with each other:
         ``factors.corr()`` shows how strongly. The common component is the same, and the loadings
@@ -115,7 +115,7 @@ class FactorFit:
         Warns
         -----
         UserWarning
-            If the observed series carry too little of a factor. Its score is then NaN. There is
+            If the observed series say too little about a factor. Its score is then NaN. There is
             also a warning if the new values are on a wholly different scale from the fitted ones.
 
         Examples
@@ -146,10 +146,11 @@ class FactorFit:
     def impute(self, new: Any) -> pd.DataFrame:
         """Predict each missing value from the other series of its period.
 
-        The factor scores are shrunk towards zero, as in probabilistic PCA, so the predictions stay
-        sensible with many factors and few series. They are shrunk further if the fitted panel was
-        short, and an outlier is clipped before it helps to predict other series. A period with no
-        values gets the fitted centre.
+        The prediction is the conditional mean under the probabilistic PCA of Tipping and Bishop
+        (1999). That shrinks the factor scores towards zero, so the predictions stay sensible with
+        many factors and few series (chapter 13). We add two safeguards of our own: the scores are
+        shrunk further if the fitted panel was short, and an outlier is clipped before it helps to
+        predict other series. A period with no values gets the fitted centre.
 
         The prediction ignores time, so it is not a forecast. For a series that changes slowly,
         interpolating between its own values can be better.
@@ -239,6 +240,10 @@ def fit_factors(
     partners: int | None = None,
 ) -> FactorFit:
     """Fit r factors, with the leading eigenvectors of Kendall's matrix as loadings.
+
+    With those orthonormal loadings L, the scores of a centred period y are ``L'y``, and its common
+    component is ``L L'y``. This is the Robust Two Step method of He, Kong, Yu and Zhang (2022),
+    which chapter 9 teaches.
 
     Parameters
     ----------

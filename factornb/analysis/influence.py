@@ -20,10 +20,11 @@ SHORTEST_BLOCK = 2  # single periods are left out anyway
 def influence(
     Y: Any, *, periods: int = 5, blocks: int = 3, block: int | None = None, **options: Any
 ) -> pd.DataFrame:
-    """Count again without the most extreme periods and blocks, scaling and imputing afresh.
+    """Count again without the most extreme periods, repeating the scaling and imputation.
 
-    A period is extreme if it holds a large share of the series' sums of squares. The most extreme
-    are left out one at a time and then together; after them, the most extreme blocks in turn.
+    A period is extreme if it accounts for a large share of the series' sums of squares. The most
+    extreme periods are left out one at a time, and then together. After that, the most extreme
+    blocks of successive periods are left out in turn. This diagnostic is ours (chapter 8).
 
     Parameters
     ----------
@@ -120,7 +121,7 @@ def _worst_blocks(extremeness: Array, most: int, length: int) -> list[int]:
 
 
 def period_labels(index: pd.Index) -> list[str]:
-    """Name each period as briefly as tells it apart. Rows with no label are counted from 1."""
+    """Give each period the shortest name that is unique. Unlabelled rows are counted from 1."""
     if isinstance(index, pd.DatetimeIndex):
         for form in ("%Y", "%Y-%m", "%Y-%m-%d"):
             labels = index.strftime(form)
@@ -140,7 +141,7 @@ def _findings(table: pd.DataFrame) -> list[str]:
     methods_with: dict[str, list[str]] = {}
     for method, counts in table.items():
         methods_with.setdefault(_finding(counts), []).append(str(method))
-    # Backwards, "the count depends on" comes before "none of the omissions".
+    # In reverse order, "none of the omissions" comes after "the count depends on".
     findings = sorted(methods_with, reverse=True)
     return [f"{', '.join(methods_with[finding])}: {finding}" for finding in findings]
 

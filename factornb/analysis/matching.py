@@ -46,12 +46,12 @@ def _as_periods(new: Any, series: pd.Index) -> pd.DataFrame:
     labels = [name for name in text if str(name) not in known]
     if labels:  # such as a column of dates
         row = row.set_index(labels)
-    # The check on values asks for two periods.
+    # The validation needs at least two periods, so we repeat this one.
     return as_frame(row.iloc[[0, 0]], gaps=True).iloc[:1]
 
 
 def _goes_by_position(columns: pd.Index, series: pd.Index, *, has_names: bool) -> bool:
-    """Tell whether one side has no names to match: it is an array, or a frame made from one."""
+    """Tell whether to match by position, because the fit or the new periods have no names."""
     if len(columns) != len(series):
         return False
     if not has_names:

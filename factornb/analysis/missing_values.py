@@ -17,17 +17,17 @@ from .suspects import series_warnings, single_valued
 
 IMPUTATIONS = ("regularised", "mean", "em")
 MISSING = ("raise", *IMPUTATIONS, "drop", "drop_series")
-MUCH_IMPUTED = 0.10  # past this share of filled cells, the filling can show in the counts
-EM_STEPS = 500  # a fill that is still moving by then is returned, with a note
+MUCH_IMPUTED = 0.10  # if more of the values are imputed, the imputation can affect the counts
+EM_STEPS = 500  # if EM has not converged by then, it stops and leaves a note
 EM_TOLERANCE = 1e-6  # a relative change in the imputed values that could not affect a count
 FAR_OUTSIDE = 3  # times as far from its series' median as any observed value
-ROUNDING = 2e-14  # a range this small beside a series' values is no variation
+ROUNDING = 2e-14  # a range this small, relative to a series' values, is rounding error
 
 
 def complete(
     Y: Any, missing: str, scale: str, kmax: int, partners: int | None = None, steps: int = EM_STEPS
 ) -> tuple[pd.DataFrame, Array, list[str]]:
-    """Return a panel without gaps, each series' divisor, and notes on its series, drops and fills.
+    """Return a panel with no missing values, the scale of each series, and notes on what was done.
 
     The notes that ``Y`` came with are not repeated, unless they are warnings that still hold.
     """
@@ -41,7 +41,8 @@ def complete(
     observed = panel.to_numpy()
     imputed = observed
     if np.isnan(observed).any():
-        # One value and otherwise gaps would be filled into a constant; series_warnings named these.
+        # A series with only one distinct value would be imputed as a constant. We drop it, and
+        # series_warnings has already said so.
         panel = panel.loc[:, ~single_valued(observed)]
         panel = _drop(panel, missing, notes)
         observed = panel.to_numpy()
@@ -53,7 +54,7 @@ def complete(
 
     if scale == "sd":
         return panel, spreads(imputed, scale, panel.columns), notes
-    # Filled values sit near the median, so they would shrink the MAD of a gappy series to nothing.
+    # Imputed values lie near the median and would shrink a MAD, so we use the observed ones only.
     return panel, spreads(observed, scale, panel.columns), notes
 
 
@@ -71,20 +72,20 @@ def without_constant_series(panel: pd.DataFrame, notes: list[str]) -> pd.DataFra
 
 
 def _in_the_readers_words(warnings: list[str], earlier: list[str]) -> list[str]:
-    """Prefer the reader's warning of the same gap codes: it knows how the file was read."""
+    """Prefer the reader's warning about missing-value codes, whose advice suits the file."""
     readers = {without_advice(note): note for note in about(Topic.GAP_CODES, earlier)}
     return [readers.get(without_advice(note), note) for note in warnings]
 
 
 def _drop(panel: pd.DataFrame, how: str, notes: list[str]) -> pd.DataFrame:
-    """Drop the empty series and periods, and those with gaps if ``how`` asks for that."""
+    """Drop the empty series and periods, and the incomplete ones if ``how`` asks for that."""
     absent = np.isnan(panel.to_numpy())
     empty_periods = absent.all(axis=1)
 
     lost_series = absent.all(axis=0)
     reason = "with no values"
     if how == "drop_series":
-        # An empty period, such as a holiday, is not held against any series.
+        # An empty period, such as a holiday, does not make any series incomplete.
         lost_series |= absent[~empty_periods].any(axis=0)
         reason = "with missing values"
     if lost_series.any():
@@ -94,7 +95,7 @@ def _drop(panel: pd.DataFrame, how: str, notes: list[str]) -> pd.DataFrame:
     lost_periods = empty_periods
     reason = "with no values"
     if how == "drop":
-        # Nor is an empty series held against any period.
+        # Likewise, an empty series does not make any period incomplete.
         lost_periods = absent[:, ~lost_series].any(axis=1)
         reason = "with missing values"
     if lost_periods.any():
@@ -161,10 +162,15 @@ def _warn_of_extrapolation(observed: Array, imputed: Array, names: pd.Index) -> 
 
 
 def _em(Y: Array, kmax: int, partners: int | None, steps: int) -> tuple[Array, str]:
-    """Fill the gaps from a factor model. Return the filled panel, and a phrase for the note."""
+    """Impute by the EM algorithm for principal components, and describe that for the notes.
+
+    The algorithm alternates between fitting a factor model and imputing from it (chapter 9), as
+    McCracken and Ng (2016) do for FRED-MD. The robust scaling, the weights of the periods and the
+    use of MKTCR to choose the number of factors are ours.
+    """
     absent = np.isnan(Y)
 
-    # Work in MADs from the median, so that no series leads the fit by its units.
+    # Centre on the medians and divide by the MADs, so that the units of a series do not matter.
     centre = medians(Y)
     varies = ~constant_series(Y, Y - centre)
     scales = np.ones(Y.shape[1])
@@ -180,7 +186,7 @@ def _em(Y: Array, kmax: int, partners: int | None, steps: int) -> tuple[Array, s
 
 
 def _rank_for_em(X: Array, kmax: int, partners: int | None) -> int:
-    """Return MKTCR's count for a panel whose gaps stand at their series' medians."""
+    """Return MKTCR's count, with each missing value set to the median of its series."""
     procedure = Procedure.checked("MKTCR", demean="series", scale="none", c=DEFAULT_C, zero=False)
     kmax = max(1, min(kmax, procedure.largest_kmax(*X.shape)))
     spectra = procedure.spectra(X, partners)
@@ -189,9 +195,9 @@ def _rank_for_em(X: Array, kmax: int, partners: int | None) -> int:
 
 
 def _impute_until_converged(X: Array, absent: Mask, rank: int, steps: int) -> tuple[Array, bool]:
-    """Alternate between fitting ``rank`` factors and refilling the gaps from that fit.
+    """Alternate between fitting ``rank`` factors and imputing the missing values from that fit.
 
-    Return the filled panel, and whether the filled values stopped moving.
+    Return the imputed panel, and whether the imputed values converged.
     """
     X = X.copy()
     weight = period_weights(X, absent)
@@ -199,8 +205,8 @@ def _impute_until_converged(X: Array, absent: Mask, rank: int, steps: int) -> tu
     positions = np.flatnonzero(absent)
     rows, columns = np.unravel_index(positions, X.shape)
     for _ in range(steps):
-        # The fill moves little in a round, so one power step keeps up with the leading
-        # eigenvectors of the weighted covariance, at a fraction of the cost of finding them anew.
+        # The imputed values change little in each step. So one step of the power method is enough
+        # to update the eigenvectors of the weighted covariance, and much cheaper than a new fit.
         mean = weight**2 @ X / (weight @ weight)
         scores = X @ loadings - mean @ loadings
         loadings, _ = np.linalg.qr(X.T @ (scores * weight[:, None] ** 2))

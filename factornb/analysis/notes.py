@@ -9,19 +9,20 @@ from ..method.kendall import unit_rows
 from ..method.medians import medians
 from ..noting import Topic, quantity, warning
 
-# One series dominates if it holds more of the total variance than all the others together...
-DOMINANT_SHARE = 0.5
-CLEARLY_WIDER = 2  # ...and has this many times the median spread, since one of two must hold half
-DOMINANT_RATIO = 30  # a standard deviation this many times the median one dominates on its own
+# A series dominates if it meets both of the first two conditions, or the third.
+DOMINANT_SHARE = 0.5  # it has more than this share of the total variance
+CLEARLY_WIDER = 2  # its standard deviation is more than this many times the median one
+DOMINANT_RATIO = 30  # its standard deviation is more than this many times the median one
 
-# Von Neumann's ratio is near 2 for noise, and of order 1/T for a trend or a random walk.
-WALK_RATIO = 20  # over T: a random walk seldom has a larger ratio
-ALWAYS_SMOOTH = 0.05  # an autocorrelation above 0.975 counts as a level, however long the panel
-NEVER_SMOOTH = 0.5  # an autocorrelation below 0.75 does not, however short
-TRENDING_SHARE = 0.25  # a prepared panel may hold a few persistent series, such as interest spreads
+# Von Neumann's ratio is the mean squared change divided by the variance. It is near 2 for white
+# noise, and of order 1/T for a trend or a random walk. The thresholds are ours.
+WALK_RATIO = 20  # a random walk seldom has a ratio above this divided by T
+ALWAYS_SMOOTH = 0.05  # a lower ratio (autocorrelation over 0.975) suggests a trend for any T
+NEVER_SMOOTH = 0.5  # a higher ratio (autocorrelation under 0.75) never does
+TRENDING_SHARE = 0.25  # of the series; a few persistent ones, such as interest spreads, do no harm
 FEWEST_FOR_TRENDS = 12  # in fewer periods, noise often looks like a trend
 
-TIED_SHARE = 0.25  # of the series; a few dummies among many others make no factor
+TIED_SHARE = 0.25  # of the series; a few dummy variables among many others create no factor
 
 
 def panel_notes(panel: pd.DataFrame, scale: str) -> list[str]:
@@ -34,7 +35,7 @@ def panel_notes(panel: pd.DataFrame, scale: str) -> list[str]:
 
 
 def _dominance_warnings(panel: pd.DataFrame, varies: Mask, scale: str) -> list[str]:
-    """Warn if one series is so much wider than the rest that it may pass for a factor."""
+    """Warn if one series has so large a variance that it may be mistaken for a factor."""
     Y = panel.to_numpy()
     _, spread = unit_rows((Y - Y.mean(axis=0)).T)
     relative = spread / spread.max()  # ratios can be squared whatever the units
@@ -55,7 +56,7 @@ def _dominance_warnings(panel: pd.DataFrame, varies: Mask, scale: str) -> list[s
 
 
 def single_series_warnings(panel: pd.DataFrame, loadings: Array, scale: str) -> list[str]:
-    """Warn of factors that are mostly one series, because that series is wider than the rest."""
+    """Warn of factors that are mostly one series, whose variance is larger than the rest."""
     Y = panel.to_numpy()
     _, spread = unit_rows((Y - Y.mean(axis=0)).T)
     wide = spread > CLEARLY_WIDER * np.median(spread)
@@ -78,7 +79,7 @@ def _remedy_for_dominance(scale: str) -> str:
 
 
 def trend_warnings(panel: pd.DataFrame) -> list[str]:
-    """Warn if many series look like levels. Gaps are allowed, but every series needs a value."""
+    """Warn if many series look like trending levels. Each needs at least one observed value."""
     if len(panel) < FEWEST_FOR_TRENDS:
         return []
     Y = panel.to_numpy()
@@ -111,15 +112,15 @@ def _smooth_series(Y: Array) -> Mask:
     # A change counts only if both of its ends were observed.
     known = seen[1:] & seen[:-1]
     squared_changes = (np.diff(directions, axis=0) ** 2 * known).sum(axis=0)
-    # The number of changes is on the right, since it can be zero.
+    # Multiply by the number of changes instead of dividing by it, since it can be zero.
     return squared_changes * inverse_variance < known.sum(axis=0) * limit
 
 
 def tie_notes(panel: pd.DataFrame) -> list[str]:
     """Point out series that are mostly ties, with a warning if there are many.
 
-    Such series relate to a factor by a curve and not by a line, and the curve can pass for a second
-    factor. If they are mostly zeros, the clipping can also erase what they have in common.
+    Such a series depends on a factor in a nonlinear way, and the nonlinearity can be mistaken for a
+    second factor. If the series are mostly zeros, clipping can also erase what they have in common.
     """
     Y = panel.to_numpy()
     # A value that fills more than half of a series is its median.
@@ -143,7 +144,7 @@ def tie_notes(panel: pd.DataFrame) -> list[str]:
 def count_notes(
     counts: dict[str, int], spectra: dict[str, Array], criteria: pd.DataFrame
 ) -> list[str]:
-    """Point out spectra that end early, and counts that need care: doubtful, zero or at kmax."""
+    """Point out matrices of low rank, and counts that are doubtful, zero or equal to kmax."""
     kmax = len(criteria) - 1  # criteria has a row for each count from 0 to kmax
     notes = _rank_notes(spectra, kmax)
     if "filtered" in spectra:

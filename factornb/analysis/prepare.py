@@ -14,9 +14,9 @@ from ..reading.frames.validate import as_panel, check_order, dates_of
 from ..reading.stage5_finish.series_frequencies import slower_series
 
 TRANSFORMS = ("none", "diff", "logdiff")
-# A step this many times the usual one lies halfway to skipping a period.
+# An interval between dates that is this many times the usual one means that a period is skipped.
 SKIPPING_STEP = 1.5
-# In days. Markets close for up to eleven, at the Chinese New Year and in Japan's Golden Week.
+# Markets close for up to eleven days, at the Chinese New Year and in Japan's Golden Week.
 LONGEST_CLOSURE = 11.5
 
 
@@ -99,7 +99,7 @@ def _warn_of_missing_periods(index: pd.Index, notes: list[str]) -> None:
     if not steps.any():
         return
 
-    # The lower quartile is still a single period where half of the steps skip some.
+    # The lower quartile of the intervals is one period, even if half of them skip some periods.
     usual = np.quantile(steps[steps > 0], 0.25, method="lower")
     longest = SKIPPING_STEP * usual
     if dates is not None and _may_pause(dates):
@@ -145,7 +145,8 @@ def _without_slower(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if has_changes.all() or not has_changes.any():
         return panel
 
-    # A series that merely lacks many values stays: the rest do not come at regular intervals.
+    # Keep a series that merely has many missing values. Only regular intervals show a lower
+    # frequency.
     suspects = np.flatnonzero(~has_changes)
     slow, described = slower_series(panel.iloc[:, suspects], dates_of(panel.index))
     if not slow.any():

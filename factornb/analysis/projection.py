@@ -12,16 +12,16 @@ from ..method.kendall import unit_rows
 from ..method.medians import medians
 from ..method.scores import Model, median_sizes, share_matrix
 
-OTHER_SCALE = 10  # values this many times larger or smaller suggest other units...
-FEW_PERIODS = 5  # ...but so few periods may all belong to one crisis,
-OTHER_SCALE_OF_FEW = 50  # and must differ by more
+OTHER_SCALE = 10  # new values that are this many times larger or smaller suggest other units
+FEW_PERIODS = 5  # fewer periods than this might all belong to one crisis
+OTHER_SCALE_OF_FEW = 50  # so for them we use this larger ratio
 
 
 @dataclass(frozen=True, eq=False)
 class Observed:
     """A description of the fitted panel that leaves out its imputed values.
 
-    Those have no errors of their own, so they would make the factors seem to predict too well.
+    Imputed values contain no error term, so they would make the factors seem to predict too well.
 
     Attributes
     ----------
@@ -75,16 +75,16 @@ class Preparation(OldNames):
     ----------
     series : Index
         Every series that the panel had, with those that the fit dropped.
-    unit, centre : ndarray
-        What each kept series was divided by, and what was then taken from it.
+    scales, centre : ndarray
+        What each kept series was divided by, and what was then subtracted from it.
     period_means : bool
-        Whether each period's mean was taken away too.
+        Whether each period's mean was subtracted too.
     lengths : ndarray
         The length of each scaled and centred period.
-    filled : dict
-        For each period whose missing values were imputed: its fingerprint, and its row in the fit.
+    imputed : dict
+        Maps the hash of each period that had missing values to its row in the fit.
     observed : Observed or None
-        What the observed values say by themselves. A fit saved by version 0.3 lacks this.
+        Statistics of the observed values alone. A fit saved by version 0.3 lacks this.
     """
 
     series: pd.Index
@@ -97,15 +97,15 @@ class Preparation(OldNames):
 
 
 def fingerprints(panel: pd.DataFrame) -> list[int]:
-    """Return one number for each period, which depends on its values alone."""
-    # NaN has many bit patterns, and no panel holds an infinity.
+    """Return a hash of each period's values, by which a fitted period can be recognised later."""
+    # NaN has many bit patterns, so we replace it by infinity, which no panel may contain.
     return pd.util.hash_pandas_object(panel.fillna(np.inf), index=False).tolist()
 
 
 def before_imputation(given: pd.DataFrame, completed: pd.DataFrame) -> pd.DataFrame:
     """Return the periods and series of a completed panel, with the values that were given."""
     if not given.columns.equals(completed.columns):
-        if not given.columns.is_unique:  # there is no telling which were kept
+        if not given.columns.is_unique:  # with repeated names, we cannot tell which were kept
             return completed
         given = given[completed.columns]
     return given.dropna(how="all")

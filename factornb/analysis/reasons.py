@@ -1,6 +1,6 @@
 """The sentences of a recommendation: its doubts, its evidence, and how to use it.
 
-An answer is firm when it has drawn no warning and ``doubts`` finds nothing to say.
+An answer is firm if there is no warning about the data and ``doubts`` returns an empty list.
 """
 
 from ..checks import Array
@@ -8,7 +8,7 @@ from ..method.cross_validation import NEXT_TO_NOTHING, fewest_useful
 from ..method.step_rule import SMALL, Criterion, Step
 from ..noting import Note, Topic, joined, quantity
 
-NEARLY_BEST = 0.95  # a firm count predicts at least this much of what the best number does
+NEARLY_BEST = 0.95  # a firm count reaches at least this share of the best R-squared
 GRADUAL = 3  # with this many useful factors past the count, the eigenvalues decline gradually
 CAVEAT = Note(
     "This rule is factornb's own heuristic, and has no theorem behind it. The paper's MKER and "
@@ -55,7 +55,7 @@ def doubts(step: Step, r2: Array, shape: tuple[int, int]) -> list[str]:
 
 
 def _another_number_predicts_better(count: int, r2: Array) -> str | None:
-    """Weak factors beside a dominant one make no step, but they do help to predict."""
+    """Return a doubt if some other number of factors predicts clearly better than the count."""
     useful = fewest_useful(r2)
     if count == useful or count >= len(r2):
         return None
@@ -153,7 +153,7 @@ _WHERE_THE_COUNT_COMES_FROM = {
 
 
 def evidence(step: Step, r2: Array) -> list[str]:
-    """Say where the count comes from, and what speaks for it."""
+    """Say which criterion decided the count, and what else supports it."""
     said = [_WHERE_THE_COUNT_COMES_FROM[step.criterion].format(count=step.count)]
     if step.hidden:
         said.append(

@@ -24,16 +24,16 @@ from .suspects import series_warnings
 USUAL_KMAX = 10
 MUCH_MISSING = 0.25  # with a larger share of missing values, no answer is firm
 
-# Two short cuts keep the paper's rules from taking most of the time.
-LONG = 2000  # past this many periods, Kendall's matrix pairs each with a few others...
+# Two short cuts keep the paper's estimators from taking most of the time.
+LONG = 2000  # with more periods than this, each is paired with only PARTNERS others
 PARTNERS = 20
-LARGE = 500_000  # ...and past this many cells, the imputation stops early
+LARGE = 500_000  # with more values than this, the EM algorithm stops after LARGE_EM_STEPS
 LARGE_EM_STEPS = 25
 
 
 @dataclass(frozen=True)
 class Counted:
-    """A standardised, imputed panel and its step."""
+    """A standardised and imputed panel, the mask of its observed values, and its count."""
 
     panel: Array
     seen: Mask
@@ -114,7 +114,7 @@ def usable(Y: Any) -> tuple[pd.DataFrame, list[str]]:
 
 
 def standardise_and_count(panel: pd.DataFrame, kmax: int | None) -> Counted:
-    """Standardise a usable panel, impute its missing values and find its step."""
+    """Standardise a panel from ``usable``, impute its missing values and count its factors."""
     largest = _checked_kmax(panel, kmax)
     X = standardise_robustly(panel.to_numpy())
     seen = ~np.isnan(X)
@@ -163,7 +163,7 @@ def _notes_on_the_data(panel: pd.DataFrame) -> list[str]:
 
 
 def paper_options(panel: pd.DataFrame, kmax: int) -> dict[str, Any]:
-    """Return the arguments of ``estimate`` that put the paper's rules beside a recommendation."""
+    """Return the arguments of ``estimate`` with which a recommendation runs MKER and MKTCR."""
     return {
         "kmax": min(kmax, _largest_kmax(panel)),
         "scale": "robust",

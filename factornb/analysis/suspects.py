@@ -1,4 +1,4 @@
-"""Series that are not what they seem: stale prices, copies, a slower calendar, one value."""
+"""Warnings about suspect series: stale prices, copies, a lower frequency, or a single value."""
 
 import numpy as np
 import pandas as pd
@@ -12,19 +12,21 @@ from ..reading.stage5_finish.series_frequencies import slower_series
 
 MOST_NAMED = 10  # series in one list; the rest are counted
 MOST_GROUPS_NAMED = 5
-SHORTEST_REST = 8  # periods; shorter rests are common in any rounded series
-RESTS_IN_A_PANEL = 10  # a rest matters once it lasts a tenth of the panel
-FALSE_ALARMS = 0.01  # rests so long that a whole panel may be expected to hold by chance
-FEWEST_MOVES = 6  # series that move less often can share their shape by chance
-SAME_FINGERPRINT = 1e-9  # room for the rounding error of a change of units
-SAME_SHAPE = 1e-6  # the same in a single period, where a tiny step magnifies that error
+# A series is stale if it keeps one value for a long run of periods.
+SHORTEST_REST = 8  # periods; shorter runs are common in any rounded series
+RESTS_IN_A_PANEL = 10  # the run must also last at least a tenth of the panel
+FALSE_ALARMS = 0.01  # and the panel must be expected to have fewer such runs than this by chance
+# These are for finding series that are copies of one another.
+FEWEST_MOVES = 6  # series that change less often than this can match by chance
+SAME_FINGERPRINT = 1e-9  # allows for the rounding error of a change of units
+SAME_SHAPE = 1e-6  # the same for a single period, where a tiny change magnifies that error
 
 
 def series_warnings(panel: pd.DataFrame) -> list[str]:
-    """Warn of series that are stale, copied, slower than the rest, or hold one value or codes.
+    """Warn of series that are stale, copied, of lower frequency, or have only one value.
 
-    A matrix of correlations, a repeated date and a name in two spellings bring a warning too.
-    ``panel`` holds floats, and may have gaps.
+    There are also warnings for codes such as -999, a matrix of correlations, a repeated date and a
+    name in two spellings. ``panel`` holds floats, and may have missing values.
     """
     return [
         *matrix_warnings(panel.to_numpy()),
@@ -39,7 +41,7 @@ def series_warnings(panel: pd.DataFrame) -> list[str]:
 
 
 def single_valued(Y: Array) -> Mask:
-    """Mark the series that hold one value, once or over and over, and otherwise gaps."""
+    """Mark the series that have missing values and only one distinct observed value."""
     one_value = np.fmin.reduce(Y, axis=0) == np.fmax.reduce(Y, axis=0)
     return one_value & np.isnan(Y).any(axis=0)
 
@@ -96,7 +98,7 @@ def _warn_of_stale_series(panel: pd.DataFrame) -> list[str]:
 
 
 def _stale(Y: Array) -> Mask:
-    """Mark the series that rest for a tenth of the panel, and longer than chance explains."""
+    """Mark the series that keep one value for a tenth of the panel, and too long for chance."""
     still = Y[1:] == Y[:-1]
     steps = len(still)
     long_rest = max(SHORTEST_REST, steps / RESTS_IN_A_PANEL)
@@ -107,8 +109,8 @@ def _stale(Y: Array) -> Mask:
     stale = np.zeros(Y.shape[1], dtype=bool)
     for j in np.flatnonzero(candidates):
         rest = _longest_run(still[:, j])
-        # A yes/no item often stands still, so judge the rest by how the series behaves elsewhere.
-        # Its steps need not be independent, so only half are counted: that errs towards silence.
+        # A yes-or-no item often repeats its value, so compare the run with the rest of the series.
+        # Successive repeats need not be independent, so we count only half, and warn less often.
         share_elsewhere = (still_steps[j] - rest) / (steps - rest)
         expected_by_chance = still.size * share_elsewhere ** (rest / 2)
         stale[j] = rest >= long_rest and expected_by_chance < FALSE_ALARMS
@@ -158,15 +160,16 @@ def _copies(Y: Array) -> list[list[int]]:
 
 
 def _shapes(Y: Array) -> Array:
-    """Return each step as a share of itself and the step before, which is from -1 to 1.
+    """Return each change divided by the sum of its own size and that of the previous change.
 
-    Taking steps removes a series' level, and the division removes its units.
+    The result lies between -1 and 1. Differencing removes a series' level, and dividing removes its
+    units.
     """
     with np.errstate(all="ignore"):
         steps = np.diff(Y, axis=0)
         sizes = np.abs(steps)
         shapes = steps[1:] / (sizes[1:] + sizes[:-1])
-    shapes[~np.isfinite(shapes)] = 0  # beside a gap, or where the series stands still
+    shapes[~np.isfinite(shapes)] = 0  # next to a missing value, or where nothing changes
     return shapes
 
 

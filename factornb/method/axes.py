@@ -4,16 +4,17 @@ import numpy as np
 
 from ..checks import Array
 
-LARGE = 400  # up to this many periods or series, the exact axes cost next to nothing
-SPARE = 10  # extra axes carried through the iteration, which hasten the wanted ones
+LARGE = 400  # up to this many periods or series, the exact axes are quick to compute
+SPARE = 10  # iterating on this many extra axes makes the wanted ones converge sooner
 ROUNDS = 8
 
 
 def leading_axes(X: Array, count: int) -> Array:
-    """Return the first ``count`` right singular vectors of X, as columns.
+    """Return the first ``count`` principal axes of X, its right singular vectors, as columns.
 
-    A large panel gets them by subspace iteration. An axis that stands clear of the noise is then
-    exact to many digits, and one inside the noise is some other direction of the noise.
+    A large panel gets them by subspace iteration, that is, by repeatedly multiplying a set of
+    orthonormal vectors by X'X. An axis whose eigenvalue is well above the noise is then accurate to
+    many digits. The later axes are only approximate, but they describe noise in any case.
     """
     T, N = X.shape
     if min(T, LARGE) >= N:
@@ -22,7 +23,8 @@ def leading_axes(X: Array, count: int) -> Array:
         scores = np.linalg.eigh(X @ X.T)[1][:, ::-1][:, :count]
         return np.linalg.qr(X.T @ scores)[0]
 
-    # Starting from mixtures of periods makes the result blind to the series' order and signs.
+    # Starting from random combinations of the periods makes the result independent of the order and
+    # signs of the series.
     scores = np.random.default_rng(0).standard_normal((T, count + SPARE))
     for _ in range(ROUNDS):
         axes = np.linalg.qr(X.T @ scores)[0]

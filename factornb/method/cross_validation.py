@@ -1,4 +1,8 @@
-"""How well each number of factors predicts values that were held out, and how many are useful."""
+"""The cross-validated R-squared of each number of factors, and the useful number.
+
+This is the third stage of ``recommend``, which chapter 13 explains. The formula for the error of a
+prediction that leaves one value out is standard. The thresholds are ours.
+"""
 
 import numpy as np
 
@@ -6,29 +10,31 @@ from ..checks import Array, Mask
 from .axes import leading_axes
 
 FOLDS = 5
-PAST_KMAX = 5  # the fit is followed this much further than the count, to see it level off
-# A series' leverage is the weight of its own value in its fit. Near 1, the series is a factor by
-# itself, the others say nothing of it, and predictions from them blow up.
+PAST_KMAX = 5  # we try this many factors beyond kmax, to see whether the R-squared levels off
+# A series' leverage is the weight of its own value in its fitted value. If it is near 1, the other
+# series say almost nothing about that series, and predictions from them are unstable.
 MOST_LEVERAGE = 0.9
-WORST_R2 = -1.0  # twice the error of predicting zero; anything worse is such a blow-up too
-# Among fewer series than this, least squares is so unsteady that real factors seem not to help.
+WORST_R2 = -1.0  # a lower R-squared is also a sign of unstable predictions
+# With fewer series than this, least squares is too noisy, so we use ridge regression.
 FEW_SERIES = 20
-LEAST_PENALTY = 1e-9  # lets through a period that has fewer values than there are factors
-ABOUT_AS_WELL = 0.99  # of the best share; chosen on real panels with an agreed count
-NEXT_TO_NOTHING = 0.005  # chance alone gives a best share this large
-LAST_FEW = 3  # the fit is still rising if it needs one of the last few numbers that were tried
+LEAST_PENALTY = 1e-9  # keeps the regression solvable if a period has fewer values than factors
+ABOUT_AS_WELL = 0.99  # of the best R-squared; we chose it on real panels
+NEXT_TO_NOTHING = 0.005  # an R-squared this small can arise by chance
+LAST_FEW = 3  # the curve is still rising if the useful number is among the last few tried
 
 
 def cross_validated_r2(X: Array, seen: Mask, kmax: int) -> Array:
-    """Return the share of an evened, filled panel that 0, 1, 2, ... factors predict.
+    """Return the cross-validated R-squared of 0, 1, 2, ... factors in a standardised panel.
 
-    The loadings come from four fifths of the periods. In the other fifth each value that was
-    ``seen`` is predicted from the others of its period. The curve ends early where the panel has
-    too few series for that.
+    X has been imputed, and ``seen`` marks its observed values. The loadings are fitted to four
+    fifths of the periods. In the other fifth, each observed value is predicted from the other
+    values of its period. The curve ends early if the panel has too few series for stable
+    predictions.
     """
     T, N = X.shape
     folds = np.array_split(np.arange(T), min(FOLDS, T))
-    # The panel is centred, so all the training periods' axes together would give the rest away.
+    # In a centred panel the test periods sum to minus the training periods. Using every axis of the
+    # training periods would therefore leak information about the test periods.
     most = min(kmax + PAST_KMAX, N - 1, T - len(folds[0]) - 1)
     errors = np.zeros(most + 1)
     too_many = np.zeros(most + 1, dtype=bool)
@@ -48,10 +54,10 @@ def cross_validated_r2(X: Array, seen: Mask, kmax: int) -> Array:
 
 
 def ridge_penalties(X: Array, axes: Array) -> Array:
-    """Return the penalty on each axis' score: next to none, unless there are few series.
+    """Return the ridge penalty for each axis, which is negligible unless there are few series.
 
-    Among few series, each score is shrunk to the share of its eigenvalue that is not noise. The
-    noise is taken to be the mean of the later eigenvalues.
+    With few series it is ``noise / (eigenvalue - noise)``, where the noise is the mean of the later
+    eigenvalues. That shrinks a score by the share of its eigenvalue that is noise.
     """
     N, count = axes.shape
     if N >= FEW_SERIES:
@@ -65,8 +71,9 @@ def ridge_penalties(X: Array, axes: Array) -> Array:
 def prediction_errors(X: Array, seen: Mask, axes: Array, penalties: Array) -> Array:
     """Return the squared error of predicting X from the first 0, 1, 2, ... of these axes.
 
-    Regress a period's values on the axes. The error in predicting one of them from the others is
-    its residual over 1 - leverage, so no regression has to be redone without it.
+    If a period x is regressed on the axes, with the hat matrix H, then the error in predicting x_i
+    from the other values is ``(x_i - (H x)_i) / (1 - H_ii)``. This is equation 13.1 of the book,
+    and it saves us from repeating the regression for each series.
     """
     X = X * seen
     mixtures = _orthonormal_mixtures(axes, seen, penalties)
@@ -78,17 +85,17 @@ def prediction_errors(X: Array, seen: Mask, axes: Array, penalties: Array) -> Ar
         scores = np.einsum("ti,ti->t", X, axis)
         residuals -= scores[:, None] * axis
         leverage += axis**2
-        # Where gaps leave too few others to go by, predict zero.
+        # If too few of a period's other values were observed, we predict zero.
         error = np.divide(residuals, 1 - leverage, out=X.copy(), where=leverage <= MOST_LEVERAGE)
         errors.append(np.vdot(error, error).item())
     return np.array(errors)
 
 
 def _orthonormal_mixtures(axes: Array, seen: Mask, penalties: Array) -> Array:
-    """Return, for each period, how to mix the axes so that they are orthonormal on its values.
+    """Return combinations of the axes that are orthonormal on each period's observed series.
 
-    This is Gram and Schmidt's process by way of Cholesky's factor: mixture k uses the first k axes
-    alone. With no gaps and no penalties the result is the identity; a penalty shortens its axis.
+    This is the Gram-Schmidt process, computed by a Cholesky factorisation, so combination k uses
+    only the first k axes. With no missing values and no penalties, the result is the identity.
     """
     N, count = axes.shape
     products = (axes[:, :, None] * axes[:, None, :]).reshape(N, count * count)
@@ -97,7 +104,7 @@ def _orthonormal_mixtures(axes: Array, seen: Mask, penalties: Array) -> Array:
 
 
 def fewest_useful(r2: Array) -> int:
-    """Return the fewest factors that predict about as well as any number.
+    """Return the smallest number of factors that reaches 99% of the best R-squared.
 
     >>> fewest_useful(np.array([0.0, 0.30, 0.398, 0.40, 0.38]))
     2

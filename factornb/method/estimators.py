@@ -12,21 +12,22 @@ from .filtering import filter_errors
 from .kendall import PairSum, descending
 from .scaling import DEMEANS, SCALES, demean_panel
 
-NEGLIGIBLE = 1e-12  # relative size below which a Laplacian eigenvalue is rounding error
+NEGLIGIBLE = 1e-12  # an eigenvalue below this share of the largest is rounding error
 DEFAULT_C = 0.001  # in the shift c / sqrt(m): small enough to reproduce the paper's tables
-ROBUST_MOCK = 2  # over ln m, the mock eigenvalue of a matrix whose trace is 1
+ROBUST_MOCK = 2  # the paper's mock eigenvalue for Kendall's matrix is this divided by ln m
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """A way to get min(N, T) descending eigenvalues from a panel and ``partners``.
+    """A matrix, as a function that returns its min(N, T) largest eigenvalues for a panel.
 
-    Only the sums over pairs of whole periods use ``partners``.
+    The function also takes ``partners``, which only Kendall's and Huber's matrices use.
     """
 
     title: str
     spectrum: Callable[[Array, int | None], Array]
-    # Robust matrices ignore location, have a trace near 1 and take the shift c / sqrt(m).
+    # A robust matrix does not depend on the series' means, and its trace is about 1. Its
+    # eigenvalues are shifted by c / sqrt(m).
     robust: bool = True
 
 
@@ -129,7 +130,7 @@ def method_names(methods: Any) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Procedure:
-    """The checked choices that lead from a complete panel to counts."""
+    """A user's choice of estimators and preparation, once it has been validated."""
 
     methods: tuple[str, ...]
     demean: str
@@ -186,7 +187,8 @@ class Procedure:
         found = {}
         Y = demean_panel(Y, series=False, periods=self.demean == "both")
         for name in dict.fromkeys(ESTIMATORS[method][0] for method in self.methods):
-            # A robust matrix ignores column means, and an outlier makes removing them cost digits.
+            # A robust matrix does not need the series' means removed. Subtracting a mean that an
+            # outlier has inflated would only lose digits.
             series = self.demean != "none" and not MATRICES[name].robust
             panel = demean_panel(Y, series=series, periods=False)
             found[name] = MATRICES[name].spectrum(panel, partners), panel
@@ -195,7 +197,7 @@ class Procedure:
     def verdicts(
         self, spectra: dict[str, tuple[Array, Array]], kmax: int
     ) -> Iterable[tuple[str, rules.Verdict]]:
-        """Apply each method's rule. A spectrum with at most kmax non-zero values gets its rank."""
+        """Apply each method's rule. If a matrix has a rank of at most kmax, that is the count."""
         for method in self.methods:
             name, rule = ESTIMATORS[method]
             values, panel = spectra[name]
@@ -206,9 +208,15 @@ class Procedure:
             yield method, verdict
 
     def _evidence(self, matrix: Matrix, values: Array, kmax: int, panel: Array) -> rules.Evidence:
-        """Shift a robust matrix's eigenvalues, and add the mock one that lets a rule answer 0."""
+        """Prepare the inputs of a rule, as in section 3 of the paper and in chapter 4.
+
+        A robust matrix's eigenvalues are shifted by ``c / sqrt(m)``. A ratio rule can answer 0 only
+        if a mock eigenvalue is put before the first. That is ``2 / ln m`` for a robust matrix, and
+        the trace divided by ``ln m`` for the covariance matrix.
+        """
         m = len(values)
-        # The mock eigenvalue shrinks as 1 / ln m: faster than a factor's, slower than the noise.
+        # As the panel grows, the mock eigenvalue tends to zero more slowly than those of the
+        # errors, while those of the factors do not tend to zero at all.
         if matrix.robust:
             values = values + self.c / np.sqrt(m)
             mock = ROBUST_MOCK / np.log(m)

@@ -1,8 +1,9 @@
-"""The filter behind the experimental FKTCR, and a second opinion in ``recommend``. No theory.
+"""Filtering out the correlation of the errors, for FKTCR (chapter 10) and ``recommend``.
 
-Correlated errors have large eigenvalues of their own, which ratio rules mistake for factors.
-Such errors resemble their own past and a few other series, while a factor reaches every series.
-Subtracting the past and those neighbours therefore removes much error and little factor.
+The method is ours, and has no theory. Correlated errors create large eigenvalues, which ratio rules
+mistake for factors. Such an error is correlated with its own past and with a few other series, its
+neighbours, whereas a factor affects every series. So subtracting the past and the neighbours
+removes much of the errors and little of the factors.
 """
 
 import numpy as np
@@ -13,15 +14,17 @@ from .kendall import unit_rows
 from .matrices import check_width, gram_eigenvalues
 from .medians import medians
 
-BAND = 2.0  # a series may be this many times wider or narrower than the median series
-CLIP = 4.5  # in median absolute cells of the row: three standard deviations under normality
-DEPTH = 8  # most components removed to see the errors; tying it to kmax fails at both extremes
-WEAKEST = 0.2  # in a long panel, smaller correlations are significant but mostly left-over factor
+BAND = 2.0  # FKTCR lets a series' scale differ from the median one by up to this factor
+CLIP = 4.5  # times a period's median absolute value; 3 standard deviations for normal data
+# The most principal components that are removed to estimate the errors. Tying this to kmax works
+# badly for both small and large kmax.
+DEPTH = 8
+WEAKEST = 0.2  # smaller residual correlations are ignored, as they mostly come from factors
 ROUNDING = 1e-10  # a share this small is rounding error
 
 
 def filter_errors(Y: Array) -> Array:
-    """Return the panel with extreme cells clipped and most of its errors' correlation removed."""
+    """Return the panel with outliers clipped, and most of its errors' correlation removed."""
     check_width(Y, "FKTCR")
     varies = np.ptp(Y, axis=0) > 0
     X = Y[:, varies]
@@ -35,10 +38,11 @@ def filter_errors(Y: Array) -> Array:
 
 
 def _standardise_loosely(X: Array, centred: bool) -> Array:
-    """Centre the series, pull in extreme units and clip cells that stand out in their row."""
+    """Centre the series, limit the differences in their scales, and clip outlying values."""
     X = X - np.median(X, axis=0)
     if centred:
-        # Removing a row's mean spread its wildest cell over the row. The median undoes that.
+        # Removing a period's mean has spread any outlier over the whole period. Subtracting the
+        # period's median undoes that.
         X -= np.median(X, axis=1, keepdims=True)
         X -= np.median(X, axis=0)
     width = typical_size(X / typical_size(X, axis=1), axis=0)[0]
@@ -49,14 +53,17 @@ def _standardise_loosely(X: Array, centred: bool) -> Array:
     limit = CLIP * typical_size(X, axis=1)
     X = np.clip(X, -limit, limit)
     if centred:
-        # The rows' medians would otherwise count as a factor, with loadings 1 / unit.
+        # Otherwise the periods' medians would count as a factor, with loadings 1 / scales.
         level = unit_rows(1 / scales[None])[0]
         X -= X @ level.T @ level
     return X - np.average(X, axis=0, weights=_row_weights(X))
 
 
 def subtract_past(X: Array) -> Array:
-    """Remove the AR(1) dependence that the residuals of all series share."""
+    """Return ``x_t - rho x_{t-1}``, where rho is the autocorrelation of the pooled residuals.
+
+    This removes AR(1) dependence from the errors, and does not change the number of factors.
+    """
     shortened = _shrink_extreme_periods(X)
     axes = leading_axes(shortened, _depth(X))
     residuals = shortened - shortened @ axes @ axes.T
@@ -69,10 +76,10 @@ def subtract_past(X: Array) -> Array:
 
 
 def subtract_neighbours(X: Array, *, either_sign: bool = False) -> Array:
-    """Subtract from each series a weighted mean of those whose residuals move with its own.
+    """Subtract from each series a weighted mean of those whose residuals are correlated with it.
 
-    With ``either_sign`` a series that moves against it is a neighbour too, with a negative weight.
-    Then it makes no difference which way up each series is recorded.
+    Only positive correlations are used, unless ``either_sign`` is true. In that case the result
+    does not depend on the sign with which each series was recorded.
     """
     T, N = X.shape
     links = _residual_correlations(X)
@@ -80,15 +87,15 @@ def subtract_neighbours(X: Array, *, either_sign: bool = False) -> Array:
     strengths = np.abs(links) if either_sign else links
     chance = np.sqrt(np.log(N) / T)  # about the largest of N correlations of pure noise
     links[strengths <= max(WEAKEST, chance)] = 0.0
-    # The 1 keeps a few chance links from changing a series much.
+    # Adding 1 to the divisor keeps a few chance correlations from changing a series much.
     return X - X @ (links / (1 + np.abs(links).sum(axis=0)))
 
 
 def _residual_correlations(X: Array) -> Array:
-    """Return the series' correlations, averaged over the removal of 0, 1, 2, ... components.
+    """Return the correlations of the residuals, averaged over fits of 0, 1, 2, ... components.
 
-    Removing too few leaves factors in the residuals, and removing too many takes the errors'
-    structure out. The average needs no first guess at the count.
+    A fit with too few components leaves factors in the residuals, and one with too many removes the
+    errors' own correlation. Averaging saves us from guessing the number of factors first.
     """
     shortened = _shrink_extreme_periods(X)
     axes = leading_axes(shortened, _depth(X))
@@ -122,6 +129,6 @@ def typical_size(X: Array, axis: int) -> Array:
 
 
 def _row_weights(X: Array) -> Array:
-    """Return weights that shorten every long row to the median length, against heavy tails."""
+    """Return weights that shrink each period that is longer than the median one to that length."""
     length = unit_rows(X)[1]
     return 1 / np.maximum(length, np.median(length[length > 0]) if length.any() else 1.0)

@@ -17,8 +17,9 @@ SETTLING = 6  # the last steps, in which the threshold stays at the noise edge
 def regularised_pca(Y: Array, most: int) -> Array:
     """Return a panel in its own units, with each NaN imputed from up to ``most`` factors.
 
-    This is ``missing="regularised"``. It runs ``iterative_pca`` on a version of the panel in which
-    neither the units of a series, nor an outlying value, nor an extreme period can lead the fit.
+    This is ``missing="regularised"`` (chapter 9). It runs ``iterative_pca`` after a robust
+    preparation of our own, so that the fit is not dominated by the units of a series, by an
+    outlying value or by an extreme period.
     """
     absent = np.isnan(Y)
     centre = medians(Y)

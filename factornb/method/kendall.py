@@ -16,27 +16,32 @@ from ..checks import Array, as_array, whole
 
 TILE = 200  # rows of W at a time: a tile stays in the processor's cache
 STRIP = 48  # rows of a triangular tile in one product
-CLOSE = 1e-4  # below this share of |x|^2, a squared distance has lost too many digits
+CLOSE = 1e-4  # a squared distance below this share of |x|^2 has lost too many digits
 TINY = 1e-250  # below this, a squared distance has underflowed or its weight may overflow
-CHUNK = 2_000_000  # most numbers held at once as exact differences
-BAND = 64  # rows at a time when each meets only its partners
+CHUNK = 2_000_000  # the most numbers that are held in memory at once as exact differences
+BAND = 64  # the number of rows in a tile when ``partners`` is given
 SAFE_EXPONENT = 200  # between 2**-200 and 2**200, squares and their sums stay well in range
-CENTRE_SAMPLE = 11  # the median of about this many rows lies inside the bulk
+CENTRE_SAMPLE = 11  # the median of about this many rows is not affected by a few outliers
 
 Rows = NDArray[np.intp]  # row numbers
 
 
 def kendall_matrix(Y: Any, *, partners: int | None = None) -> Array:
-    """Return the sample multivariate Kendall's tau matrix (the paper's equation 3.2).
+    """Return the sample multivariate Kendall's tau matrix.
+
+    It is the mean of ``d d' / |d|^2`` over the differences ``d = y_s - y_t`` of all pairs of
+    periods. This is equation 3.2 of the paper, which credits Choi and Marden (1998). Chapter 2
+    explains it, and chapter 11 derives the fast computation.
 
     Parameters
     ----------
     Y : array or DataFrame
         T periods by N series. A pair of equal rows contributes zero.
     partners : int, optional
-        For long panels. Shuffle the periods, always in the same way, and pair each with only
-        the next ``partners`` around the circle. Time then grows as T, not T^2, and the
-        expectation is unchanged. 20 is enough for T in the thousands. The default is all pairs.
+        For long panels. Shuffle the periods, always in the same way, arrange them in a circle,
+        and pair each with only the next ``partners``. This is the incomplete U-statistic of
+        Dümbgen and Nordhausen (2024). It has the same expectation, and its cost grows as T
+        instead of T^2. For T in the thousands, 20 is enough. The default is to use all pairs.
 
     Returns
     -------
@@ -101,8 +106,8 @@ def _view(space: Array, shape: tuple[int, ...]) -> Array:
 
 def _workspace(*sizes: int) -> list[Array]:
     """Return flat arrays of these sizes, all cut from one allocation."""
-    # Several allocations would each be handed back to the system on return, and faulting them in
-    # again costs a third of the time at N = T = 200.
+    # Separate arrays would each be returned to the operating system after every call. Obtaining
+    # that memory again takes a third of the running time at N = T = 200.
     memory = np.empty(sum(sizes))
     pieces = []
     for size in sizes:
@@ -139,7 +144,10 @@ def _triangular_product(upper: Array, Z: Array, out: Array) -> None:
 
 @lru_cache(maxsize=8)
 def _barred(height: int, width: int, reach: int) -> Array:
-    """Return 0 where a column is 1 to ``reach`` places after its row, and infinity elsewhere."""
+    """Return a mask to add to a tile's squared distances, so that unwanted pairs get no weight.
+
+    It is 0 where a column is 1 to ``reach`` places after its row, and infinity elsewhere.
+    """
     ahead = np.arange(width) - np.arange(height)[:, None]
     return np.where((ahead >= 1) & (ahead <= reach), 0.0, np.inf)
 
@@ -150,7 +158,7 @@ class _Tile(NamedTuple):
     rows: slice
     columns: slice
     squares: Array  # squared distances; infinity for a pair that gets no weight here
-    close: tuple[Rows, Rows] | None  # the pairs whose distances cancelled, if there are any
+    close: tuple[Rows, Rows] | None  # any pairs whose distances were lost to cancellation
 
 
 class PairSum:
@@ -197,7 +205,8 @@ class PairSum:
         centred, self._pulled, self._spare, self._tile = _workspace(
             Y.size, coordinates, coordinates, tile
         )
-        # Any centre gives the same answer; one inside the bulk keeps close pairs few.
+        # Any centre gives the same answer, but one among the typical rows causes the least
+        # cancellation.
         self.X = np.subtract(Y, _rough_centre(Y), out=centred.reshape(Y.shape))
         self.norms = np.einsum("ij,ij->i", self.X, self.X)
 
@@ -214,7 +223,8 @@ class PairSum:
         duplicates = self._near_duplicates(gram)
         if not duplicates:
             return descending(self._sum(self._coordinates(gram), gram), self.count)
-        # The Gram matrix has lost the directions between twins, so a true basis is needed.
+        # The Gram matrix has lost the small differences between near duplicates, so we need an
+        # explicit basis.
         basis = self._basis(duplicates)
         return descending(self._sum(self.X @ basis, gram, basis), self.count)
 
@@ -305,7 +315,7 @@ class PairSum:
     def _take_out_close_pairs(
         self, squares: Array, rows: slice, columns: slice
     ) -> tuple[Rows, Rows] | None:
-        """Set the squared distances that cancelled to infinity, and return those pairs' rows."""
+        """Give no weight to pairs whose distances were lost to cancellation, and return them."""
         limit = CLOSE * self.norms[rows, None] + TINY
         if squares.min() > limit.max():  # the usual case, and quicker to see than by a mask
             return None
@@ -331,7 +341,7 @@ class PairSum:
 
     def _near_duplicates(self, gram: Array) -> dict[int, int]:
         """Map each row that is close to an earlier one, but not equal, to the nearest such row."""
-        nearest: dict[int, tuple[float, int]] = {}  # a row, to its twin's distance and number
+        nearest: dict[int, tuple[float, int]] = {}  # for each row, a distance and a row number
         for tile in self._tiles(gram):
             for earlier, later, _, lengths in self._differences(tile):
                 for s, t, length in zip(earlier, later, lengths, strict=True):
@@ -340,7 +350,7 @@ class PairSum:
         return {t: s for t, (_, s) in nearest.items()}
 
     def _basis(self, duplicates: dict[int, int]) -> Array:
-        """Return orthonormal columns that span the rows and the differences centring rounded."""
+        """Return orthonormal columns that span the rows and the near duplicates' differences."""
         fine = self.Y[list(duplicates)] - self.Y[list(duplicates.values())]
         return np.linalg.qr(np.vstack([self.X, fine]).T)[0]
 
@@ -348,7 +358,7 @@ class PairSum:
         """Return the rows in at most T dimensions, from a pivoted Cholesky factor of the Gram."""
         from scipy.linalg import lapack  # slow to import
 
-        # Factor the rows at unit length, so that a short row is not lost beside a wild one.
+        # Scale the rows to unit length first, so that an outlier does not swamp a short row.
         length = np.sqrt(np.where(self.norms > 0, self.norms, 1.0))
         factor, order, rank, _ = lapack.dpstrf(gram / length / length[:, None], lower=True)
         Z = np.empty((self.T, rank))

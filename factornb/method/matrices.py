@@ -14,18 +14,18 @@ MOST_SERIES = 5000  # an N x N matrix of this size takes 200 MB
 
 # Eigenvalues of X'X, relative to the largest.
 GRAM_NOISE = 1e-14  # one this small is rounding error
-GRAM_TRUSTED = 1e-11  # below this, squaring X has left it fewer than five digits
+GRAM_TRUSTED = 1e-11  # forming X'X leaves one this small with fewer than five digits
 DEEPEST_READ = 20  # the rules seldom read an eigenvalue further down than this
 
-# The spatial median. Distances are in units of a typical row's distance from the centre.
-MEDIAN_STEPS = 1000  # it usually settles in a few dozen
-SAME_POINT = 1e-13  # a row this near the centre is on it, and pulls in no direction
-BALANCED = 1e-11  # a net pull this small, for each row, is none
+# For the spatial median. Distances are multiples of the median distance of a row from the centre.
+MEDIAN_STEPS = 1000  # the iteration usually converges in a few dozen
+SAME_POINT = 1e-13  # a row this near the centre is taken to coincide with it
+BALANCED = 1e-11  # the iteration stops when the mean spatial sign is shorter than this
 NO_DIRECTION = 1e-10  # a row this near the median is within the error of the median itself
 
 
 def check_width(Y: Array, what: str) -> None:
-    """Refuse too many series for a method that has no T-dimensional form."""
+    """Refuse a panel with too many series for a method that must form an N x N matrix."""
     if Y.shape[1] > MOST_SERIES:
         raise ValueError(
             f"{what} forms N x N matrices and is limited to {MOST_SERIES:,} series; this panel "
@@ -56,18 +56,19 @@ def _squaring_lost_digits(values: Array) -> bool:
 
 
 def huber_matrix(Y: Any, tau: float | None = None) -> Array:
-    """Return the Huber-truncated U-statistic of Fan, Ke, Sun and Zhou, as the paper quotes it.
+    """Return the Huber-truncated covariance matrix of Fan, Ke, Sun and Zhou (2019).
 
-    It is the mean over pairs of ``min(|d|^2 / 2, tau) d d' / |d|^2``. A small ``tau`` gives
-    ``tau`` times Kendall's matrix, and a large one the sample covariance.
+    It is the mean of ``min(|d|^2 / 2, tau) d d' / |d|^2`` over the differences d of all pairs of
+    periods, in the form in which the paper quotes it. A small ``tau`` gives ``tau`` times Kendall's
+    matrix, and a large one gives the sample covariance. Chapter 10 includes it in its ranking.
 
     Parameters
     ----------
     Y : array or DataFrame
         T periods by N series.
     tau : float, optional
-        The threshold. The default is the median squared distance of the rows from their
-        coordinatewise median: a typical value of ``|d|^2 / 2`` that needs no moment and no tuning.
+        The threshold. The default is our own choice: the median squared distance of the rows from
+        their coordinatewise median, which is a typical value of ``|d|^2 / 2``.
     """
     pairs, weight = huber_pairs(as_array(Y), tau)
     return weight * pairs.matrix()
@@ -90,7 +91,11 @@ def huber_pairs(
 
 
 def spearman_matrix(Y: Any) -> Array:
-    """Return Spearman's rank correlations. Ties share a rank; a constant series gets zeros."""
+    """Return Spearman's rank correlations, which are the correlations of the series' ranks.
+
+    Tied values share their mean rank, and a constant series gets zeros. Chapter 10 shows when this
+    matrix does better than Kendall's.
+    """
     scores = rank_scores(as_array(Y))
     return scores.T @ scores
 
@@ -103,10 +108,11 @@ def rank_scores(Y: Array) -> Array:
 
 
 def marginal_kendall_matrix(Y: Any) -> Array:
-    """Return Kendall's tau-b for each pair of series. A constant series gets zeros.
+    """Return the ordinary Kendall's tau of each pair of series, as the tau-b that allows for ties.
 
-    The signs of all differences between rows form a tall matrix whose Gram matrix counts
-    concordant less discordant pairs. The cost grows as T^2 N^2.
+    For series i and j it is the sum over pairs of periods of ``sign(d_i) sign(d_j)``, divided by
+    the geometric mean of the two series' numbers of untied pairs. A constant series gets zeros. The
+    cost grows as T^2 N^2. Chapter 2 explains how this differs from the paper's matrix.
     """
     Y = as_array(Y)
     check_width(Y, "Marginal Kendall's matrix")
@@ -138,12 +144,14 @@ def _signs_of_differences(Y: Array) -> Iterator[NDArray[np.float32]]:
 
 
 def spatial_median(Y: Any) -> Array:
-    """Return the point with the least total distance to the rows.
+    """Return the spatial median, the point c that minimises the sum of ``|y_t - c|`` (chapter 10).
 
-    Uses Weiszfeld's iteration with Vardi and Zhang's step for landing on a row.
+    It is found by Weiszfeld's iteration, which repeatedly averages the rows with the weights
+    ``1 / |y_t - c|``. If c lands on a row, we use the correction of Vardi and Zhang (2000),
+    Proceedings of the National Academy of Sciences 97(4), 1423-1426.
     """
     Y = as_array(Y)
-    # Measure from the coordinatewise median in typical distances, so that level and units drop out.
+    # Centre and scale the rows, so that the tolerances do not depend on their level or units.
     start = np.median(Y, axis=0)
     _, lengths = unit_rows(Y - start)
     if not lengths.any():
@@ -169,7 +177,10 @@ def spatial_median(Y: Any) -> Array:
 
 
 def spatial_sign_matrix(Y: Any) -> Array:
-    """Return the mean outer product of the rows' directions from their spatial median."""
+    """Return the spatial sign covariance matrix of Visuri, Koivunen and Oja (2000).
+
+    It is the mean of ``d d' / |d|^2``, where d is a period minus the spatial median (chapter 10).
+    """
     signs = spatial_signs(as_array(Y))
     return signs.T @ signs / len(signs)
 

@@ -1,4 +1,4 @@
-"""Medians of a panel that has gaps."""
+"""Medians of a panel that has missing values."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ from ..checks import Array
 
 
 def medians(X: Array, axis: int = 0) -> Array:
-    """Return ``np.nanmedian(X, axis)``, about ten times sooner.
+    """Return ``np.nanmedian(X, axis)``, about ten times as fast.
 
     >>> medians(np.array([[1.0, 2.0], [np.nan, 9.0], [4.0, 3.0]]))
     array([2.5, 3. ])
     """
-    lines = np.sort(np.moveaxis(X, axis, -1), axis=-1)  # the gaps go last
+    lines = np.sort(np.moveaxis(X, axis, -1), axis=-1)  # NaN is sorted last
     seen = np.count_nonzero(~np.isnan(lines), axis=-1)
     each = np.arange(len(lines))
     return (lines[each, (seen - 1) // 2] + lines[each, seen // 2]) / 2

@@ -8,17 +8,20 @@ from ..checks import Array
 
 ROUNDING = 1e-12  # eigvalsh can return a zero as a negative number this small beside the largest
 # The grid in log 2t. Outside it the integrand is below exp(-40), or 4e-18.
-LOWEST = -40.0  # it rises as t from the left
-HIGHEST = 80.0  # and falls at least as fast as 1 / sqrt(t) to the right
+LOWEST = -40.0  # on the left, the integrand is proportional to t
+HIGHEST = 80.0  # on the right, it falls at least as fast as 1 / sqrt(t)
 STEP = 0.25  # fine enough for machine precision
 
 
 def population_eigenvalues(h: Any) -> Array:
-    """Map the eigenvalues of a scatter matrix to those of its Kendall matrix (equation 3.1).
+    """Return the population eigenvalues of Kendall's matrix, given those of the scatter matrix.
 
-    The expectation is the integral over t > 0 of ``h_j / (1 + 2 t h_j)`` times the product of
-    all ``(1 + 2 t h_i) ** -0.5``. In log t the integrand is smooth and decays exponentially,
-    so the trapezoid rule reaches machine precision.
+    With independent standard normal g, eigenvalue j is ``E[h_j g_j^2 / sum_i h_i g_i^2]``. This is
+    equation 3.1 of the paper, which credits Marden (1999).
+
+    Chapter 2 shows that the expectation equals the integral over t > 0 of ``h_j / (1 + 2 t h_j)``
+    times the product of all ``(1 + 2 t h_i) ** -0.5``. In log t the integrand is smooth and decays
+    exponentially, so the trapezoid rule reaches machine precision.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Varimax (Kaiser, 1958): turn the loadings until each is either large or near zero."""
+"""The varimax rotation, which makes each loading either large or close to zero."""
 
 from itertools import combinations
 
@@ -6,16 +6,18 @@ import numpy as np
 
 from ..checks import Array
 
-MOST_SWEEPS = 500  # over all pairs of factors; a few dozen usually settle them
-SETTLED = 1e-10  # radians
-FLAT = 1e-13  # a criterion that varies this little with the angle prefers none
+MOST_SWEEPS = 500  # passes over all pairs of factors; a few dozen are usually enough
+SETTLED = 1e-10  # the iteration stops when no angle is larger than this, in radians
+FLAT = 1e-13  # if the criterion varies this little with the angle, we do not rotate
 
 
 def varimax(loadings: Array) -> Array:
-    """Return the rotation R under which the squares of ``loadings @ R`` vary most in each column.
+    """Return the rotation R that maximises the varimax criterion of Kaiser (1958).
 
-    Each pair of columns is turned by its best angle, over and over, so the criterion never falls.
-    The rows are not normalised first: a series that is all noise should have little say.
+    The criterion is the sum, over the columns of ``loadings @ R``, of the variance of their squared
+    entries (chapter 9). Each pair of columns in turn is rotated by its best angle, so the criterion
+    never falls. We do not normalise the rows first, because a series that is all noise should have
+    little influence.
     """
     turned = loadings.copy()
     rotation = np.eye(loadings.shape[1])

@@ -1,4 +1,8 @@
-"""The rules that turn a spectrum into a count."""
+"""The rules that turn a matrix's eigenvalues into an estimate of the number of factors.
+
+The eigenvalues are l_1 >= l_2 >= ... >= l_m, and V_j is the sum of those after the first j. Chapter
+4 teaches the three ratio rules, and chapter 10 compares the others with them.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +16,7 @@ from .matrices import gram_eigenvalues
 
 @dataclass(frozen=True)
 class Evidence:
-    """What a rule may look at."""
+    """The inputs of a rule."""
 
     values: Array  # descending eigenvalues, already shifted by c / sqrt(m) where that applies
     kmax: int
@@ -37,7 +41,7 @@ class Rule:
 
 
 def remainders(values: Array) -> Array:
-    """Return V_0, V_1, ..., V_m along the last axis: what is left after j eigenvalues."""
+    """Return V_0, V_1, ..., V_m along the last axis, where V_j = l_{j+1} + ... + l_m."""
     left = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
     left[..., :-1] = np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
     return left
@@ -56,15 +60,23 @@ def _ratio_rule(term: Callable[[Array, Array], Array], spare: int, statistic: st
     return Rule(decide, spare, statistic)
 
 
+# ER, of Ahn and Horenstein (2013): l_j / l_{j+1}. On Kendall's matrix it is the paper's MKER.
 EIGENVALUE_RATIO = _ratio_rule(lambda value, left: value, 1, "eigenvalue ratio")
+# GR, of Ahn and Horenstein (2013): ln(1 + l_j / V_j) / ln(1 + l_{j+1} / V_{j+1}).
 GROWTH_RATIO = _ratio_rule(lambda value, left: np.log1p(value / left), 2, "growth ratio")
+# TCR, of Xia, Liang and Wu (2017): ln(1 + l_j / V_{j-1}) / ln(1 + l_{j+1} / V_j). On Kendall's
+# matrix it is the paper's MKTCR.
 CONTRIBUTION_RATIO = _ratio_rule(
     lambda value, left: np.log1p(value / (value + left)), 1, "contribution ratio"
 )
 
 
 def _penalty(which: int, T: int, N: int) -> float:
-    """Return Bai and Ng's g1, g2 or g3."""
+    """Return one of the three penalties for a factor in Bai and Ng (2002).
+
+    With ``a = (N + T) / (N T)``, they are ``g1 = a ln(1 / a)``, ``g2 = a ln m`` and
+    ``g3 = (ln m) / m``.
+    """
     m, rate = min(N, T), (N + T) / (N * T)
     return (-rate * np.log(rate), rate * np.log(m), np.log(m) / m)[which - 1]
 
@@ -83,23 +95,36 @@ def _least_rule(loss: Callable[[Array, Array, int, int], Array]) -> Rule:
 
 
 def information_criterion(which: int) -> Rule:
-    """Return Bai and Ng's IC1, IC2 or IC3."""
+    """Return IC1, IC2 or IC3 of Bai and Ng (2002), which minimise ``ln V_k + k g`` over k.
+
+    The penalty g is given by ``_penalty``. Chapter 10 teaches IC2.
+    """
     return _least_rule(lambda V, k, T, N: np.log(V) + k * _penalty(which, T, N))
 
 
 def panel_criterion(which: int) -> Rule:
-    """Return Bai and Ng's PC1, PC2 or PC3."""
+    """Return PC1, PC2 or PC3 of Bai and Ng (2002), which minimise ``V_k + k V_kmax g`` over k.
+
+    The penalty g is given by ``_penalty``. Chapter 8 uses PC2.
+    """
     return _least_rule(lambda V, k, T, N: V + k * V[-1] * _penalty(which, T, N))
 
 
+# Also from Bai and Ng (2002): minimise V_k + k V_kmax (N + T - k) ln(N T) / (N T).
 BIC3 = _least_rule(lambda V, k, T, N: V + k * V[-1] * (N + T - k) * np.log(N * T) / (N * T))
 
 
 def edge_distribution(e: Evidence, slopes: float = 2.0) -> Verdict:
-    """Onatski (2010): keep the last gap that is wider than the noise edge can explain."""
+    """Return the last j at which the eigengap ``l_j - l_{j+1}`` is too wide to come from errors.
+
+    This is the estimator ED of Onatski (2010), which chapters 10 and 13 teach. The five eigenvalues
+    after the count are regressed on ``(j - 1)^(2/3)``, and a gap is wide if it is at least
+    ``slopes`` times the absolute slope. The count starts at kmax, and the regression is repeated
+    after each new count.
+    """
     gaps = e.values[: e.kmax] - e.values[1 : e.kmax + 1]
     count, seen = e.kmax, set()
-    while count not in seen:  # ends when the count settles, or starts to cycle
+    while count not in seen:  # stop when a count comes up for the second time
         seen.add(count)
         x = np.arange(count, count + 5) ** (2 / 3)
         x -= x.mean()
@@ -112,14 +137,17 @@ def edge_distribution(e: Evidence, slopes: float = 2.0) -> Verdict:
 
 EDGE_DISTRIBUTION = Rule(edge_distribution, 5, "gap / threshold")
 
-ABC_CONSTANTS = np.arange(1, 101) / 20  # a large enough penalty makes any panel agree on 0
-ABC_SHARES = np.linspace(0.75, 1.0, 6)
+ABC_CONSTANTS = np.arange(1, 101) / 20  # multiples of the penalty, from 0.05 to 5
+ABC_SHARES = np.linspace(0.75, 1.0, 6)  # of the periods and series, in the nested subsamples
 
 
 def _tuned_criterion(e: Evidence) -> Verdict:
-    """Alessi, Barigozzi and Capasso (2010): scale IC1's penalty until nested subsamples agree.
+    """Apply IC1 with a multiple of its penalty for which nested subsamples give the same count.
 
-    If they never agree on a count below kmax, take the constant at which they come closest.
+    This is the estimator ABC of Alessi, Barigozzi and Capasso (2010), which chapter 10 includes in
+    its ranking. A small multiple always gives kmax, and a large one always gives 0. We take the
+    smallest multiple at which the subsamples agree on a count below kmax. If they never do, we take
+    the one at which they come closest.
     """
     k = np.arange(e.kmax + 1)
     picks = []

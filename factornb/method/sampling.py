@@ -24,6 +24,8 @@ def sample_elliptical(
 ) -> Array:
     """Draw ``location + xi * A @ U``, with U uniform on a sphere and ``A @ A.T == scatter``.
 
+    Every elliptical distribution has this form (Fang, Kotz and Ng, 1990), as chapter 1 explains.
+
     Parameters
     ----------
     n : int
@@ -59,7 +61,10 @@ def sample_gaussian(n: int, scatter: Any, *, location: Any = 0.0, rng: Seed = No
 
 
 def sample_t(n: int, scatter: Any, df: float, *, location: Any = 0.0, rng: Seed = None) -> Array:
-    """Draw from the multivariate t: all the coordinates of a row share one random scale."""
+    """Draw from the multivariate t distribution with ``df`` degrees of freedom (chapter 1).
+
+    Each row is a normal vector times ``sqrt(df / w)``, where w is one chi-squared draw.
+    """
     rng = np.random.default_rng(rng)
     return _shift(_mix(_normal(n, scatter, rng)[1], df, rng), location)
 
@@ -72,10 +77,11 @@ def sample_cauchy(n: int, scatter: Any, *, location: Any = 0.0, rng: Seed = None
 def sample_skew_t(
     n: int, scatter: Any, alpha: Any, df: float, *, location: Any = 0.0, rng: Seed = None
 ) -> Array:
-    """Draw from Azzalini's skew t, with slant ``alpha`` (one number, or one per coordinate).
+    """Draw from the skew t distribution of Azzalini and Capitanio (2003), as in chapter 5.
 
-    A normal row keeps its sign if ``alpha`` times its standardised value exceeds an independent
-    standard normal, and is reflected otherwise. It is then scaled as for the t.
+    ``alpha`` sets the skewness, and is one number, or one for each coordinate. A normal row keeps
+    its sign if ``alpha`` times its standardised value exceeds an independent standard normal, and
+    is negated otherwise. It is then scaled as for the t distribution.
     """
     rng = np.random.default_rng(rng)
     X = _normal(n, scatter, rng)[1]
@@ -108,12 +114,13 @@ def _root(S: Array) -> Array:
     if np.abs(R - R.T).max() > 1e-8 or values[0] < -1e-8 * values[-1]:
         raise ValueError("scatter must be symmetric and positive semi-definite, like A @ A.T.")
     keep = values > 1e-13 * values[-1]
-    if keep.all():  # unlike eigenvectors, this root is unique, so a seed travels between machines
+    if keep.all():  # Cholesky's factor is unique, so a seed gives the same draws on every machine
         return spread[:, None] * np.linalg.cholesky(R)
     return spread[:, None] * vectors[:, keep] * np.sqrt(values[keep])
 
 
 def _mix(X: Array, df: float, rng: np.random.Generator) -> Array:
+    """Turn normal rows into t-distributed ones, by giving each a random scale."""
     df = real(df, "df", 0, strict=True)
     X *= np.sqrt(df / rng.chisquare(df, len(X)))[:, None]
     return X

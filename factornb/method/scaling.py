@@ -13,19 +13,19 @@ NORMAL_MAD = 1.482602218505602  # turns a normal variable's MAD into its standar
 NORMAL_MEAN_DEVIATION = np.sqrt(np.pi / 2)  # does the same for its mean absolute deviation
 # A spread this small beside the values is rounding, as in the differences of 0.1, 0.2, 0.3.
 ROUNDING = 1e-14
-ROUNDS = 30  # of the robust scale, which settles to about six digits in half as many
-# A series that moves in fewer than one period in N can never hold its share of the average period.
-# Its variance would fall without end, and stops at this multiple of the median one.
+ROUNDS = 30  # iterations for the robust scale, which reaches six digits in about half as many
+# The robust scale has no solution for a series that moves in fewer than one period in N. The
+# iteration would drive its variance to zero, so we stop at this multiple of the median variance.
 LEAST_VARIANCE = 1e-4
 
 
 def spreads(Y: Array, how: str, names: pd.Index | None = None) -> Array:
-    """Return what each series is divided by under ``scale=how``. Gaps are ignored.
+    """Return the scale by which ``scale=how`` divides each series, ignoring missing values.
 
-    Where more than half of a series' values are equal its MAD is zero, and the mean absolute
-    deviation stands in. Both are calibrated to equal the standard deviation for normal data.
-    ``"robust"`` is Tyler's estimator of shape, constrained to be diagonal, and scaled so that it
-    typically equals the MAD.
+    ``"sd"`` is the standard deviation. ``"mad"`` is the median absolute deviation, or the mean
+    absolute deviation if so many values are tied that the MAD is zero. Both of those are multiplied
+    by a constant, so that they equal the standard deviation for normal data. ``"robust"`` is the
+    robust scale of ``_diagonal_tyler``. Chapter 8 compares the three.
     """
     if how == "none":
         return np.ones(Y.shape[1])
@@ -64,9 +64,12 @@ def _refuse_constant(constant: Mask, how: str, names: pd.Index | None) -> None:
 
 
 def _diagonal_tyler(deviation: Array) -> Array:
-    """Return the divisors under which every series holds an equal share of the average period.
+    """Return the robust scale: Tyler's (1987) estimator of scatter, restricted to be diagonal.
 
-    Shares of a period do not depend on its size, so a wild period counts as much as a calm one.
+    With ``z_ti = deviation_ti / d_i``, the scales d make the mean of ``z_ti^2 / |z_t|^2`` over the
+    periods equal to 1 / N for every series (chapter 8). A period's size cancels in that ratio, so
+    an extreme period has no more influence than a calm one. The equations fix only the ratios of
+    the scales, and we choose their level so that a typical one equals the MAD.
     """
     # Start from the MAD of the values that are off the median, which ties cannot bring to zero.
     size = np.nan_to_num(np.abs(deviation))
@@ -74,7 +77,7 @@ def _diagonal_tyler(deviation: Array) -> Array:
     directions, _ = unit_rows(size / start)
     squares = directions**2
 
-    # A gap has no share, and nor has any value of a period that sits at the centre.
+    # Leave out the missing values, and the periods in which every series is at its median.
     seen = ~np.isnan(deviation) & squares.any(axis=1, keepdims=True)
     seen_in_period = seen.sum(axis=1)
     seen_in_series = seen.sum(axis=0)
@@ -86,7 +89,7 @@ def _diagonal_tyler(deviation: Array) -> Array:
         squared_length = squares @ (1 / variance)
         weight = seen_in_period / np.where(squared_length > 0, squared_length, 1.0)
         variance = weight @ squares / seen_in_series
-        # The shares fix only the ratios of the variances. The median series keeps its start.
+        # Keep the median variance at 1, since the equations fix only the ratios.
         variance = np.maximum(variance / np.median(variance), LEAST_VARIANCE)
     return start * np.sqrt(variance)
 

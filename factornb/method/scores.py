@@ -7,7 +7,7 @@ import numpy as np
 from ..checks import Array
 from .medians import medians
 
-ROUNDING = 1e-8  # a direction that the observed series carry this weakly is rounding error
+ROUNDING = 1e-8  # least squares ignores singular values below this share of the largest
 LEAST_NOISE = 1e-12  # keeps a panel without errors from dividing by zero
 OUTLIER = 10  # median absolute deviations, which is 6.7 standard deviations of a normal variable
 
@@ -21,7 +21,7 @@ class Model:
     loadings : ndarray
         N x r, with orthonormal columns.
     shares : ndarray
-        r x r, from ``share_matrix``.
+        r x r, from ``share_matrix``. It serves as a robust covariance matrix of the factors.
     periods : int
         The number of periods that were fitted.
     period_means : bool
@@ -38,12 +38,16 @@ class Model:
         return max(len(self.loadings) - self.period_means, 1)
 
     def noise(self) -> float:
-        """Return the variance of an error: the mean share of the directions without a factor."""
+        """Return the variance of an error, for periods of length 1.
+
+        It is the variance that the factors do not explain, divided by the number of directions in
+        which there is no factor (Tipping and Bishop, 1999).
+        """
         directions = max(self.dimensions() - len(self.shares), 1)
         return max((1 - np.trace(self.shares)) / directions, LEAST_NOISE)
 
     def with_mean(self, regressors: Array) -> Array:
-        """Add a constant column if periods have means, as missing values hide a period's mean."""
+        """Add a constant column if each period has its own mean, which must then be fitted too."""
         if not self.period_means:
             return regressors
         N = len(regressors)
@@ -51,9 +55,10 @@ class Model:
 
 
 def share_matrix(scores: Array, lengths: Array) -> Array:
-    """Return the mean outer product of the scores, with each period divided by its length.
+    """Return the mean of ``f_t f_t' / |x_t|^2``, given the scores f_t and the lengths of the x_t.
 
-    Its diagonal holds each factor's share of an average period.
+    Its diagonal holds each factor's share of an average period (chapter 9). Dividing by the length
+    gives an extreme period no more weight than any other.
     """
     lengths = np.where(lengths > 0, lengths, 1.0)  # a period at the centre has scores of zero
     relative = scores / lengths[:, None]
@@ -61,10 +66,11 @@ def share_matrix(scores: Array, lengths: Array) -> Array:
 
 
 def least_squares_scores(X: Array, model: Model) -> Array:
-    """Regress each period's observed values on their loadings.
+    """Return each period's factor scores, by regressing its observed values on their loadings.
 
-    A score is NaN if the missing values make its error larger than the factor's own spread. Zero
-    would then be a better guess than the regression.
+    This is the second step of the Robust Two Step method of He, Kong, Yu and Zhang (2022), which
+    chapter 9 teaches. We add a rule of our own for missing values: a score is NaN if they make its
+    error variance larger than the variance of the factor, since zero would then be a better guess.
     """
     r = model.loadings.shape[1]
     regressors = model.with_mean(model.loadings)
@@ -89,9 +95,10 @@ def least_squares_scores(X: Array, model: Model) -> Array:
 def predict_missing(X: Array, model: Model) -> Array:
     """Return X with each NaN replaced by its conditional mean, given the rest of its period.
 
-    The model is probabilistic PCA (Tipping and Bishop, 1999): x = W z + e, where z has the
-    variance 1 and e the variance ``noise``. The mean of z is then a ridge regression on W, which
-    shrinks a score the more, the less the observed series say about it.
+    The model is the probabilistic PCA of Tipping and Bishop (1999): ``x = W z + e``, where each
+    entry of z has the variance 1 and each entry of e the variance s. With A the rows of W for the
+    observed series, the conditional mean of z is the ridge regression ``(A'A + s I)^-1 A'x``. So a
+    score is shrunk more when the observed series say little about it (chapter 13).
     """
     variances, axes = np.linalg.eigh(model.shares)
     signal = np.maximum(variances - model.noise(), 0)
@@ -115,10 +122,11 @@ def predict_missing(X: Array, model: Model) -> Array:
 
 
 def shrinkage_weight(model: Model) -> float:
-    """Return the weight to give to uncorrelated series, since a short panel overstates its factors.
+    """Return how far to shrink the model's covariance matrix towards a multiple of the identity.
 
-    As in Ledoit and Wolf (2004), it is the sampling variance of the model's matrix, divided by its
-    squared distance from a multiple of the identity. The periods are taken to have length 1.
+    A short panel overstates the strength of its factors. As in Ledoit and Wolf (2004), the weight
+    is the sampling variance of the matrix, divided by its squared distance from the target.
+    Applying their idea to a factor model, with periods of length 1, is our own adaptation.
     """
     factor_part = np.sum(model.shares**2)
     error_share = max(1 - np.trace(model.shares), 0)
@@ -142,7 +150,8 @@ def median_sizes(X: Array) -> Array:
 def winsorise(X: Array, spreads: Array) -> Array:
     """Clip the values that are extreme both for their series and for their period.
 
-    One such value would otherwise spoil the predictions of all the other series.
+    One such value would otherwise spoil the predictions of all the other series. The limit is our
+    own: ``OUTLIER`` times the series' spread, and more in a period whose values are mostly large.
     """
     sizes = medians(np.abs(X) / np.where(spreads > 0, spreads, 1.0), axis=1)
     limit = OUTLIER * np.outer(np.fmax(sizes, 1), spreads)

@@ -1,4 +1,8 @@
-"""A panel evened out both ways, so that no series, period or cell can pass for a factor."""
+"""Robust standardisation of series and periods, which is the first stage of ``recommend``.
+
+The method is ours, and chapter 13 explains it. Its purpose is that no single series, period or
+value should create a large eigenvalue, and so be mistaken for a factor.
+"""
 
 import numpy as np
 
@@ -8,27 +12,31 @@ from .filtering import CLIP, typical_size
 from .medians import medians
 
 ROUNDS = 3  # of centring and scaling, after which the series' sizes agree within a few per cent
-LEAST_SERIES = 0.5  # of the median error; dividing by less would blow up a near copy of a factor
-LEAST_PERIOD = 0.25  # likewise, for a period that the factors happen to fit
+# A series' residual scale is at least this multiple of the median one, because a smaller divisor
+# would inflate a series that nearly equals a factor.
+LEAST_SERIES = 0.5
+LEAST_PERIOD = 0.25  # the same limit for a period that the factors happen to fit well
 LEAST_FREEDOM = 1e-6  # keeps 1 - leverage from zero
 
 
 def standardise_robustly(Y: Array) -> Array:
-    """Return the panel with every series and every period of the same size. Gaps stay NaN.
+    """Return a centred panel in which all series, and all periods, have about the same size.
 
-    Every series must vary, and every period must have a value.
+    Size here is the root mean square. Missing values stay NaN. Every series must vary, and every
+    period must have a value.
     """
-    # Units: divide each series by its typical size, then again with the wild periods shrunk.
+    # Remove the units. Divide each series by its typical size, and then do so again with a size
+    # that gives extreme periods no extra weight.
     X = Y - medians(Y)
     X /= typical_size(X, axis=0)
     X /= typical_size(X / typical_size(X, axis=1), axis=0)
 
-    # Wild cells: clip those that stand out in their own period.
+    # Clip the values that are outliers within their own period.
     limit = CLIP * typical_size(X, axis=1)
     seen = ~np.isnan(X)
     X = np.nan_to_num(np.clip(X, -limit, limit))
 
-    # Wild periods: weigh each by one over its size, while the series are centred and scaled.
+    # Centre and scale the series again, weighting each period by one over its size.
     for _ in range(ROUNDS):
         weight = 1 / _period_sizes(X, seen)
         centre = weight.T @ X / (weight.T @ seen)  # a step towards the spatial median
@@ -51,9 +59,10 @@ def _series_sizes(X: Array, seen: Mask) -> Array:
 
 
 def standardise_by_residuals(X: Array, seen: Mask, count: int) -> Array:
-    """Return X scaled so that what ``count`` factors leave is even over series and periods.
+    """Scale the series and periods so that the residuals of ``count`` factors have equal sizes.
 
-    Where one factor is most of a panel, evening the whole makes the errors very uneven.
+    If one factor explains most of a panel, then giving all the series the same variance can leave
+    their errors with very unequal variances. The largest errors then hide weaker factors.
     """
     axes = leading_axes(X, count)
     residuals = (X - X @ axes @ axes.T) * seen

@@ -1,7 +1,8 @@
-"""The rule behind ``recommend``: where an evened panel's spectrum steps down, and how clearly.
+"""The rule behind ``recommend``: where the eigenvalues step down to the noise, and how clearly.
 
-The rule is ours, and has no theorem. Its constants were chosen on the paper's designs and on
-``simulation.trials.KINDS``. Chapter 13 teaches it, in the order of ``choose_step``.
+The rule is ours, and has no theorem. It combines a stricter form of the test of Onatski (2010) with
+the contribution ratio of Xia, Liang and Wu (2017). We chose its constants on the paper's designs
+and on ``simulation.trials.KINDS``. Chapter 13 teaches it, in the order of ``choose_step``.
 """
 
 from dataclasses import dataclass, replace
@@ -17,34 +18,36 @@ from .noise import noise_edge
 from .rules import CONTRIBUTION_RATIO, Evidence, edge_distribution
 from .standardisation import standardise_by_residuals
 
-# Gaps between eigenvalues, in slopes of the noise.
-WIDE = 4.0
-ONATSKI = 2.0  # his own threshold. Correlated errors pass it too often, so it only names a rival
-SLOPE_POINTS = 5  # the eigenvalues after a gap to which that slope is fitted
+# Eigengaps, as multiples of the slope of the error eigenvalues.
+WIDE = 4.0  # a gap this wide decides the count
+ONATSKI = 2.0  # Onatski's own threshold; correlated errors often pass it, so it only raises a doubt
+SLOPE_POINTS = 5  # the number of eigenvalues after a gap to which the slope is fitted
 
-# Eigenvalues, in noise edges.
+# Eigenvalues, as multiples of the noise edge.
 CHANCE = 1.25  # independent errors stay under this
-NOISE = 2.0  # and errors that are correlated with a few others mostly stay under this
+NOISE = 2.0  # errors that are correlated with a few others mostly stay under this
 
-# Ratios between neighbouring eigenvalues.
-FLAT = 1.25  # a contribution ratio under this is no drop at all
-NEAR = 0.85  # a ratio this close to the largest makes its count a rival
-SHARPER = 1.05  # subtracting neighbours must gain this much, or a near tie would move the count
-LOW_RANK_RATIO = 25.0  # a fall this steep ends a panel that has next to no errors...
-NEXT_SHARE = 0.01  # ...if the next eigenvalue is under this share of the total,
-REST_SHARE = 0.05  # and all the later ones together are under this, which clipping can leave
+# Contribution ratios.
+FLAT = 1.25  # if every ratio is under this, the spectrum has no sharp drop
+NEAR = 0.85  # a count is plausible if its ratio is at least this share of the largest
+SHARPER = 1.05  # the filtered panel decides the count only if its ratio is this many times larger
 
-# Sizes.
-FEWEST_PERIODS = 12  # in a shorter panel, dependence on the past cannot be measured
-FEWEST_SERIES = 20  # in a narrower panel, every series is a neighbour of every other
-SMALL = 30  # with fewer periods or series, real factors can leave a flat spectrum
-MANY_SERIES = 50  # among fewer, a few series with shared errors are as good as a factor
-SIZE_PER_FACTOR = 5  # with fewer periods or series to each factor, the residuals say too little
-WIDEST = 30  # the most factors that are looked for past kmax, or used to fill gaps
+# A panel has almost exactly low rank r if it meets all three of these conditions.
+LOW_RANK_RATIO = 25.0  # eigenvalue r is more than this many times the next
+NEXT_SHARE = 0.01  # the next eigenvalue is under this share of the trace
+REST_SHARE = 0.05  # the sum of all those after r is under this share; clipping can add that much
+
+# Sizes of the panel.
+FEWEST_PERIODS = 12  # in a shorter panel, autocorrelation cannot be estimated
+FEWEST_SERIES = 20  # in a narrower panel, correlated errors cannot be told from factors
+SMALL = 30  # with fewer periods or series, real factors may show no sharp drop
+MANY_SERIES = 50  # with fewer series, errors that a few of them share amount to a factor
+SIZE_PER_FACTOR = 5  # periods and series for each factor, without which residuals are too noisy
+WIDEST = 30  # the most factors that are looked for beyond kmax, or used in the imputation
 
 
 class Criterion(Enum):
-    """What in the spectrum gave the count."""
+    """The criterion that decided the count."""
 
     LOW_RANK = "almost exactly low rank"
     WIDE_GAP = "wide gap"
@@ -55,7 +58,7 @@ class Criterion(Enum):
 
 @dataclass(frozen=True)
 class Spectrum(OldNames):
-    """The eigenvalues of a panel, and what can be read from them for counts up to ``kmax``."""
+    """The eigenvalues of a panel, with the tests that the rule applies to them up to ``kmax``."""
 
     panel: Array
     values: Array
@@ -63,11 +66,11 @@ class Spectrum(OldNames):
 
     @classmethod
     def of(cls, X: Array, kmax: int) -> "Spectrum":
-        """Take the eigenvalues of a panel that has no gaps."""
+        """Compute the eigenvalues of X'X, for a panel with no missing values."""
         return cls(X, gram_eigenvalues(X), kmax)
 
     def over_noise_edge(self, count: int) -> Array:
-        """Return the eigenvalues in noise edges, supposing that ``count`` factors leave noise."""
+        """Return the eigenvalues divided by the noise edge, if there are ``count`` factors."""
         return self.values / noise_edge(self.values[count:].sum(), count, self.panel.shape)
 
     def low_rank(self) -> int:
@@ -81,13 +84,13 @@ class Spectrum(OldNames):
         return 0
 
     def last_gap(self, slopes: float) -> int:
-        """Return the count at the last gap of this width, by Onatski's test, or 0 for none."""
+        """Return the position of the last eigengap of ``slopes`` times the slope, or else 0."""
         if self.kmax + SLOPE_POINTS >= len(self.values):
             return 0
         return edge_distribution(self._evidence(), slopes).factors
 
     def ratios(self) -> Array:
-        """Return the contribution ratio at each count from 0, where it is 0, to kmax."""
+        """Return the contribution ratio of each count up to kmax, with 0 for a count of 0."""
         return np.nan_to_num(CONTRIBUTION_RATIO.decide(self._evidence()).curve)
 
     def sharpest_drop(self) -> int:
@@ -100,32 +103,33 @@ class Spectrum(OldNames):
 
 @dataclass(frozen=True)
 class Step:
-    """A count, and what the rule saw on the way to it."""
+    """A count, with the evidence for it."""
 
     count: int
     criterion: Criterion
-    alternatives: set[int]  # the other counts that the spectrum could be read as
-    spectrum: Array  # in noise edges
-    error_limit: float  # the most noise edges that the errors are allowed to reach
-    hidden: bool = False  # the step showed only when the panel was evened again
+    alternatives: set[int]  # the other plausible counts
+    spectrum: Array  # the eigenvalues, as multiples of the noise edge
+    error_limit: float  # the largest such multiple that errors alone could give
+    hidden: bool = False  # whether the step appeared only after standardising by the residuals
     beyond: int = 0  # a clear step past kmax, if there is one
 
     @property
     def next_eigenvalue(self) -> float:
-        """The first eigenvalue that was not counted, in noise edges."""
+        """The first eigenvalue that was not counted, as a multiple of the noise edge."""
         return float(self.spectrum[self.count])
 
     @property
     def leaves_only_errors(self) -> bool:
-        """Whether what the count leaves could be the errors alone."""
+        """Whether the eigenvalues after the count could come from the errors alone."""
         return self.criterion is Criterion.LOW_RANK or self.next_eigenvalue < self.error_limit
 
 
 def find_step(X: Array, seen: Mask, kmax: int) -> Step:
-    """Count the factors in an evened, filled panel.
+    """Count the factors in a panel that has been standardised and imputed.
 
-    Strong factors can hide weaker ones. So while a wide gap leaves more than noise, the panel is
-    evened again by what the counted factors leave, for as long as that shows a later gap.
+    Strong factors can hide weaker ones. So if the eigenvalue after a wide gap is too large for
+    errors, we standardise the panel by its residuals and count again. We repeat that for as long as
+    it reveals a later gap.
     """
     spectrum = Spectrum.of(_without_autocorrelation(X), kmax)
     step = choose_step(spectrum)
@@ -147,14 +151,14 @@ def find_step(X: Array, seen: Mask, kmax: int) -> Step:
 
 
 def _without_autocorrelation(X: Array) -> Array:
-    """Subtract what persists in the errors, which would otherwise lift the noise edge."""
+    """Filter out the errors' autocorrelation, which would raise their eigenvalues."""
     if len(X) < FEWEST_PERIODS:
         return X
     return subtract_past(X)
 
 
 def choose_step(spectrum: Spectrum) -> Step:
-    """Take a cliff, or else the last wide gap, or else zero, or else the sharpest drop."""
+    """Try four criteria in turn: low rank, a wide eigengap, pure noise, and the sharpest drop."""
     low_rank = spectrum.low_rank()
     if low_rank:
         return _step_at(low_rank, Criterion.LOW_RANK, spectrum, alternatives=set())
@@ -165,7 +169,7 @@ def choose_step(spectrum: Spectrum) -> Step:
 
     if looks_like_noise(spectrum):
         alternatives = {spectrum.last_gap(ONATSKI)}
-        if len(spectrum.values) < SMALL:  # too few eigenvalues for a factor to be sure to show
+        if len(spectrum.values) < SMALL:  # in so small a panel, we could have missed a factor
             alternatives.add(1)
         return _step_at(0, Criterion.NOTHING, spectrum, alternatives)
 
@@ -176,17 +180,21 @@ def looks_like_noise(spectrum: Spectrum) -> bool:
     """Tell whether a spectrum with no wide gap could come from errors alone."""
     if spectrum.over_noise_edge(0)[0] < CHANCE:
         return True
-    # Correlated errors reach higher, but they come down smoothly.
+    # Correlated errors can give larger eigenvalues, but those decline without a sharp drop.
     return could_be_correlated_errors(spectrum) and bool(spectrum.ratios().max() < FLAT)
 
 
 def could_be_correlated_errors(spectrum: Spectrum) -> bool:
-    """Tell whether even the first eigenvalue is within the reach of correlated errors."""
+    """Tell whether even the first eigenvalue is small enough to come from correlated errors."""
     return len(spectrum.values) >= SMALL and bool(spectrum.over_noise_edge(0)[0] < NOISE)
 
 
 def _step_at_sharpest_drop(spectrum: Spectrum) -> Step:
-    """Shared errors can blunt a drop, so read it with and without them, and take the sharper."""
+    """Return the count with the largest contribution ratio.
+
+    Correlated errors can make the drop after the last factor less sharp. So we also filter them
+    out, and prefer the filtered panel if its drop is clearly sharper.
+    """
     alternatives = alternative_counts(spectrum)
     if could_be_correlated_errors(spectrum):
         alternatives.add(0)
@@ -209,7 +217,7 @@ def alternative_counts(spectrum: Spectrum) -> set[int]:
 
 
 def _step_at(count: int, criterion: Criterion, spectrum: Spectrum, alternatives: set[int]) -> Step:
-    """Measure what a count leaves. If that is more than noise, the next count is a rival too."""
+    """Return the step at a count. If structure remains after it, count + 1 is plausible too."""
     error_limit = largest_error_eigenvalue(count, N=spectrum.panel.shape[1])
     step = Step(
         count, criterion, alternatives - {count}, spectrum.over_noise_edge(count), error_limit
@@ -220,9 +228,9 @@ def _step_at(count: int, criterion: Criterion, spectrum: Spectrum, alternatives:
 
 
 def largest_error_eigenvalue(count: int, N: int) -> float:
-    """Return how many noise edges the next eigenvalue may reach, and still be put down to errors.
+    """Return the largest multiple of the noise edge that we attribute to errors.
 
-    To claim that there is no factor at all, or that a few series hold no further one, needs more.
+    We are stricter before claiming that there is no factor at all, and when there are few series.
     """
     if count == 0 or N < MANY_SERIES:
         return CHANCE
@@ -230,7 +238,7 @@ def largest_error_eigenvalue(count: int, N: int) -> float:
 
 
 def clear_step_beyond(spectrum: Spectrum) -> int:
-    """Return the count at a clear step that kmax has cut off, or 0 if there is none."""
+    """Return the position of a clear step beyond kmax, or 0 if there is none."""
     wider = replace(spectrum, kmax=min(WIDEST, len(spectrum.values) // 2))
     if wider.kmax <= spectrum.kmax or len(spectrum.values) < SMALL:
         return 0
