@@ -29,30 +29,39 @@ class Page(NamedTuple):
         return self.name[0].isdigit()
 
 
+class Entry(NamedTuple):
+    """A page as the sidebar lists it."""
+
+    name: str
+    part: str
+    title: str
+
+
 def read_pages(site: Path, wanted: list[str]) -> list[Page]:
     """Return the chapters, glossary and bibliography in the site's order, or the wanted ones."""
-    listed = _listed(site)
+    entries = contents(site)
+    names = [entry.name for entry in entries]
     for start in wanted:
-        if not any(name.startswith(start) for name in listed):
-            raise SystemExit(f"No page starts with {start!r}. The pages are {', '.join(listed)}.")
+        if not any(name.startswith(start) for name in names):
+            raise SystemExit(f"No page starts with {start!r}. The pages are {', '.join(names)}.")
     return [
         Page(name, part, read_body(site / "notebooks" / f"{name}.html"))
-        for name, part in listed.items()
+        for name, part, _ in entries
         if not wanted or name.startswith(tuple(wanted))
     ]
 
 
-def _listed(site: Path) -> dict[str, str]:
-    """Return the part of the book for each page of the sidebar that a class would read."""
+def contents(site: Path) -> list[Entry]:
+    """Return the pages of the sidebar that a class would read."""
     if not (site / "index.html").exists():
         raise SystemExit(f"There is no book in {site}. Run `make book`.")
-    parts = {}
+    entries = []
     for link in _parse(site / "index.html").select("nav.bd-docs-nav a"):
         found = re.fullmatch(r"notebooks/(\d\w+|glossary|references)\.html", link["href"])
         if found:
             caption = link.find_parent("ul").find_previous_sibling("p")
-            parts[found[1]] = words(caption) if caption else ""
-    return parts
+            entries.append(Entry(found[1], words(caption) if caption else "", words(link)))
+    return entries
 
 
 def read_body(file: Path) -> Tag:

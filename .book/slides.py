@@ -3,18 +3,27 @@
 import argparse
 import shutil
 import sys
+import tempfile
 from importlib.resources import files
 from pathlib import Path
 
 from chromium import NoChromium, clipped, load, offline_tab
 from deck import read_deck
-from pages import CLASSROOM, TEMPLATES, read_body, read_pages
+from pages import CLASSROOM, TEMPLATES, Page, contents, read_body, read_pages
 from saved import NOTEBOOKS
 
+SOURCES = NOTEBOOKS / "slides"
 SIZE = 1280, 720  # pixels; reveal.js scales a slide to the screen
 REVEAL = Path(str(files("sphinx_revealjs"))) / "_static" / "revealjs"
 FROM_REVEAL = ["LICENSE", "dist/reveal.css", "dist/reveal.js", "plugin/notes/notes.js"]
 FROM_MATHJAX = ["tex-chtml.js", "input/tex/extensions", "output/chtml/fonts/woff-v2"]
+# MathJax reports most mistakes in a formula, but passes over one whose braces are not closed.
+MISTAKES = """formulas => formulas.map(formula => [
+  formula.dataset.line,
+  formula.querySelector("mjx-container")
+    ? formula.querySelector("mjx-merror")?.dataset.mjxError
+    : "A brace in this formula is not closed.",
+])"""
 
 
 def copy_libraries(site: Path, folder: Path) -> None:
@@ -23,7 +32,7 @@ def copy_libraries(site: Path, folder: Path) -> None:
         _copy(REVEAL / name, folder / "lib" / "reveal" / name)
     for name in FROM_MATHJAX:
         _copy(site / "_static" / "mathjax" / name, folder / "lib" / "mathjax" / name)
-    for name in ("deck.css", "deck.js"):
+    for name in ("deck.css", "sliders.js", "deck.js"):
         _copy(CLASSROOM / name, folder / "lib" / name)
 
 
@@ -35,34 +44,57 @@ def _copy(source: Path, target: Path) -> None:
         shutil.copyfile(source, target)
 
 
-def make_decks(site: Path, folder: Path, wanted: list[str]) -> list[Path]:
-    """Write the decks and their index, and return the decks. A faulty deck stops it all."""
-    chapters = [page for page in read_pages(site, wanted) if page.is_chapter]
+def write_decks(site: Path, folder: Path, chapters: list[Page]) -> list[Path]:
+    """Write the decks with their libraries, and return the decks."""
     book = read_body(site / "index.html").h1.text
-    decks = {}
+    copy_libraries(site, folder)
+    decks = []
     for chapter in chapters:
-        source = NOTEBOOKS / "slides" / f"{chapter.name}.md"
-        slides = read_deck(source, NOTEBOOKS / f"{chapter.name}.ipynb")
-        decks[folder / f"{chapter.name}.html"] = TEMPLATES.get_template("deck.html").render(
+        slides = read_deck(SOURCES / f"{chapter.name}.md", NOTEBOOKS / f"{chapter.name}.ipynb")
+        page = TEMPLATES.get_template("deck.html").render(
             book=book, chapter=chapter, slides=slides, size=SIZE
         )
-
-    copy_libraries(site, folder)
-    index = TEMPLATES.get_template("decks.html").render(book=book, chapters=chapters)
-    (folder / "index.html").write_text(index, encoding="utf-8")
-    for file, deck in decks.items():
-        file.write_text(deck, encoding="utf-8")
-    return list(decks)
+        decks.append(folder / f"{chapter.name}.html")
+        decks[-1].write_text(page, encoding="utf-8")
+    return decks
 
 
-def overflowing(decks: list[Path]) -> list[str]:
-    """Open the decks, and describe whatever does not fit its slide."""
+def write_index(site: Path, folder: Path) -> None:
+    """List every deck in the folder, including those that an earlier build made."""
+    chapters = [entry for entry in contents(site) if (folder / f"{entry.name}.html").exists()]
+    book = read_body(site / "index.html").h1.text
+    page = TEMPLATES.get_template("decks.html").render(book=book, chapters=chapters)
+    (folder / "index.html").write_text(page, encoding="utf-8")
+
+
+def check_decks(decks: list[Path]) -> list[str]:
+    """Open the decks, stop at a faulty formula, and describe whatever does not fit its slide."""
     faults = []
     with offline_tab(*SIZE) as tab:
         for deck in decks:
             load(tab, deck)
+            for line, mistake in tab.locator(".math").evaluate_all(MISTAKES):
+                if mistake:
+                    raise SystemExit(f"{SOURCES / deck.stem}.md, line {line}: {mistake}")
             tab.wait_for_selector(".reveal.ready")
             faults += [f"{deck.name}#/{fault}" for fault in clipped(tab, ".slides > section")]
+    return faults
+
+
+def make_decks(site: Path, folder: Path, wanted: list[str]) -> list[str]:
+    """Make the decks, and return what overflows. After any other fault the folder is unchanged."""
+    chapters = [page for page in read_pages(site, wanted) if page.is_chapter]
+    if not chapters:
+        raise SystemExit("Only the chapters have decks. Give their numbers, such as: 02 04")
+    with tempfile.TemporaryDirectory() as scratch:
+        decks = write_decks(site, Path(scratch) / "decks", chapters)
+        try:
+            faults = check_decks(decks)
+        except NoChromium as error:
+            faults = []
+            print(f"The decks' formulas and fit were not checked: {error}", file=sys.stderr)
+        _copy(Path(scratch) / "decks", folder)
+    write_index(site, folder)
     return faults
 
 
@@ -72,12 +104,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("chapters", nargs="*", help="only these, such as: 02 04")
     arguments = parser.parse_args()
-    decks = make_decks(arguments.site, arguments.folder, arguments.chapters)
-    try:
-        faults = overflowing(decks)
-    except NoChromium as error:
-        faults = []
-        print(f"The decks were not checked for overflow: {error}", file=sys.stderr)
+    faults = make_decks(arguments.site, arguments.folder, arguments.chapters)
     if faults:
         sys.exit("\n".join(["The decks were made, but these do not fit their slides:", *faults]))
     print(f"Open {arguments.folder / 'index.html'}")

@@ -1,10 +1,4 @@
 // Starts a deck once MathJax has set its formulas.
-function moveSlider(stops) {
-  const slider = Reveal.getCurrentSlide().querySelector("input");
-  slider?.stepUp(stops);
-  slider?.dispatchEvent(new Event("input"));
-}
-
 function start() {
   const deck = document.querySelector(".reveal");
   return Reveal.initialize({
@@ -25,13 +19,12 @@ function start() {
   });
 }
 
-// A slider that was dragged gives the keys back, or a presenter's clicker would stop working.
-document.addEventListener("pointerup", event => event.target.closest("input")?.blur());
-// Dragging a slider on a touch screen does not turn the slide.
-document.querySelectorAll("fn-slider").forEach(it => it.setAttribute("data-prevent-swipe", ""));
-
 window.MathJax = {
+  tex: {packages: {"[-]": ["noundefined"]}},  // an unknown command is an error, for the build to find
   options: {processHtmlClass: "math", enableMenu: false},
   chtml: {matchFontHeight: false, scale: 1.12},
-  startup: {pageReady: () => MathJax.startup.defaultPageReady().then(start)},
+  startup: {
+    elements: [".math"],
+    pageReady: () => MathJax.startup.defaultPageReady().then(start).then(shareSliders),
+  },
 };

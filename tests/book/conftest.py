@@ -1,15 +1,43 @@
+import importlib
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
+from factornb.jupyter.kernel import execute
+
 ROOT = Path(__file__).resolve().parents[2]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+SET_UP = """# Set-up
+import factornb as fn
+from matplotlib import pyplot
+
+chapter = fn.Chapter(globals())
+pyplot.rcParams["svg.fonttype"] = "none"  # so that a title can be read back from the PDF
+
+def draw(title):
+    figure, axes = pyplot.subplots(figsize=(4, 1))
+    axes.set(title=f"Drawn for {title}.")
+    return figure
+"""
+SLIDER = """# Drawing
+stops = {letter: letter for letter in "ABCDE"}
+chapter.slider(draw, stops, "letters", "Letters.", label="Letter", alt="The last letter")
+"""
+SMALL_CHAPTER = [
+    ("parameters", 'output_dir: str = ""'),
+    ("hide-input", SET_UP),
+    ("remove-cell", '# Your turn: scribble here\nprint("scribbled")'),
+    ("hide-input", '# Drawing\nchapter.figure(draw("all"), "plain", "Plain.", alt="Empty axes")'),
+    ("remove-cell", '# Your turn\nchapter.figure(draw("scribbles"), "mine", "A scribble.")'),
+    ("hide-input", SLIDER),
+]
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +51,13 @@ def run():
     return run
 
 
+@pytest.fixture
+def script(monkeypatch):
+    """Import one of the modules in .book/."""
+    monkeypatch.syspath_prepend(ROOT / ".book")
+    return importlib.import_module
+
+
 @pytest.fixture(scope="session")
 def book(tmp_path_factory, run):
     """The built book. Parallel workers share one, in the folder above their own."""
@@ -34,6 +69,28 @@ def book(tmp_path_factory, run):
             assert done.returncode == 0, done.stderr
             (base / "unfinished").rename(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def small_book(tmp_path_factory, run):
+    """A project whose one chapter has work cells before its figures, with its site in site/."""
+    root = tmp_path_factory.mktemp("small")
+    shutil.copytree(ROOT / ".book", root / ".book")
+    for folder in ("factornb", "notebooks"):
+        (root / folder).mkdir()
+    (root / "factornb" / "paper.py").touch()
+    (root / "README.md").write_text("# Title\n")
+    (root / ".book" / "api.rst").write_text("API\n===\n")
+    pages = "notebooks/01_small\nREADME\napi"
+    (root / ".book" / "index.md").write_text(f"# Front\n```{{toctree}}\n{pages}\n```\n")
+
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("# 1. Small")])
+    for tag, source in SMALL_CHAPTER:
+        notebook.cells.append(nbformat.v4.new_code_cell(source, metadata={"tags": [tag]}))
+    execute(notebook, root / "notebooks" / "01_small.ipynb", {}, progress_bar=False)
+    done = run("build.py", root / "site", root=root)
+    assert done.returncode == 0, done.stderr
+    return root
 
 
 @pytest.fixture(scope="session")

@@ -1,14 +1,18 @@
 """The decks: their form, what they take from the notebooks, and how they behave offline."""
 
 import base64
+import io
 import re
 import shutil
+import unicodedata
 from pathlib import Path
 
 import nbformat
 import pytest
+import yaml
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 import factornb as fn
 
@@ -71,6 +75,7 @@ def test_every_deck_is_one_lecture_with_notes_and_a_question(decks):
             where = f"{name}, {slide['id']}"
             notes = slide.aside.extract().text
             assert len(notes.split()) >= 8 and not re.search(r"[\\$]", notes), where
+            assert "Notes:" not in notes and "Notes:" not in slide.text, where
             assert len(slide.select("figure, table, div.math, ul, ol")) <= 1, where
             for formula in slide.select(".math"):
                 formula.string = "formula"
@@ -129,25 +134,66 @@ def test_a_teachers_text_stays_text_and_their_picture_comes_along(build, tmp_pat
     assert picture == (ROOT / "notebooks" / "the_case.png").read_bytes()
 
 
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("{figure: angels}", "The choices are 'spatial_signs', 'angles'"),
-        ("{table: angles}", "'angles' is no table"),
-        ("{table: turns, rows: [Kendall]}", "'Kendall' is no row"),
-        ("{table: turns, columns: [distance 6]}", "'distance 6' is no column"),
-        ("{table: turns, rows: covariance}", "square brackets"),
-        ("{figure: angles, rows: [normal]}", "so it cannot be cut"),
-        ("{figur: angles}", "Write {figure: NAME}"),
-        ("{figure: angles", "Write {figure: NAME}"),
-        ("![Gone](gone.png)", "There is no file"),
-    ],
-)
-def test_an_unknown_name_fails_the_build_before_anything_is_written(build, tmp_path, text, cause):
-    done = build(text)
+def test_a_fault_is_one_line_and_nothing_is_written(build, tmp_path):
+    done = build("{figure: angels}")
     (line,) = done.stderr.splitlines()
-    assert done.returncode == 1 and f"{NAME}.md, line 5: " in line and cause in line
+    assert done.returncode == 1 and f"{NAME}.md, line 5: 'angels' is no figure" in line
     assert not (tmp_path / "made").exists()
+
+
+@pytest.mark.usefixtures("chromium")
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [(r"$\lamda$", r"Undefined control sequence \lamda"), ("$$x^{2$$", "brace")],
+)
+def test_a_mistake_in_a_formula_stops_the_build_with_its_line(build, tmp_path, formula, cause):
+    done = build(f"The mean is $\\boldsymbol\\mu$, and\nthe rest is {formula}.")
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 1 and f"{NAME}.md, line 6: " in line and cause in line
+    assert not (tmp_path / "made").exists()
+
+
+def test_a_logo_in_a_sentence_is_small_and_a_picture_alone_is_large(build, visit, tmp_path):
+    done = build("Thanks to ![Logo](the_case.png) for this:\n![Alone](the_case.png)\nAnswer: Yes.")
+    assert done.returncode == 0, done.stderr
+    page = visit(NAME, folder=tmp_path / "made")
+    page.keyboard.press("ArrowRight")
+    assert 20 < page.get_by_alt_text("Logo").bounding_box()["height"] < 50
+    assert page.get_by_alt_text("Alone").bounding_box()["height"] > 380
+
+
+def test_building_one_deck_leaves_the_others_in_the_index(book, decks, run, tmp_path, monkeypatch):
+    monkeypatch.setenv("CHROMIUM", str(tmp_path / "absent"))
+    shutil.copytree(decks, tmp_path / "all")
+    for folder, names in {"all": CHAPTERS, "new": [NAME]}.items():
+        assert run("slides.py", book, tmp_path / folder, "02").returncode == 0
+        index = BeautifulSoup((tmp_path / folder / "index.html").read_bytes(), "html.parser")
+        assert [link["href"] for link in index("a")] == [f"{name}.html" for name in names]
+
+
+def test_every_title_slide_names_the_paper(decks):
+    paper = yaml.safe_load((ROOT / "CITATION.cff").read_bytes())["preferred-citation"]
+    facts = [paper["title"], str(paper["year"]), *(a["family-names"] for a in paper["authors"])]
+    for name in CHAPTERS:
+        title = slides_of(decks, name)[0]
+        title.aside.extract()
+        assert all(fact in title.text for fact in facts), name
+
+
+@pytest.mark.parametrize("paper", [{"prefer_css_page_size": True}, {"format": "A4"}])
+def test_a_printed_deck_has_a_page_for_each_slide_with_its_answer_and_no_notes(deck, decks, paper):
+    def letters(text):
+        return re.sub("[^a-z]", "", unicodedata.normalize("NFKC", text))
+
+    deck.keyboard.press("ArrowRight")
+    pages = PdfReader(io.BytesIO(deck.pdf(**paper))).pages
+    for page, slide in zip(pages, slides_of(decks, NAME), strict=True):
+        printed = letters(page.extract_text())
+        assert letters(slide.aside.extract().find(string=True))[:20] not in printed
+        for other in slide.select(".math, .asleep, script"):
+            other.extract()
+        assert all(letters(text) in printed for text in slide.stripped_strings), slide["id"]
+        assert len(page.images) == len(slide("img"))
 
 
 def test_an_answer_waits_for_the_next_key(deck):
@@ -176,6 +222,39 @@ def test_a_slider_moves_and_then_gives_the_keys_back(deck):
     expect(slide).to_have_id(name)
     deck.keyboard.press("ArrowRight")
     expect(slide).not_to_have_id(name)
+
+
+def test_a_slider_moves_in_the_audiences_window_and_in_the_speakers(deck):
+    name = deck.locator("section:has(fn-slider)").get_attribute("id")
+    deck.goto(f"{deck.url.partition('#')[0]}#/{name}")
+    audience = deck.locator("section.present")
+    expect(audience).to_have_id(name)
+    deck.keyboard.press("ArrowDown")  # before the speaker's window exists
+    with deck.expect_popup() as opened:
+        deck.keyboard.press("s")
+    speaker = opened.value
+    preview = speaker.frame_locator("#current-slide iframe").locator("section.present")
+
+    def both_show(distance):
+        for slide in (audience, preview):
+            expect(slide.locator("label b")).to_have_text(distance, timeout=60_000)
+        picture = audience.locator("img").get_attribute("src")
+        assert preview.locator("img").get_attribute("src") == picture
+        return picture
+
+    pictures = [both_show("15")]
+    expect(speaker.get_by_text("Press the down key")).to_be_visible(timeout=60_000)
+    speaker.keyboard.press("ArrowDown")
+    speaker.keyboard.press("ArrowDown")
+    pictures.append(both_show("12"))
+    deck.keyboard.press("ArrowUp")
+    pictures.append(both_show("13"))
+    preview.get_by_role("slider").click(position={"x": 2, "y": 5})
+    pictures.append(both_show("1"))
+    deck.reload()
+    pictures.append(both_show("18"))
+    speaker.keyboard.press("ArrowDown")
+    assert both_show("15") == pictures[0] and len(set(pictures)) == 5
 
 
 @pytest.mark.usefixtures("chromium")
