@@ -26,6 +26,8 @@ def bind(site: Path, pages: list[Page]) -> tuple[str, list[Heading]]:
         _keep_the_lesson(page.body)
         _quote_page_numbers(page.body)
         _prefix_anchors(page)
+        for figure in page.body("figure"):
+            figure["role"] = "group"  # or it is tagged as a second figure, which has no alt text
     chapters = [page for page in pages if page.is_chapter]
     pages = [*chapters, *_solutions(chapters), *(page for page in pages if not page.is_chapter)]
     _point_links_inside(pages)

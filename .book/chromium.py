@@ -20,6 +20,11 @@ OLDEST = 131  # the first version that prints in a page's margins, where the pag
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 UNHINTED = "--font-render-hinting=none"  # or letters are spaced for a screen's pixels
 PATIENCE = 600_000  # milliseconds: the whole book is one page, with some thousand formulas
+FORMULAS_ARE_SET = """() => MathJax.startup.promise.then(async () => {
+  document.body.offsetHeight;  // laying the page out starts the loading of its fonts
+  await document.fonts.ready;
+  return true;
+})"""
 
 
 class NoChromium(Exception):
@@ -55,10 +60,13 @@ def offline_tab(width: int, height: int) -> Iterator[Page]:
 
 
 def load(tab: Page, file: Path) -> None:
-    """Open a file, and wait until its formulas are set."""
-    tab.goto(file.resolve().as_uri())
-    tab.evaluate("MathJax.startup.promise.then(() => {})")
-    tab.evaluate("document.body.offsetHeight, document.fonts.ready.then(() => {})")
+    """Open a file, and wait until its formulas are set, for no longer than the tab's timeout."""
+    try:
+        tab.goto(file.resolve().as_uri())
+        tab.wait_for_function(FORMULAS_ARE_SET)  # evaluate() would wait for ever
+    except Error as error:
+        reason = error.message.splitlines()[0]
+        raise SystemExit(f"MathJax did not finish the formulas of {file.name}. {reason}") from None
 
 
 def clipped(tab: Page, selector: str) -> list[str]:

@@ -27,6 +27,7 @@ napoleon_use_param = napoleon_use_rtype = False
 napoleon_custom_sections = [("Attributes", "params_style")]
 toc_object_entries_show_parents = "hide"
 html_theme = "sphinx_book_theme"
+html_context = {"default_mode": "auto"}  # light or dark, as the reader's system is
 html_show_copyright = False
 html_scaled_image_link = False  # a link around a picture would part it from its form for phones
 html_theme_options = {

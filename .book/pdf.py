@@ -9,10 +9,11 @@ from urllib.parse import unquote
 
 from binding import Heading, bind
 from chromium import NoChromium, clipped, load, offline_tab
+from conf import author
 from pages import read_pages
 from playwright.sync_api import Page
 from pypdf import PdfReader, PdfWriter
-from pypdf.generic import Fit
+from pypdf.generic import DictionaryObject, Fit, NameObject
 from vectors import use_vectors
 
 from factornb.files import write_atomic
@@ -21,6 +22,9 @@ TEXT_AREA = 657, 960  # in pixels: A4, less the margins in static/print.css
 FILL_IN_FOLIOS = """numbers => document.querySelectorAll(".folio").forEach(folio => {
   folio.textContent = numbers[folio.closest("a").getAttribute("href").slice(1)] ?? 0;
 })"""
+MISSING_PICTURES = """() => [...document.images]
+  .filter(image => !image.naturalWidth)
+  .map(image => `${image.closest("article").id}: ${image.alt}`)"""
 
 
 def print_numbered(tab: Page, source: Path) -> bytes:
@@ -28,8 +32,11 @@ def print_numbered(tab: Page, source: Path) -> bytes:
     quoted: dict[str, int] = {}
     for _ in range(4):
         load(tab, source)  # afresh: a page that was printed before breaks in other places
+        missing = tab.evaluate(MISSING_PICTURES)
+        if missing:
+            raise SystemExit("\n".join(["No PDF was made: these pictures did not load:", *missing]))
         tab.evaluate(FILL_IN_FOLIOS, quoted)
-        printed = tab.pdf(prefer_css_page_size=True, print_background=True)
+        printed = tab.pdf(prefer_css_page_size=True, print_background=True, tagged=True)
         found = {anchor: page + 1 for anchor, (page, _) in places(printed).items()}
         if found == quoted:
             return printed
@@ -46,10 +53,24 @@ def places(printed: bytes) -> dict[str, tuple[int, float]]:
     }
 
 
-def with_bookmarks(printed: bytes, headings: list[Heading]) -> bytes:
-    """Return the PDF with a bookmark for each heading, under that of the heading above it."""
+def finished(printed: bytes, headings: list[Heading]) -> bytes:
+    """Return the PDF with bookmarks and metadata. They are appended, so its tags stay intact."""
     writer = PdfWriter(io.BytesIO(printed), incremental=True)
-    found = places(printed)
+    add_bookmarks(writer, places(printed), headings)
+    # pypdf drops the title that Chromium wrote, unless the metadata change.
+    writer.add_metadata({"/Title": writer.metadata.title, "/Author": author})
+    # Chromium uses these two tags of PDF 2.0, and a reader of older versions skips their text.
+    plain = {NameObject(tag): NameObject("/Span") for tag in ("/Em", "/Strong")}
+    writer.root_object["/StructTreeRoot"][NameObject("/RoleMap")] = DictionaryObject(plain)
+    file = io.BytesIO()
+    writer.write(file)
+    return file.getvalue()
+
+
+def add_bookmarks(
+    writer: PdfWriter, found: dict[str, tuple[int, float]], headings: list[Heading]
+) -> None:
+    """Add a bookmark for each heading, under that of the heading above it."""
     latest = {0: None}
     for heading in headings:
         page, top = found[heading.anchor]
@@ -61,9 +82,6 @@ def with_bookmarks(printed: bytes, headings: list[Heading]) -> bytes:
             is_open=False,
         )
     writer.page_mode = "/UseOutlines"
-    file = io.BytesIO()
-    writer.write(file)
-    return file.getvalue()
 
 
 def make_pdf(site: Path, file: Path, wanted: list[str]) -> list[str]:
@@ -77,7 +95,7 @@ def make_pdf(site: Path, file: Path, wanted: list[str]) -> list[str]:
         source = Path(scratch) / "book.html"
         source.write_text(document, encoding="utf-8")
         tab.emulate_media(media="print")
-        write_atomic(file, with_bookmarks(print_numbered(tab, source), headings))
+        write_atomic(file, finished(print_numbered(tab, source), headings))
         return clipped(tab, "article")
 
 

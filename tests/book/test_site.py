@@ -36,6 +36,7 @@ def test_the_book_needs_no_network_and_can_be_searched(book):
 def test_a_page_has_its_notebooks_figures_folds_and_formulas(book, name):
     article = read(book, f"notebooks/{name}").article
     cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
+    cells = [cell for cell in cells if "remove-cell" not in cell.metadata.get("tags", [])]
 
     shown = [output for cell in cells for output in cell.get("outputs", [])]
     alts = [o.metadata["image/png"]["alt"] for o in shown if "image/png" in o.get("data", {})]
@@ -64,6 +65,28 @@ def test_a_page_has_its_notebooks_figures_folds_and_formulas(book, name):
     for literal in article.select(".math, pre, code, .text_html"):
         literal.extract()
     assert not re.findall(r"\$\S.{0,20}|\\[a-z]+", article.text)
+
+
+def test_no_work_cell_is_on_the_site(book, small_book):
+    for site in (book, small_book / "site"):
+        for page in site.glob("notebooks/[0-9]*.html"):
+            assert "# Your turn" not in read(site, f"notebooks/{page.stem}").text, page.name
+
+    assert "# Your turn" in (small_book / "notebooks" / "01_small.ipynb").read_text("utf-8")
+    for name in ("notebooks/01_small.html", "searchindex.js"):
+        assert "scribb" not in (small_book / "site" / name).read_text(encoding="utf-8")
+    figures = read(small_book / "site", "notebooks/01_small").select("figure img")
+    assert [image["alt"] for image in figures] == ["Empty axes", "The last letter"]
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_a_first_visit_logs_no_error_and_follows_the_readers_colours(browser, book, scheme):
+    logged = []
+    with browser.new_page(color_scheme=scheme, offline=True) as page:
+        page.on("console", lambda message: logged.append((message.type, message.text)))
+        page.goto((book / "index.html").as_uri())
+        expect(page.locator("html")).to_have_attribute("data-theme", scheme)
+    assert [text for kind, text in logged if kind == "error"] == []
 
 
 def test_every_cited_table_figure_and_equation_has_that_number(book):
