@@ -13,7 +13,10 @@ def mathml(tex: str, displayed: bool) -> str:
     """Return a formula as MathML, after rewriting the commands that Docutils does not know."""
     tex = re.sub(r"\\[Bb]igg?\b", "", tex).replace(r"\dots", r"\ldots")
     tex = re.sub(r"\\tag\{(.*?)\}", r"\\qquad \\text{(\1)}", tex)
-    return tex2mathml(tex, as_block=displayed)
+    try:
+        return tex2mathml(tex, as_block=displayed)
+    except (AttributeError, IndexError):  # how Docutils fails on "a & b" and on "x_{"
+        raise MathError("A brace, & or line break is out of place in this formula.") from None
 
 
 def add_mathml(app: Sphinx, page: nodes.document, name: str) -> None:

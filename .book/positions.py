@@ -9,7 +9,7 @@ from pages import element
 # By the slider's name, where the text discusses other positions than the usual ones.
 CHOSEN = {
     "one_outlier": ["1", "18"],  # its second plot shows all that lies between
-    "one_day": ["1 (as it happened)", "2", "4"],
+    "one_day": ["0", "1 (as it happened)", "2"],
 }
 
 

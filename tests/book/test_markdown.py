@@ -64,6 +64,7 @@ STOPS = [
     (r"\begin{equation} x \end{equation}", "Put a formula between"),
     ("$5% + x$", r"Write \%"),
     ("Notes: Say\n$\\lamda$", r"\lamda"),
+    ("Notes: Say $a & b$", "out of place"),
     ("Text\nNote: secret", "To hide text"),
     ("Text\nnotes: secret", "To hide text"),
     ("Speaker notes: secret", "To hide text"),

@@ -121,7 +121,7 @@ def test_a_slider_is_printed_at_three_positions_and_a_work_cell_not_at_all(
         ("04_estimators", "three_rules", ["10", "100", "1,000"]),
         ("06_simulation_gaussian", "shelf", ["0", "0.2 (the paper's)", "0.5"]),
         ("08_fred_md", "april_2020", ["0%", "100%"]),
-        ("12_currencies", "one_day", ["1 (as it happened)", "2", "4"]),
+        ("12_currencies", "one_day", ["0", "1 (as it happened)", "2"]),
         ("13_one_answer", "wide_gap", ["0.25", "0.9", "3"]),
     ],
 )
