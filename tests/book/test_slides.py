@@ -193,6 +193,7 @@ def test_a_printed_deck_has_a_page_for_each_slide_with_its_answer_and_no_notes(d
         for other in slide.select(".math, .asleep, script"):
             other.extract()
         assert all(letters(text) in printed for text in slide.stripped_strings), slide["id"]
+        assert "format" in paper or page.mediabox.width > 1.6 * page.mediabox.height
         assert len(page.images) == len(slide("img"))
 
 
