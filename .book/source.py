@@ -33,44 +33,56 @@ def read_source(file: Path) -> list[Line]:
         raise SystemExit(f"{file}, line {number}: Save this file in the UTF-8 encoding.") from None
     text = COMMENT.sub(_without_comment, text)
     text = SPACED_NAME.sub(_with_angle_brackets, text)
+    lines = [Line(number, line) for number, line in enumerate(text.split("\n"), 1)]
+    return _set_apart(lines, _code_lines(lines, file))
 
-    lines: list[Line] = []
-    fence = None  # the line that opened the block of code that we are in
-    in_formula = in_call = False
-    for number, line in enumerate(text.split("\n"), 1):
+
+def _code_lines(lines: list[Line], file: Path) -> set[int]:
+    """Return the numbers of the lines in blocks of code. An open block would show the notes."""
+    numbers: set[int] = set()
+    start, fence = 0, ""
+    for number, line in lines:
         marks = FENCE.match(line)
-        if fence or marks:
-            lines.append(Line(number, line))
-            if not fence:
-                fence = Line(number, marks[1])
-            elif marks and marks[1].startswith(fence.text):
-                if line[marks.end() :].strip():  # "```python" starts the next block
-                    break
-                fence = None
+        if marks and not fence:
+            start, fence = number, marks[1]
+        elif marks and marks[1].startswith(fence):
+            if line[marks.end() :].strip():  # "```python" starts the next block
+                break
+            numbers.update(range(start, number + 1))
+            fence = ""
+    if fence:
+        raise SystemExit(f"{file}, line {start}: End this block of code with {fence}.")
+    return numbers
+
+
+def _set_apart(lines: list[Line], code: set[int]) -> list[Line]:
+    """Make each label, displayed formula, figure and line of pictures start its own paragraph."""
+    spaced = []
+    in_formula = in_call = False
+    for number, line in lines:
+        if number in code or not line.strip():
+            spaced.append(Line(number, line))
+            in_formula = False
             continue
 
-        label = LABEL.match(line)
+        label, call = LABEL.match(line), CALL.match(line)
         if label:
             line = f"{label[2]}:{line[label.end() :]}"
-        if CALL.match(line):
+        if call:
             line = line.lstrip()
-            in_call = True
+            in_call = True  # a long call goes on over several lines
         opens_formula = line.lstrip().startswith("$$") and not in_formula
         only_pictures = PICTURES.fullmatch(line)
 
-        if label or opens_formula or only_pictures or CALL.match(line):
-            lines.append(Line(number, ""))
-        lines.append(Line(number, line))
+        if label or call or opens_formula or only_pictures:
+            spaced.append(Line(number, ""))
+        spaced.append(Line(number, line))
         if only_pictures or (in_call and "}" in line):
-            lines.append(Line(number, ""))
+            spaced.append(Line(number, ""))
             in_call = False
-        if not line.strip():
-            in_formula = False
-        elif line.count("$$") % 2:
+        if line.count("$$") % 2:
             in_formula = not in_formula
-    if fence:
-        raise SystemExit(f"{file}, line {fence.number}: End this block of code with {fence.text}.")
-    return lines
+    return spaced
 
 
 def _without_comment(found: re.Match) -> str:
