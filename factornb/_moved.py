@@ -12,6 +12,7 @@ from ._lazy import Getter, has_submodule
 # An old module, and those that hold its contents, separated by spaces.
 MOVED = {
     "agreement": "simulation.agreement",
+    "benchmark": "studies.benchmark",
     "chapter": "jupyter.chapter",
     "checkpoint": "simulation.checkpoint",
     "cli_coursework": "cli.assign cli.grade",
@@ -29,6 +30,7 @@ MOVED = {
     "factors": "analysis.factors",
     "fetch": "reading.fetch",
     "filtering": "method.filtering",
+    "forward": "studies.forward",
     "fred": "reading.fred",
     "gaps": "analysis.missing_values",
     "kendall": "method.kendall",
@@ -66,7 +68,9 @@ MOVED = {
     "runner": "jupyter.runner",
     "sampling": "method.sampling",
     "scenarios": "simulation.scenarios",
+    "scoring": "studies.scoring",
     "simulation": "simulation.engine",
+    "studies": "studies.recipes studies.fred_md",
     "analysis.gaps": "analysis.missing_values",
     "method.filling": "method.imputation",
     "method.held_out": "method.cross_validation",

@@ -41,7 +41,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.linalg import subspace_angles
 
-from factornb import plots, studies
+from factornb import plots
+from factornb.studies.fred_md import preprocessing_table
 
 chapter = fn.Chapter(globals(), limits="08_fred_md")
 stored = {part: fn.stored(f"fred_{part}") for part in ("counts", "rolling", "choices", "series")}
@@ -138,7 +139,7 @@ assert (past["MKTCR"] == 1).sum() == 155
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the counts under each preprocessing
-choices = studies.preprocessing_table(panel)
+choices = preprocessing_table(panel)
 chapter.table(
     stored["choices"],
     "preprocessing_stored",

@@ -35,7 +35,8 @@ except ModuleNotFoundError:
 import numpy as np
 import pandas as pd
 
-from factornb import benchmark, plots
+from factornb import plots
+from factornb.studies import benchmark
 
 chapter = fn.Chapter(globals(), limits="11_computing_kendall")
 

@@ -17,7 +17,7 @@ coursework coursework_checks coursework_grading coursework_nbgrader coursework_s
 diagnostics estimation estimators exporting factors fetch files filtering fred gaps kendall matrices
 notebooks_io notes parameters plots population preprocess read_columns read_dates read_numbers
 read_options read_source read_tables reading refresh replication result results_file rules runner
-sampling scenarios simulation studies"""
+sampling scenarios simulation studies forward scoring"""
 
 
 def python(*arguments):

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..files import make_folder
-from ..studies import STUDIES, store
+from ..studies.recipes import STUDIES, store
 
 SUMMARY = "recompute one of the stored studies"
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import factornb as fn
-from factornb.forward import advised_fit, prediction_r2
+from factornb.studies.forward import advised_fit, prediction_r2
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 PANEL = pd.DataFrame(fn.Design(N=12, T=70, r=3).draw(0) * np.arange(1, 13) + 5).add_prefix("s")

@@ -6,8 +6,8 @@ import pytest
 
 import factornb as fn
 from factornb.analysis.missing_values import complete
-from factornb.forward import advised_fit
 from factornb.noting import Topic, about
+from factornb.studies.forward import advised_fit
 
 
 def with_late_starts(panel):

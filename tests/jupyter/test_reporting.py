@@ -10,12 +10,13 @@ import pandas as pd
 import pytest
 
 import factornb as fn
-from factornb import benchmark, cli
+from factornb import cli
 from factornb.analysis.influence import WHOLE
 from factornb.jupyter import report
 from factornb.jupyter.reporting import evidence, opening, portraits, provenance, recounts, subject
 from factornb.jupyter.reporting.recounts import Recounts
 from factornb.jupyter.reporting.subject import OURS, Request, Subject
+from factornb.studies import benchmark
 
 
 @pytest.fixture

@@ -20,13 +20,13 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_info
 
-from .analysis.recommendation import recommend
-from .checks import Array
-from .method.estimators import Procedure
-from .method.kendall import kendall_eigenvalues
-from .reading.panel import read_panel
-from .simulation.design import Design
-from .simulation.replication import one_blas_thread, replicate
+from ..analysis.recommendation import recommend
+from ..checks import Array
+from ..method.estimators import Procedure
+from ..method.kendall import kendall_eigenvalues
+from ..reading.panel import read_panel
+from ..simulation.design import Design
+from ..simulation.replication import one_blas_thread, replicate
 
 Shapes = Iterable[tuple[int, int]]  # (T, N)
 SPEED_SHAPES = ((200, 200), (708, 128), (100, 2000), (2000, 200))

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .analysis.factors import FactorFit, fit_factors
-from .analysis.recommendation import usable
-from .files import bundled
+from ..analysis.factors import FactorFit, fit_factors
+from ..analysis.recommendation import usable
+from ..files import bundled
+from ..simulation.replication import one_blas_thread
 from .scoring import panel_file, real_counts
-from .simulation.replication import one_blas_thread
 
 RULES = ("useful", "count", "MKTCR", "IC2", "Horn")
 FIXED = range(1, 31)  # numbers that ignore the data; the best is known only in hindsight

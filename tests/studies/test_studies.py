@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import factornb as fn
-from factornb import forward, scoring, studies
+from factornb import studies
+from factornb.studies import forward, scoring
 
 
 def test_the_stored_scores_of_recommend_can_be_recomputed():

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .analysis.estimation import estimate
-from .analysis.recommendation import recommend, standardise_and_count, usable
-from .checks import Array
-from .files import bundled
-from .method.matrices import gram_eigenvalues
-from .simulation.design import Design
-from .simulation.replication import digest, one_blas_thread
-from .simulation.scenarios import GROUPS, designs
-from .simulation.traps import TRAPS
-from .simulation.trials import HELD_OUT, KINDS, Trial, trials
+from ..analysis.estimation import estimate
+from ..analysis.recommendation import recommend, standardise_and_count, usable
+from ..checks import Array
+from ..files import bundled
+from ..method.matrices import gram_eigenvalues
+from ..simulation.design import Design
+from ..simulation.replication import digest, one_blas_thread
+from ..simulation.scenarios import GROUPS, designs
+from ..simulation.traps import TRAPS
+from ..simulation.trials import HELD_OUT, KINDS, Trial, trials
 
 PAPER_DRAWS = 60  # panels for each of the paper's rows
 TRIALS = 240  # panels of each other kind
