@@ -82,6 +82,8 @@ def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
         near = difflib.get_close_matches(str(name), known, n=1)
         if near:
             message += f" Did you mean {near[0]!r}?"
+        if not known:
+            raise ValueError(f"{message} There are no parameters to set.")
         raise ValueError(f"{message} There are: {', '.join(sorted(known))}.")
 
 
