@@ -127,6 +127,8 @@ def _records(path: Path, text: str, separator: str) -> list[Record]:
     reader = csv.reader(lines, delimiter=separator, strict=True)
     records = []
     start = 0
+    # Moodle puts a student's whole online text into one cell, and csv's usual limit is 128 KB.
+    usual_limit = csv.field_size_limit(len(text))
     try:
         for cells in reader:
             records.append(Record(cells, "".join(lines[start : reader.line_num])))
@@ -134,6 +136,8 @@ def _records(path: Path, text: str, separator: str) -> list[Record]:
         is_table = len({len(record.cells) for record in records if record.cells}) == 1
     except csv.Error:
         is_table = False
+    finally:
+        csv.field_size_limit(usual_limit)
     if not is_table:
         raise ValueError(
             f"{path} is not a complete CSV table. Download the gradebook again as CSV, and give "
