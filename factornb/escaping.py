@@ -11,6 +11,8 @@ import pandas as pd
 
 # How a spreadsheet's formula starts: "=A1", " +1", "-x", "@SUM(A1)", or with a tab or a return.
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+# A spreadsheet that splits at semicolons or tabs ignores our quotes, so "a;=B1" holds one too.
+_INNER_FORMULA = re.compile(r"""(?<=[;\t\r\n])(?=[ "]*[=+\-@])""")
 _LATEX = {
     **{char: "\\" + char for char in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -74,12 +76,16 @@ def map_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
 
 
 def csv_text(table: pd.DataFrame, *, index: bool = True) -> str:
-    """Return CSV in which text that a spreadsheet would run as a formula starts with ``'``."""
+    """Return CSV in which text that a spreadsheet would run as a formula starts with ``'``.
+
+    That holds whether the spreadsheet splits the lines at commas, semicolons or tabs.
+    """
     return map_text(table, _not_a_formula).to_csv(index=index, lineterminator="\n")
 
 
 def _not_a_formula(text: str) -> str:
     """Put the apostrophe that marks text before anything that starts as a formula does."""
+    text = _INNER_FORMULA.sub("'", text)
     if _FORMULA.match(text):
         return "'" + text
     return text
