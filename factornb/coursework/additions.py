@@ -7,8 +7,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from ..checks import listing
-from .marker import cell_name, is_written
-from .submissions import cell_label, cell_words
+from .cells import cell_label, cell_name, cell_words, is_written
 
 # These sentences enter the ids in the hand-mark sheet, so rewording one would lose marks.
 ELSEWHERE = "[The answer cell is empty. The student added this text elsewhere.]"

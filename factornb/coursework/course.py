@@ -15,7 +15,8 @@ from ..checks import listing, whole
 from ..files import bundled, make_folder
 from ..jupyter.runner import execute
 from ..jupyter.sources import read_notebook
-from .marker import Marker, cell_name, require_nbgrader
+from .cells import cell_name
+from .marker import Marker, require_nbgrader
 
 FORMAT = 1
 SEED_BITS = 62  # too many seeds to try, and each still fits a signed 64-bit integer

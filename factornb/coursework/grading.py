@@ -1,9 +1,8 @@
 """Grading a folder of submissions to a table, feedback pages and a sheet for hand marks."""
 
-import itertools
 import tempfile
 import warnings
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -18,10 +17,12 @@ from ..escaping import spreadsheet_text
 from ..files import make_folder, write_atomic
 from .additions import find_additions
 from .course import read_course
+from .inbox import sender
 from .marker import Marked, Marker, require_nbgrader
+from .rebuilding import rebuild
 from .sheet import HandSheet
 from .shelving import make_room, stand_ins
-from .submissions import REPEATED, Submission, find_submissions, rebuild
+from .submissions import REPEATED, Submission, find_submissions, modules_beside
 from .transfer import Transfer
 
 GRADES = "grades.csv"
@@ -94,13 +95,17 @@ def grade(
         markers = {name: stack.enter_context(Marker(path)) for name, path in masters.items()}
         blanks = {name: marker.blank for name, marker in markers.items()}
         students, found = find_submissions(inbox, blanks)
-        due = _due(found, list(markers), inbox)
+        handed_in = _handed_in(found, list(markers), inbox)
+        due = _due(found, handed_in)
         transfer = None
         if gradebook is not None:
-            transfer = Transfer(_download(gradebook, target), found, due, problem_set, column)
+            download = _download(gradebook, target)
+            transfer = Transfer(download, found, due or handed_in, problem_set, column)
         _check_writable(make_folder(target))
         grading = _Grading(markers, sheet, timeout, show_tests, report)
-        grading.mark_class(students, due, found)
+        for student in students:
+            files = [one for one in found if one.student == student]
+            grading.mark_student(student, files, handed_in, due)
 
     table = pd.DataFrame(grading.rows)
     announce = report or warnings.warn
@@ -121,34 +126,42 @@ class _Grading:
     rows: list[dict[str, Any]] = field(default_factory=list)
     pages: dict[str, str] = field(default_factory=dict)
 
-    def mark_class(self, students: list[str], due: list[str], found: list[Submission]) -> None:
-        """Mark each student on each set that is due."""
-        for student, name in itertools.product(students, due):
+    def mark_student(
+        self, student: str, files: list[Submission], handed_in: list[str], due: list[str]
+    ) -> None:
+        """Mark a student on each set that is due, and on any other that they handed in."""
+        wanted = {*due, *(one.problem_set for one in files)}
+        names = [name for name in handed_in if name in wanted]
+        for name in names or handed_in:  # every student has a row
             # A file that belongs to none of these sets, such as scan.pdf, may be meant for any.
-            other_sets = set(due) - {name}
-            own = [one for one in found if one.student == student]
-            files = [one for one in own if one.problem_set not in other_sets]
-            self._mark_set(student, self.markers[name], files)
+            other_sets = set(handed_in) - {name}
+            for_set = [one for one in files if one.problem_set not in other_sets]
+            self._mark_set(student, self.markers[name], for_set)
 
     def _mark_set(self, student: str, marker: Marker, files: list[Submission]) -> None:
         """Add a row for each of a student's notebooks for one set, or one to say why none came."""
         notebooks = [one for one in files if not one.problem]
         ignored = [one for one in files if one.problem]
-        unread = [str(one.path) for one in ignored if one.problem != REPEATED]
         if not files:
             absent = Marked("missing", ["Nothing was handed in for this set."])
             self.rows.append(_row(student, marker, absent))
         elif not notebooks:
             self._record(ignored[0], marker, 1, Marked("invalid", _ignored(ignored)))
         for number, one in enumerate(notebooks, start=1):
-            marked = self._mark(one, marker, unread)
+            marked = self._mark(one, marker, ignored)
             if len(notebooks) > 1:
                 marked.notes.append(f"File {number} of {len(notebooks)} for this set: count one.")
             marked.notes += _ignored(ignored)
             self._record(one, marker, number, marked)
 
-    def _mark(self, one: Submission, marker: Marker, unread: list[str]) -> Marked:
+    def _mark(self, one: Submission, marker: Marker, ignored: list[Submission]) -> Marked:
         """Run one notebook, and return its marks or the reason why it has none."""
+        unread = [str(other.path) for other in ignored if other.problem != REPEATED]
+        # Whether a name counts as a download's depends on the other files, which may change.
+        names = [one.entry_name]
+        download = sender(str(one.path))
+        if download:
+            names.append(download.student)
 
         def hand_mark(
             question: str, answer: NotebookNode, points: float
@@ -156,17 +169,18 @@ class _Grading:
             """Look up an answer together with the cells that the student added to it."""
             added = additions.get(question, [])
             return self.sheet.look_up(
-                one.student, marker.name, question, answer, points, added, one.entry_name
+                one.student, marker.name, question, answer, points, added, one.entry_name, names
             )
 
         try:
-            notebook, notes = rebuild(one.cells, marker.blank)
+            notebook, undone = rebuild(one.cells, marker.blank)
             additions = find_additions(one.cells, notebook, marker.blank, unread)
-            marked = marker.mark(notebook, hand_mark, self.timeout, self.show_tests, additions)
+            modules = modules_beside(one, ignored)
+            return marker.mark(
+                notebook, hand_mark, self.timeout, self.show_tests, additions, undone, modules
+            )
         except Exception as error:  # whatever one submission does, the others are still graded
             return Marked("failed", [f"It could not be graded, so look at it yourself. {error}"])
-        marked.notes += notes
-        return marked
 
     def _record(self, one: Submission, marker: Marker, number: int, marked: Marked) -> None:
         """Keep and report the result of a student's first, second, ... file for a set."""
@@ -199,15 +213,23 @@ class _Grading:
         ]
 
 
-def _due(found: list[Submission], sets: list[str], inbox: Path) -> list[str]:
+def _handed_in(found: list[Submission], sets: list[str], inbox: Path) -> list[str]:
     """Return the sets that anybody has handed in, in the course's order."""
     readable = [one for one in found if not one.problem]
-    handed_in = {one.problem_set for one in readable or found}
-    due = [name for name in sets if name in handed_in]
-    if not due:
+    named = {one.problem_set for one in readable or found}
+    handed_in = [name for name in sets if name in named]
+    if not handed_in:
         cause = f"{inbox} holds no .ipynb file, script or zip archive with a set of this course."
         raise ValueError(" ".join([cause, *_ignored(found)]))
-    return due
+    return handed_in
+
+
+def _due(found: list[Submission], handed_in: list[str]) -> list[str]:
+    """Return the sets that at least two students, and at least half the class, have handed in."""
+    pairs = {(one.student, one.problem_set) for one in found if not one.problem}
+    counts = Counter(name for _, name in pairs)
+    class_size = len({student for student, _ in pairs})
+    return [name for name in handed_in if counts[name] >= max(2, class_size / 2)]
 
 
 def _ignored(files: list[Submission]) -> list[str]:
@@ -228,12 +250,16 @@ def _save(
     table.loc[has_page, "feedback"] = f"{feedback.name}/" + table["feedback"]
     table.attrs["file"] = str(grades)
     write_atomic(grades, spreadsheet_text(table, index=False))
+    lines = []
     for page, text in pages.items():
-        write_atomic(feedback / page, text)
+        try:
+            write_atomic(feedback / page, text)
+        except OSError as error:  # a student's name may be one that no folder can have
+            lines.append(f"The feedback page {page} could not be written: {error.strerror}.")
     written = {GRADES: grades, FEEDBACK: feedback}
-    lines: list[str] = []
     if transfer:
-        content, entered, lines = transfer.fill(table)
+        content, entered, remarks = transfer.fill(table)
+        lines += remarks
         write_atomic(gradebook, content)
         written[GRADEBOOK] = gradebook
         table.attrs |= {

@@ -1,34 +1,33 @@
 """Driving nbgrader. It works in throwaway folders, so one submission cannot affect another."""
 
+import hashlib
 import importlib.util
 import logging
 import logging.handlers
-import os
 import shutil
 import tempfile
 import warnings
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
 import nbformat
-from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from traitlets.config import Config
 
-from ..jupyter.runner import ThisPython
-from .questions import marking_note, name_questions, show_unmarked
+from ..files import write_atomic
+from .cells import ADDED, cell_name, has_flag, has_points, has_tag, is_test
+from .execution import Run, error_output, executor, protected_names
+from .questions import marking_note, name_questions, show_decision, show_unmarked
 
 # nbgrader puts these into patterns and globs, so real names are kept away from it.
 ASSIGNMENT = "set"
 STUDENT = "student"
-# A loop that prints must not fill the memory, or the feedback page.
-MOST_OUTPUTS = 100  # of one cell
-MOST_TEXT = 20_000  # characters in one piece of printed text
 MOST_LOG_RECORDS = 999  # a full buffer is emptied, and one conversion logs far fewer errors
-# On a busy machine the threads of a small matrix product wait for each other, and cells time out.
-ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+# The row of the hand-mark sheet in which the teacher settles a doubt. No cell's id has a space.
+DECISION = "lost automatic marks"
+DECISION_NOTE = "Marks: the number of lost points to give back. Enter 0 to let the tests stand."
 
 # Given a question, the student's answer and its points, return a mark or None, and a comment.
 HandMark = Callable[[str, NotebookNode, float], tuple[float | None, str]]
@@ -36,21 +35,11 @@ HandMark = Callable[[str, NotebookNode, float], tuple[float | None, str]]
 
 def require_nbgrader() -> None:
     """Raise if the optional extra is absent."""
-    if importlib.util.find_spec("nbgrader") is None:
-        raise ValueError('Coursework needs nbgrader, in the teach extra: pip install ".[teach]".')
-
-
-def cell_name(cell: NotebookNode) -> str:
-    """Return a cell's nbgrader id, or "" if it has none."""
-    described = cell.metadata.get("nbgrader")
-    if not isinstance(described, dict):  # a student's file may hold anything here
-        return ""
-    return str(described.get("grade_id", ""))
-
-
-def is_written(cell: NotebookNode) -> bool:
-    """Tell whether a cell of a set is an answer, in text or code, for a person to mark."""
-    return _is(cell, "grade") and _is(cell, "solution")
+    for package in ("nbgrader", "nh3", "math_core"):
+        if importlib.util.find_spec(package) is None:
+            raise ValueError(
+                f'Coursework needs {package}, in the teach extra: pip install ".[teach]".'
+            )
 
 
 @dataclass
@@ -89,11 +78,13 @@ class Marker:
             self._scratch.cleanup()
             raise
         master = nbformat.read(folder / self._file, 4)
-        by_hand = [cell for cell in master.cells if _has_points(cell) and not _is_test(cell)]
-        tests = filter(_is_test, master.cells)
+        by_hand = [cell for cell in master.cells if has_points(cell) and not is_test(cell)]
+        tests = filter(is_test, master.cells)
         self.hand_max = float(sum(cell.metadata.nbgrader.points for cell in by_hand))
         self.automatic_max = float(sum(cell.metadata.nbgrader.points for cell in tests))
         self.marking_notes = {cell_name(cell): marking_note(cell) for cell in by_hand}
+        self.marking_notes[DECISION] = DECISION_NOTE
+        self._protected = protected_names(master)
 
     def __enter__(self) -> Self:
         return self
@@ -122,7 +113,7 @@ class Marker:
             raise ValueError(f"Correct the nbgrader cells of {self.name}. {error}") from error
         blank = nbformat.read(self._course / "release" / ASSIGNMENT / self._file, 4)
         for cell in blank.cells:
-            if _is(cell, "solution"):
+            if has_flag(cell, "solution"):
                 cell.pop("attachments", None)  # nbgrader leaves a model answer's pictures in
         return blank
 
@@ -133,37 +124,60 @@ class Marker:
         timeout: int,
         show_tests: bool,
         answered_elsewhere: Container[str] = (),
+        undone: Sequence[str] = (),
+        modules: dict[str, bytes] | None = None,
     ) -> Marked:
         """Run a submission that has all the cells of ``blank``, and make its feedback page.
 
         A written answer whose cell is empty scores zero, unless it is in ``answered_elsewhere``.
+        ``undone`` says which of the student's edits the notebook lacks, and ``modules`` are files
+        to put beside it.
         """
-        from nbgrader.converters import Autograde, GenerateFeedback
+        from nbgrader.converters import Autograde
         from nbgrader.preprocessors import Execute
 
-        marked = Marked("graded")
+        run = Run(doubts=list(undone))
         steps = list(Autograde.autograde_preprocessors.default())
-        steps[steps.index(Execute)] = _executor(marked)
+        steps[steps.index(Execute)] = executor(run, self._protected)
         config = Config()
         config.Execute.timeout = timeout
         config.Autograde.permissions = 644
         config.Autograde.autograde_preprocessors = steps
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             course = Path(shutil.copytree(self._course, Path(scratch) / "course"))
-            submitted, graded, feedback = (
-                course / step / STUDENT / ASSIGNMENT / self._file
-                for step in ("submitted", "autograded", "feedback")
-            )
-            submitted.parent.mkdir(parents=True)
-            nbformat.write(notebook, submitted)
+            submitted = course / "submitted" / STUDENT / ASSIGNMENT
+            submitted.mkdir(parents=True)
+            nbformat.write(notebook, submitted / self._file)
+            for name, content in (modules or {}).items():
+                write_atomic(submitted / name, content)
             _convert(Autograde, course, config)
+            marked = Marked(run.status, run.notes + run.doubts)
             unmarked = self._total(course, notebook, hand_mark, answered_elsewhere, marked)
-            if not show_tests:
-                nbformat.write(self._conceal(nbformat.read(graded, 4)), graded)
-            _convert(GenerateFeedback, course, Config())
-            page = feedback.with_suffix(".html").read_text(encoding="utf-8")
-        marked.page = name_questions(show_unmarked(page, unmarked), self.blank)
+            try:
+                marked.page = self._feedback(course, show_tests)
+            except ValueError as error:
+                marked.notes.append(f"No feedback page could be made. {error}")
+        lost = round(self.automatic_max - marked.automatic, 9)
+        if run.doubts and lost > 0:
+            unmarked |= _refer(notebook, run.doubts, lost, hand_mark, marked)
+        marked.awaiting = float(sum(unmarked.values()))
+        marked.page = name_questions(show_unmarked(marked.page, unmarked), self.blank)
         return marked
+
+    def _feedback(self, course: Path, show_tests: bool) -> str:
+        """Return nbgrader's page for the graded notebook."""
+        from nbgrader.converters import GenerateFeedback
+
+        from .feedback import SafeExporter
+
+        graded = course / "autograded" / STUDENT / ASSIGNMENT / self._file
+        if not show_tests:
+            nbformat.write(self._conceal(nbformat.read(graded, 4)), graded)
+        config = Config()
+        config.GenerateFeedback.exporter_class = SafeExporter
+        _convert(GenerateFeedback, course, config)
+        page = course / "feedback" / STUDENT / ASSIGNMENT / f"{self.name}.html"
+        return page.read_text(encoding="utf-8")
 
     def _total(
         self,
@@ -181,7 +195,7 @@ class Marker:
 
         unmarked = {}
         with Gradebook(_gradebook(course)) as book:
-            for cell in filter(_has_points, notebook.cells):
+            for cell in filter(has_points, notebook.cells):
                 name = cell_name(cell)
                 where = (name, self.name, ASSIGNMENT, STUDENT)
                 grade = book.find_grade(*where)
@@ -199,16 +213,15 @@ class Marker:
                 remark.auto_comment = None  # nbgrader's "No response."
                 remark.manual_comment = comment or None
             book.db.commit()
-        marked.awaiting += sum(unmarked.values())
         return unmarked
 
     def _conceal(self, notebook: NotebookNode) -> NotebookNode:
         """Take out the hidden tests, and the tracebacks that would quote them."""
-        visible = {cell_name(c): c.source for c in self.blank.cells if _is_test(c)}
-        for cell in filter(_is_test, notebook.cells):
+        visible = {cell_name(c): c.source for c in self.blank.cells if is_test(c)}
+        for cell in filter(is_test, notebook.cells):
             cell.source = visible[cell_name(cell)]
             errors = [output for output in cell.outputs if output.output_type == "error"]
-            cell.outputs = [_error(error.ename, error.evalue) for error in errors[-1:]]
+            cell.outputs = [error_output(error.ename, error.evalue) for error in errors[-1:]]
         return notebook
 
 
@@ -217,34 +230,35 @@ def _gradebook(course: Path) -> str:
     return f"sqlite:///{course / 'gradebook.db'}"
 
 
-def _is(cell: NotebookNode, kind: str) -> bool:
-    """Tell whether nbgrader's flag of this kind is set on a cell."""
-    return bool(cell.metadata.get("nbgrader", {}).get(kind))
-
-
-def _is_test(cell: NotebookNode) -> bool:
-    """Tell whether a cell earns its points by running, and not from a person."""
-    return _is(cell, "grade") and not _is(cell, "solution")
-
-
-def _has_points(cell: NotebookNode) -> bool:
-    """Tell whether a cell is a test, a written answer or a task."""
-    return _is(cell, "grade") or _is(cell, "task")
+def _refer(
+    notebook: NotebookNode, doubts: list[str], lost: float, hand_mark: HandMark, marked: Marked
+) -> dict[str, float]:
+    """Ask the teacher whether to give lost points back. Return them if they are still undecided."""
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    version = hashlib.sha256(code.encode()).hexdigest()[:8]  # new code needs a new decision
+    reasons = " ".join(doubts)
+    question = nbformat.v4.new_raw_cell(f"{reasons} [Version {version} of the student's code.]")
+    mark, comment = hand_mark(DECISION, question, lost)
+    if mark is None:
+        marked.notes.append(f"Decide in hand_marks.csv about the {lost:g} points that were lost.")
+        outcome = f"Your teacher will decide about the {lost:g} points that the tests took off."
+    else:
+        marked.hand += mark
+        outcome = f"The teacher gave back {mark:g} of the {lost:g} points that the tests took off."
+        marked.notes.append(outcome)
+    total = marked.automatic + marked.hand
+    marked.page = show_decision(marked.page, total, f"{reasons} {outcome} {comment}")
+    if mark is None:
+        return {DECISION: lost}
+    return {}
 
 
 def _answer(cell: NotebookNode, notebook: NotebookNode) -> NotebookNode:
     """Return what a person marks. A task has no answer cell, so there it is the whole notebook."""
-    if _is(cell, "task"):
-        return nbformat.v4.new_raw_cell("\n".join(each.source for each in notebook.cells))
+    if has_flag(cell, "task"):
+        texts = [each.source for each in notebook.cells if not has_tag(each, ADDED)]
+        return nbformat.v4.new_raw_cell("\n".join(texts))
     return cell
-
-
-def _error(name: str, message: str) -> NotebookNode:
-    """Return an error output whose traceback quotes no code."""
-    line = name
-    if message:
-        line += f": {message}"
-    return nbformat.v4.new_output("error", ename=name, evalue=message, traceback=[line])
 
 
 def _convert(converter: Any, course: Path, config: Config) -> None:
@@ -272,72 +286,3 @@ def _last_cause(records: list[logging.LogRecord]) -> str:
         if text.startswith("Traceback"):
             return text.splitlines()[-1]
     return ""
-
-
-def _executor(marked: Marked) -> type:
-    """Return nbgrader's execution step, changed to outlive its kernel and report to ``marked``."""
-    from nbgrader.preprocessors import Execute
-
-    class Surviving(Execute):
-        """Runs each cell in turn. Once the kernel is gone, ``lost`` says how it went."""
-
-        def __init__(self, **options: Any) -> None:
-            super().__init__(
-                **options, kernel_manager_class=ThisPython, shutdown_kernel="immediate"
-            )
-            self.lost = ""
-
-        def setup_kernel(self, **options: Any) -> Any:
-            """Start the kernel on one thread, unless the teacher's environment says otherwise."""
-            options["env"] = {**ONE_THREAD, **options.get("env", os.environ)}
-            return super().setup_kernel(**options)
-
-        def preprocess_cell(self, cell: NotebookNode, resources: Any, index: int) -> Any:
-            """Run a cell if the kernel is still there, and else make it fail."""
-            if cell.cell_type != "code":
-                return cell, resources
-            where = cell_name(cell) or f"number {index + 1}"
-            if not self.lost:
-                try:
-                    self.execute_cell(cell, index, store_history=True)
-                except CellTimeoutError:
-                    self.give_up("timeout", f"Cell {where} could not be stopped.")
-                except DeadKernelError:
-                    self.give_up("crashed", f"The kernel died at cell {where}.")
-            if self.lost:  # nbgrader gives full marks to a test with no output
-                cell.outputs = [_error("NotRun", self.lost)]
-            _review_outputs(cell, where, self.timeout, marked)
-            return cell, resources
-
-        def give_up(self, status: str, reason: str) -> None:
-            """Record that the kernel can run no more cells."""
-            self.lost = reason
-            marked.status = status
-            marked.notes.append(f"{reason} Later tests earn nothing.")
-
-        def on_cell_executed(self, **details: Any) -> None:
-            """Fail a cell that the kernel skipped, which would have no output and so pass."""
-            super().on_cell_executed(**details)
-            if details["execute_reply"]["content"]["status"] == "aborted":
-                details["cell"].outputs.append(_error("NotRun", "The kernel skipped this cell."))
-
-        def output(self, outs: list[NotebookNode], message: dict[str, Any], *rest: Any) -> Any:
-            """Bound what a loop that prints can pile up."""
-            if message["msg_type"] == "stream":
-                message["content"]["text"] = message["content"]["text"][:MOST_TEXT]
-            if len(outs) < MOST_OUTPUTS or message["msg_type"] == "error":
-                return super().output(outs, message, *rest)
-            return None
-
-    return Surviving
-
-
-def _review_outputs(cell: NotebookNode, where: str, timeout: int, marked: Marked) -> None:
-    """Note a cell that had to be stopped, and keep a warning from counting as an error."""
-    for output in cell.outputs:
-        if output.get("ename") == "CellTimeoutError":
-            output.evalue = f"stopped after {timeout} s"
-            marked.status = "timeout"
-            marked.notes.append(f"Cell {where} was {output.evalue}.")
-        elif output.output_type == "stream":
-            output.name = "stdout"  # nbgrader fails a test that writes to stderr

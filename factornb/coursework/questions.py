@@ -5,6 +5,8 @@ import re
 
 from nbformat import NotebookNode
 
+from .cells import cell_name, is_test
+
 # A block of code, in which a comment would pass for a heading.
 FENCED = re.compile(r"^(```|~~~).*?^\1", re.MULTILINE | re.DOTALL)
 # "## 2. The matrix (10 points)", of which the title is "2. The matrix".
@@ -34,6 +36,12 @@ def show_unmarked(page: str, unmarked: dict[str, float]) -> str:
     return page
 
 
+def show_decision(page: str, total: float, text: str) -> str:
+    """Put a total that includes the teacher's decision at the top, and a text under it."""
+    page = re.sub(r"\(Score: [\d.]+ /", f"(Score: {round(total, 2)} /", page, count=1)
+    return page.replace("</h4>", f"</h4><p>{html.escape(text)}</p>", 1)
+
+
 def name_questions(page: str, blank: NotebookNode) -> str:
     """Put the heading above each cell of the student copy into the page's list of marks.
 
@@ -41,7 +49,7 @@ def name_questions(page: str, blank: NotebookNode) -> str:
     it goes by its id. The tests under one heading are numbered.
     """
     headings = _headings(blank)
-    tests = _tests(blank)
+    tests = [cell_name(cell) for cell in blank.cells if is_test(cell)]
     for name, heading in headings.items():
         title = html.escape(heading)
         link = f'<li><a href="#{name}">'
@@ -67,17 +75,7 @@ def _headings(blank: NotebookNode) -> dict[str, str]:
             titles = HEADING.findall(FENCED.sub("", cell.source))
             if titles:
                 latest = titles[-1]
-        name = cell.metadata.get("nbgrader", {}).get("grade_id")
+        name = cell_name(cell)
         if name:
             headings[name] = latest or name
     return headings
-
-
-def _tests(blank: NotebookNode) -> list[str]:
-    """Return the ids of the test cells, in order."""
-    tests = []
-    for cell in blank.cells:
-        described = cell.metadata.get("nbgrader", {})
-        if described.get("grade_id") and described["grade"] and not described["solution"]:
-            tests.append(described["grade_id"])
-    return tests

@@ -23,9 +23,10 @@ READING_COLUMNS = ["answer", "marking_note"]  # for the marker only; version 1 l
 # The letter also stops a spreadsheet from reading an id as a number.
 ID_FORMAT = "v2-"
 OLD_ID_FORMAT = "v1-"
+UNMARKED = (None, "")  # no mark, and no comment
 MOST_TEXT = 10_000  # characters; Excel spills a cell of more than 32,767 into the next row
-# Where a formula could start if a spreadsheet took the wrong separator, as in "a;=B1".
-INNER_FORMULA = re.compile(r'(?<=[\n\t,;])(?=[=+\-@"])')
+# A spreadsheet may save the sheet with semicolons, and another split it at the comma in "a,=B1".
+FORMULA_AFTER_COMMA = re.compile(r'(?<=,)(?=[=+\-@"])')
 
 # The marking note of each set and question, in the order of the course.
 MarkingNotes = dict[tuple[str, str], str]
@@ -72,19 +73,25 @@ class HandSheet:
         points: float,
         additions: Sequence[NotebookNode] = (),
         entry_name: str = "",
+        other_names: Sequence[str] = (),
     ) -> tuple[float | None, str]:
         """Return the mark and comment for an answer, and see that it has a row.
 
         Version 1 of the sheet knew the student as ``entry_name``, and left out the ``additions``.
+        In an earlier run, the same file may have been put down to one of the ``other_names``.
         """
         cells = [answer, *additions]
         content = [(cell.source, cell.get("attachments")) for cell in cells]
-        key = ID_FORMAT + _digest(student, problem_set, question, points, content)
+        own_key, *other_keys = (
+            ID_FORMAT + _digest(name, problem_set, question, points, content)
+            for name in (student, *other_names)
+        )
         old_key = OLD_ID_FORMAT + _digest(
             entry_name or student, problem_set, question, points, *content[0]
         )
-        if old_key in self._marks and key not in self._marks:
-            key = old_key
+        marked_keys = [key for key in other_keys if self._marks.get(key, UNMARKED)[0] is not None]
+        usable = (key for key in (own_key, *marked_keys, old_key) if self._is_for(key, student))
+        key = next(usable, own_key)
         self._wanted[key] = {
             "student": student,
             "set": problem_set,
@@ -93,7 +100,13 @@ class HandSheet:
             "answer": "\n\n".join(cell.source for cell in cells),
             "answer_id": key,
         }
-        return self._marks.get(key, (None, ""))
+        return self._marks.get(key, UNMARKED)
+
+    def _is_for(self, key: str, student: str) -> bool:
+        """Tell whether a sheet has this row, and no other student has been given it in this run."""
+        if key in self._wanted and self._wanted[key]["student"] != student:
+            return False
+        return key in self._marks
 
     def save(self, notes: MarkingNotes | None = None) -> Path:
         """Add the rows that no sheet has, order them as ``notes``, and return the file written."""
@@ -154,7 +167,7 @@ def _cell_text(text: str) -> str:
     text = "\n".join(text.splitlines())
     if len(text) > MOST_TEXT:
         text = text[:MOST_TEXT] + " [The rest is on the feedback page.]"
-    return INNER_FORMULA.sub(" ", text)
+    return FORMULA_AFTER_COMMA.sub(" ", text)
 
 
 def _insert_column(table: _Table, name: str) -> None:

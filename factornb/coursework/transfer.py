@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..checks import listing
 from .gradebook import Entry, Gradebook, parse_points
-from .inbox import sender
+from .inbox import senders
 from .submissions import Submission
 
 # What a download is called, for a teacher who must name a file that came by email.
@@ -31,13 +31,14 @@ class Transfer:
         problem_set: str | None = None,
         column: str | int | None = None,
     ) -> None:
-        self.problem_set = _choose_set(due, problem_set)
+        self.problem_set = _choose_set(due, found, problem_set)
         self.book = Gradebook(path, self.problem_set, column)
         listed = {entry.number for entry in self.book.entries}
         self._students: dict[int, set[str]] = defaultdict(set)
         unmatched = set()
+        downloads = senders(one.path for one in found)
         for one in found:
-            download = sender(str(one.path))
+            download = downloads.get(one.path.parts[0])
             if download and download.system == self.book.system and download.number in listed:
                 self._students[download.number].add(one.student)
             else:
@@ -72,11 +73,11 @@ class Transfer:
         return self.book.filled(marks), len(marks), lines
 
 
-def _choose_set(due: list[str], problem_set: str | None) -> str:
-    """Return the set that was asked for, or else the only one that was handed in."""
+def _choose_set(due: list[str], found: list[Submission], problem_set: str | None) -> str:
+    """Return the set that was asked for, or else the only one that is due."""
     if problem_set is None and len(due) == 1:
         return due[0]
-    if problem_set in due:
+    if problem_set in due or any(one.problem_set == problem_set and one.cells for one in found):
         return str(problem_set)
     raise ValueError(
         f"The submissions are for {listing(due, len(due))}, and a gradebook takes one set at a "
@@ -94,7 +95,7 @@ def _decide(entry: Entry, rows: pd.DataFrame) -> tuple[str, str]:
     if rows.empty or "failed" in statuses:
         return "", "No mark entered, because the work could not be graded (see grades.csv)"
     if rows["awaiting"].any():
-        return "", "No mark entered, because written answers await marking"
+        return "", "No mark entered, because rows of hand_marks.csv await marking"
     if rows["total"].nunique() > 1:
         return "", (
             "No mark entered, because the student's files earn different marks (keep only the "

@@ -15,9 +15,9 @@ from threadpoolctl import threadpool_limits
 
 import factornb as fn
 from factornb.cli import main
+from factornb.coursework.cells import cell_name
 from factornb.coursework.course import assign
 from factornb.coursework.grading import grade
-from factornb.coursework.marker import cell_name
 from factornb.coursework.questions import name_questions
 from factornb.coursework.sheet import HandSheet
 from factornb.files import bundled
@@ -260,7 +260,7 @@ def test_awkward_submissions_earn_only_what_they_pass(awkward):
         ["=reworked", "quiz", "graded", 7, 0],
         ["deaf", "quiz", "timeout", 1, 5],
         ["dies", "quiz", "crashed", 1, 5],
-        ["edited", "quiz", "graded", 1, 5],
+        ["edited", "quiz", "graded", 1, 5 + 6],  # the lost points await a decision
         ["empty", "quiz", "missing", 0, 0],
         ["endless", "quiz", "timeout", 5, 5],
         ["printed", "quiz", "invalid", 0, 0],
@@ -270,7 +270,7 @@ def test_awkward_submissions_earn_only_what_they_pass(awkward):
     ]
     notes = table.set_index("student")["notes"]
     restored = "Restored deleted cell(s) 'last_test'. Restored edited cell(s) 'double_test'."
-    assert notes["edited"] == restored
+    assert notes["edited"].startswith(restored)
     assert notes["printed"] == "Ignored 'printed_quiz.pdf': it is not a notebook."
     assert notes["warns"] == "Ignored 'warns.zip/work/plot.png': it is not a notebook."
     assert "\n'=reworked,quiz," in (out / "grades.csv").read_text()

@@ -1,5 +1,6 @@
 """Filling made-up Canvas and Moodle gradebooks from a table of grades. No notebook is run."""
 
+import csv
 from pathlib import PurePosixPath
 
 import pandas as pd
@@ -72,6 +73,8 @@ def test_a_scaled_mark_is_the_only_change(tmp_path, text, encoding, file, mark):
         ("", [("invalid", 0, 0)], "", "could not be graded"),
         ("", [("invalid", 0, 0), ("graded", 40, 0)], "10.00", None),
         ("", [("failed", 0, 0)], "", "could not be graded"),
+        ("", [("failed", 0, 0), ("graded", 0, 0)], "", "could not be graded"),
+        ("", [("graded", 40, 0), ("failed", 0, 0)], "", "could not be graded"),
         ("", [("missing", 0, 0)], "", "no submission of this set"),
         ("", [("timeout", 40, 0)], "10.00", "timed out"),
         ("", [("graded", 40, 0), ("graded", 44, 0)], "", "different marks"),
@@ -96,6 +99,19 @@ def test_students_are_matched_by_number_alone(tmp_path):
     assert filled == MOODLE.replace("No", "Yes").replace("@", '"20,00"').encode()
     assert "no submission of this set was found: 'Bo Li (52)'." in said
     assert said.endswith("'Bo Li', 'Bo Li_99_assignsubmission_file', 'libo_52'.")
+
+
+def test_a_number_that_canvas_did_not_write_matches_nobody(tmp_path):
+    results = [(file, "graded", 80, 0) for file in (ADA, "econ_52_1_bob", "econ_52_1_cy")]
+    filled, _ = fill(tmp_path, CANVAS, *results)
+    assert filled == CANVAS.replace("@", "20.00").encode()
+
+
+def test_a_worksheet_may_hold_a_very_long_online_text(tmp_path):
+    text = MOODLE.replace("Submitted", '"' + 'an ""essay"",\n' * 20_000 + '"')
+    limit = csv.field_size_limit()
+    filled, _ = fill(tmp_path, text, (MOODLE_ADA, "graded", 80, 0))
+    assert filled == text.replace("@", '"20,00"').encode() and csv.field_size_limit() == limit
 
 
 def test_a_locked_grade_is_left_alone(tmp_path):

@@ -3,6 +3,8 @@
 import copy
 import io
 import json
+import random
+import sys
 import zipfile
 
 import jupytext
@@ -12,7 +14,8 @@ import pytest
 from factornb.coursework import inbox
 from factornb.coursework.additions import ELSEWHERE, OTHER_FILES, find_additions
 from factornb.coursework.inbox import Sender, sender
-from factornb.coursework.submissions import REPEATED, find_submissions, rebuild
+from factornb.coursework.rebuilding import rebuild
+from factornb.coursework.submissions import REPEATED, find_submissions, modules_beside
 
 text, code = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
 STUB = "YOUR ANSWER HERE"
@@ -71,9 +74,10 @@ def collect(folder, files):
         ("ada/a.zip", zipped({"a\\work.py": SCRIPT, "a\\.ipynb_checkpoints\\old.ipynb": "x"})),
         ("ada.zip", zipped({"../work.ipynb": WORK, ".DS_Store": "x"})),
         ("ada.zip", zipped({"/work.ipynb": WORK})),
+        ("ada.zip", zipped({"ps1_2026_12_14.ipynb": WORK})),
         ("ada/.ipynb_checkpoints/quiz-checkpoint.ipynb", WORK),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_work_is_found_in_scripts_and_archives(tmp_path, name, content):
     (one,) = collect(tmp_path / "inbox", {name: content})
@@ -116,6 +120,96 @@ def test_only_files_that_add_nothing_are_set_aside(tmp_path):
     }
     problems = [one.problem for one in collect(tmp_path, files)]
     assert problems == [REPEATED, "", REPEATED, "", REPEATED, ""]
+
+
+def test_a_notebook_with_fewer_cells_or_another_order_is_not_a_repeat(tmp_path):
+    stale, fresh = code("x = 1"), code("x = 2")
+    versions = [[fresh, stale], [fresh], [stale, fresh], [text("x = 2")], [fresh, code("")]]
+    files = {}
+    for number, cells in enumerate(versions):
+        notebook = nbformat.v4.new_notebook(cells=[*cells, *answered("Because.").cells])
+        files[f"ada/{number}.ipynb"] = json.dumps(notebook).encode()
+    assert [one.problem for one in collect(tmp_path, files)] == ["", "", "", "", REPEATED]
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "ECON_301_01_{name}",
+        "econ_301_1_{name}",
+        "econ_301_{number}_{name}",
+        "{course}_301_{number}_{name}",
+        "2026_12_14_{name}",
+        "2026_12_{number}_{name}",
+        "{name}_2026_12_14",
+        "hw_1_55{number}_{name}",
+        "team_{half}_{number}_{name}",
+    ],
+)
+@pytest.mark.parametrize("ending", ["/work.ipynb", "_quiz.ipynb"])
+def test_names_that_only_resemble_a_download_stay_apart(tmp_path, pattern, ending):
+    names = [
+        pattern.format(name=name, number=11 + n, half=n // 3, course=["econ", "stat"][n // 3])
+        for n, name in enumerate(["ada", "bob", "cy", "di", "ed"])
+    ]
+    found = collect(tmp_path, {name + ending: WORK for name in names})
+    assert [(one.student, one.problem) for one in found] == [(name, "") for name in sorted(names)]
+
+
+def test_a_class_from_canvas_keeps_each_students_files_together(tmp_path):
+    files = {
+        "liada_41_900_quiz.ipynb": WORK,
+        "liada_41_901_quiz.py": SCRIPT,
+        "liada_41_902_helper.py": b"x = 1",
+        "liada_52_903_quiz.ipynb": WORK,
+        "wubo_LATE_63_904_work.zip": zipped({"inner.zip": ""}),
+        "wubo_LATE_63_904_work/quiz.ipynb": WORK,
+        "Cy Ng_74_0_quiz.ipynb": WORK,
+        "Cy Ng_74_0_scan.pdf": b"",
+    }
+    found = collect(tmp_path, files)
+    students = ["Cy Ng_74"] * 2 + ["liada_41"] * 3 + ["liada_52"] + ["wubo_63"] * 2
+    assert [one.student for one in found] == students
+    assert modules_beside(found[2], found[2:5]) == {"helper.py": b"x = 1"}
+
+
+def test_a_students_own_archive_is_not_taken_for_a_download(tmp_path):
+    archives = {
+        "ada.zip": {"ps1_2026_12_14.ipynb": WORK, "scan_2026_11_30.pdf": ""},
+        "bo.zip": {"bo_11_30_quiz.ipynb": WORK, "bo_12_14_scan.pdf": ""},
+        "cy.zip": {"quiz.ipynb": WORK, "a_1_2_plot.png": "", "b_3_4_plot.png": ""},
+        "di_41_900_all.zip": {"a_1_2_quiz.ipynb": WORK, "b_3_4_plot.png": ""},
+    }
+    found = collect(tmp_path, {name: zipped(files) for name, files in archives.items()})
+    assert [one.student for one in found if not one.problem] == ["ada", "bo", "cy", "di_41"]
+
+
+def test_only_modules_in_or_below_the_notebooks_folder_go_with_it(tmp_path):
+    names = ["a/helper.py", "a/lib/more.py", "a/../../out.py", "b/other.py"]
+    archive = zipped({"a/quiz.ipynb": WORK} | dict.fromkeys(names, "x = 1"))
+    notebook, *others = collect(tmp_path, {"ada.zip": archive})
+    assert list(modules_beside(notebook, others)) == ["helper.py", "lib/more.py"]
+
+
+def test_damage_to_one_file_touches_no_other_student(tmp_path):
+    rng = random.Random(0)
+    sound = {"zip": zipped({"é.ipynb": WORK}), "ipynb": WORK, "py": SCRIPT}
+    files = {"sound.ipynb": WORK}
+    for number in range(600):
+        suffix = rng.choice(list(sound))
+        content = bytearray(sound[suffix])
+        # An archive keeps its list of names at its end.
+        content[-rng.randint(1, 80)] = rng.choice([0, 255, rng.randrange(256)])
+        files[f"{number}.{suffix}"] = bytes(content)
+    found = collect(tmp_path, files)
+    assert {one.student for one in found} == {name.partition(".")[0] for name in files}
+    assert found[-1].problem == ""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_names_that_are_not_valid_text_stay_apart_and_can_be_written(tmp_path):
+    found = collect(tmp_path, {f"M{byte}ller/a.ipynb": WORK for byte in "\udcfc\udcf6"})
+    assert [one.student for one in found] == [r"M\xf6ller", r"M\xfcller"]
 
 
 MOODLE = "Ada Li_771_assignsubmission_file"

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import random
 
 import nbformat
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 
 from factornb.coursework.questions import marking_note
 from factornb.coursework.sheet import HandSheet
+from factornb.escaping import spreadsheet_text
 
 text, code = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
 HEADER = "student,set,question,maximum,mark,comment,answer_id"
@@ -73,6 +75,33 @@ def test_no_part_of_an_answer_runs_whichever_separator_a_spreadsheet_takes(path,
     cells = [cell for row in rows for cell in row]
     assert any("2+2" in cell for cell in cells) and max(map(len, cells)) < 32_767
     assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+
+
+def test_no_text_becomes_a_formula_in_any_table_however_it_is_split(path):
+    rng = random.Random(0)
+    texts = ["".join(rng.choices('=+-@;,\t\r\n" a', k=rng.randint(1, 6))) for _ in range(3000)]
+    sheet = HandSheet(path)
+    for student, answer in zip(texts, reversed(texts), strict=True):
+        sheet.look_up(student, "quiz", "why", text(answer), 5)
+    table = pd.DataFrame({"student": texts, ";=notes": texts[::-1]})
+    for written in (sheet.save().read_text(), spreadsheet_text(table, index=False)):
+        for separator in ",;\t":
+            rows = csv.reader(io.StringIO(written, newline=""), delimiter=separator)
+            cells = [cell.lstrip(" ") for row in rows for cell in row]
+            assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+
+
+def test_a_mark_given_under_another_name_counts_for_one_student(path):
+    sheet = HandSheet(path)
+    sheet.look_up("ECON_301", "quiz", "why", text("A"), 5)
+    pd.read_csv(sheet.save()).assign(mark=4).to_csv(path, index=False)
+    sheet = HandSheet(path)
+    marks = [
+        sheet.look_up(student, "quiz", "why", text("A"), 5, other_names=["ECON_301"])[0]
+        for student in ("ECON_301_01_ada", "ECON_301_01_bob")
+    ]
+    assert marks == [4, None]
+    assert pd.read_csv(sheet.save())["student"].tolist() == ["ECON_301", "ECON_301_01_bob"]
 
 
 @pytest.mark.parametrize(
