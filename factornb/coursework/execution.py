@@ -19,7 +19,7 @@ MOST_TEXT = 20_000  # characters in one piece of printed text
 # On a busy machine the threads of a small matrix product wait for each other, and cells time out.
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 # Errors that may come from this machine, and not from the student's code.
-ABSENT = {"ModuleNotFoundError": "module", "FileNotFoundError": "file"}
+ABSENT = {"ModuleNotFoundError": "module", "ImportError": "module", "FileNotFoundError": "file"}
 
 
 @dataclass

@@ -21,6 +21,13 @@ from .cells import SKIPPED, has_tag
 
 # The second line of defence, should anything get past the sanitiser.
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; form-action 'none'"
+CSS = """
+math { font-family: "Latin Modern Math", "DejaVu Math TeX Gyre", math; }
+menclose[notation="box"] { border: 1px solid; padding: 0.2em; }
+.rendered_html { overflow: auto; padding-block: 0.2em; }
+.rendered_html :is(td, th) { border: 1px solid #ccc; padding: 0.2em 0.6em; }
+.rendered_html img { max-width: 100%; }
+"""
 OUTPUT_TYPES = re.compile(r"text/(plain|html|markdown|latex)|image/(png|jpeg|svg\+xml)")
 # None of these can move a student's text over the marks.
 STYLES = {"color", "background-color", "font-style", "font-weight", "text-align", "text-decoration"}
@@ -73,7 +80,7 @@ class SafeExporter(HTMLExporter):
         head = re.sub(r"(?s)<script\b.*?</script>|@font-face\s*\{.*?\}", "", head)
         policy = f'<meta http-equiv="Content-Security-Policy" content="{POLICY}"/>'
         head = head.replace("<head>", f"<head>\n{policy}", 1)
-        return f"{head}</head>{body}", resources
+        return f"{head}<style>{CSS}</style></head>{body}", resources
 
     @pass_context
     def markdown2html(self, context: Any, source: str) -> str:
@@ -113,6 +120,8 @@ class SafeExporter(HTMLExporter):
         kind = str(formula.lastgroup)
         latex = html.unescape(formula[kind]).replace("{split}", "{aligned}")
         is_inline = kind in ("inline", "parentheses")
+        if kind in ("display", "brackets") and re.search(r"\\tag|\\\\", latex):
+            latex = rf"\begin{{gather*}}{latex}\end{{gather*}}"  # for a tag or a line break
         try:
             return self._latex.convert_with_global_state(latex, displaystyle=not is_inline)
         except LatexError:

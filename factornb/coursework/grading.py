@@ -145,14 +145,21 @@ class _Grading:
         if not files:
             absent = Marked("missing", ["Nothing was handed in for this set."])
             self.rows.append(_row(student, marker, absent))
-        elif not notebooks:
-            self._record(ignored[0], marker, 1, Marked("invalid", _ignored(ignored)))
         for number, one in enumerate(notebooks, start=1):
             marked = self._mark(one, marker, ignored)
             if len(notebooks) > 1:
                 marked.notes.append(f"File {number} of {len(notebooks)} for this set: count one.")
             marked.notes += _ignored(ignored)
             self._record(one, marker, number, marked)
+        invalid = [
+            one
+            for one in ignored
+            if one.problem != REPEATED and one.path.suffix.lower() == ".ipynb"
+        ]
+        if not notebooks and not invalid:
+            invalid = ignored[:1]
+        for one in invalid:
+            self._record(one, marker, 1, Marked("invalid", _ignored(ignored)))
 
     def _mark(self, one: Submission, marker: Marker, ignored: list[Submission]) -> Marked:
         """Run one notebook, and return its marks or the reason why it has none."""

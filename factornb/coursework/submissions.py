@@ -2,8 +2,10 @@
 
 import os
 import re
+import sys
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from pathlib import Path, PurePosixPath
 
 from nbformat import NotebookNode
@@ -69,10 +71,16 @@ def modules_beside(notebook: Submission, files: list[Submission]) -> dict[str, b
             path = one.path.relative_to(notebook.path.parent)
             if len(one.path.parts) == 1:
                 path = PurePosixPath(given_name(path.name))
-            # A zip archive may name any file, such as ../../x.py.
-            if all(part.isidentifier() for part in path.with_suffix("").parts):
+            parts = path.with_suffix("").parts
+            # An archive may name any file, such as ../../x.py, or hold a copy of factornb itself.
+            if all(part.isidentifier() for part in parts) and not _is_installed(parts[0]):
                 modules[str(path)] = one.module
     return modules
+
+
+def _is_installed(package: str) -> bool:
+    """Tell whether this Python can already import a name."""
+    return package in sys.modules or find_spec(package) is not None
 
 
 def _submission(name: str, file: File, blanks: dict[str, NotebookNode]) -> Submission:
@@ -101,17 +109,17 @@ def _downloads(entries: dict[str, list[Submission]], subfolders: set[str]) -> di
     downloads = senders(map(PurePosixPath, entries))
     canvas = {entry: one for entry, one in downloads.items() if one.system == "Canvas"}
     notebooks: Counter[tuple[str, str]] = Counter()
-    folders: Counter[str] = Counter()
+    unusual: Counter[str] = Counter()
     for entry, download in canvas.items():
         sets = {one.problem_set for one in entries[entry] if not one.problem}
         notebooks.update((download.student, name) for name in sets)
-        if sets and entry in subfolders:
-            folders[download.student] += 1
+        # Canvas writes no folders and no capitals, but a teacher may unpack or rename one file.
+        if sets and (entry in subfolders or download.name != download.name.lower()):
+            unusual[download.student] += 1
     # A class has more names in it than any one student has notebooks for a set.
     is_class = len({one.name for one in canvas.values()}) >= max(notebooks.values(), default=0)
     for entry, download in canvas.items():
-        # Canvas makes no folders, though the teacher may have unpacked a student's archive.
-        if not is_class or folders[download.student] > 1:
+        if not is_class or unusual[download.student] > 1:
             del downloads[entry]
     return downloads
 

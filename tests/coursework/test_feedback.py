@@ -30,7 +30,7 @@ ACTIVE = """\
 <p class="modal" style="position: fixed; inset: 0; background: url(URL/k) white">cover</p>
 </div></div></div><table background="URL/l"><textarea><!--""".replace("RUN", RUN)
 ANSWER = r"""For \$5 or \$6, $a<b$ and
-$$\begin{aligned} x &= \frac{1}{2} \\ y &= \lVert B \rVert \end{aligned}$$
+$$\begin{aligned} x &= \frac{1}{2} \\ y &= \lVert B \rVert \end{aligned} \tag{1}$$
 
 `$code$` and $\nosuch{<b>}$ stay as typed.
 

@@ -156,6 +156,12 @@ def test_names_that_only_resemble_a_download_stay_apart(tmp_path, pattern, endin
     assert [(one.student, one.problem) for one in found] == [(name, "") for name in sorted(names)]
 
 
+@pytest.mark.parametrize("pattern", ["ECON_301_{}.ipynb", "econ_301_{}/work.ipynb"])
+def test_look_alikes_among_a_download_stay_apart(tmp_path, pattern):
+    names = ["liada_41_900_a.ipynb", "wubo_52_901_a.ipynb", *map(pattern.format, ["1_cy", "2_di"])]
+    assert len({one.student for one in collect(tmp_path, dict.fromkeys(names, WORK))}) == 4
+
+
 def test_a_class_from_canvas_keeps_each_students_files_together(tmp_path):
     files = {
         "liada_41_900_quiz.ipynb": WORK,
@@ -185,7 +191,7 @@ def test_a_students_own_archive_is_not_taken_for_a_download(tmp_path):
 
 
 def test_only_modules_in_or_below_the_notebooks_folder_go_with_it(tmp_path):
-    names = ["a/helper.py", "a/lib/more.py", "a/../../out.py", "b/other.py"]
+    names = ["a/helper.py", "a/lib/more.py", "a/../../out.py", "b/other.py", "a/factornb/x.py"]
     archive = zipped({"a/quiz.ipynb": WORK} | dict.fromkeys(names, "x = 1"))
     notebook, *others = collect(tmp_path, {"ada.zip": archive})
     assert list(modules_beside(notebook, others)) == ["helper.py", "lib/more.py"]

@@ -242,6 +242,13 @@ def test_a_function_that_the_student_is_to_replace_is_not_protected():
     assert names == {"given": ["check", "math"], "test": ["check"]}
 
 
+def test_a_module_that_only_the_student_has_is_a_doubt(course, tmp_path):
+    cells = solved(course, root=f"import only_on_my_laptop\n{ROOT}")
+    hand_in(tmp_path / "in" / "ada.ipynb", saved(cells))
+    table, _ = grading.grade(course, tmp_path / "in", tmp_path / "out")
+    assert table["awaiting"][0] == 7 and "root needs a module" in table["notes"][0]
+
+
 def test_a_doubt_keeps_the_gradebook_empty_until_the_teacher_decides(course, tmp_path):
     wrong = "def root(x):\n    return x / 3"
     ada, bo, cy = solved(course, wrong), student_copy(course).cells, solved(course, wrong)
@@ -293,6 +300,7 @@ def test_failures_and_a_wrong_set_touch_only_their_own_students(course, tmp_path
         "ada_1_6_work.ipynb": saved(solved(course)),
         "bo_2_7_work.ipynb": saved(solved(course, "explode")),
         "cy_3_8_work.ipynb": saved(student_copy(course, "sequel").cells),
+        "ada_1_5_cut_short.ipynb": saved(solved(course))[:-9],
         "di_4_9_work.zip": "not an archive",
     }
     for name, content in files.items():
@@ -304,6 +312,7 @@ def test_failures_and_a_wrong_set_touch_only_their_own_students(course, tmp_path
     )
     assert table[["student", "set", "status"]].values.tolist() == [
         ["ada_1", "roots", "graded"],
+        ["ada_1", "roots", "invalid"],
         ["bo_2", "roots", "failed"],
         ["cy_3", "roots", "missing"],
         ["cy_3", "sequel", "graded"],
