@@ -4,7 +4,7 @@ import os
 import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -90,6 +90,11 @@ def senders(paths: Iterable[PurePosixPath]) -> dict[str, Sender]:
     }
     names = [match.string for match in matches if match["name"] not in ruled_out]
     return {name: download for name in names if (download := sender(name))}
+
+
+def count_students(downloads: Collection[Sender]) -> int:
+    """Return how many students there are, if no two of them share a name or a number."""
+    return min(len({one.name for one in downloads}), len({one.number for one in downloads}))
 
 
 def given_name(name: str) -> str:
@@ -180,6 +185,4 @@ def _holds_a_class(members: list[zipfile.ZipInfo]) -> bool:
     downloads = senders(paths)
     if any(path.parts[0] not in downloads for path in paths):
         return False
-    names = {download.name for download in downloads.values()}
-    numbers = {download.number for download in downloads.values()}
-    return len(names) > 1 and len(numbers) > 1
+    return count_students(downloads.values()) > 1

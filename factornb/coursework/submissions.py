@@ -11,7 +11,17 @@ from pathlib import Path, PurePosixPath
 from nbformat import NotebookNode
 
 from .cells import cell_label, cell_name, read_cells
-from .inbox import COPY_NUMBER, File, Sender, files_in, given_name, is_hidden, printable, senders
+from .inbox import (
+    COPY_NUMBER,
+    File,
+    Sender,
+    count_students,
+    files_in,
+    given_name,
+    is_hidden,
+    printable,
+    senders,
+)
 from .rebuilding import rebuild as rebuild  # earlier versions had it here
 
 REPEATED = "it is unanswered, or has the same cells as a file that was graded"
@@ -116,8 +126,8 @@ def _downloads(entries: dict[str, list[Submission]], subfolders: set[str]) -> di
         # Canvas writes no folders and no capitals, but a teacher may unpack or rename one file.
         if sets and (entry in subfolders or download.name != download.name.lower()):
             unusual[download.student] += 1
-    # A class has more names in it than any one student has notebooks for a set.
-    is_class = len({one.name for one in canvas.values()}) >= max(notebooks.values(), default=0)
+    # A class has at least as many students as any one of them has notebooks for a set.
+    is_class = count_students(canvas.values()) >= max(notebooks.values(), default=0)
     for entry, download in canvas.items():
         if not is_class or unusual[download.student] > 1:
             del downloads[entry]

@@ -143,6 +143,7 @@ def test_a_notebook_with_fewer_cells_or_another_order_is_not_a_repeat(tmp_path):
         "2026_12_{number}_{name}",
         "{name}_2026_12_14",
         "hw_1_55{number}_{name}",
+        "{name}_301_1_work",
         "team_{half}_{number}_{name}",
     ],
 )
