@@ -82,31 +82,35 @@ class HandSheet:
         """
         cells = [answer, *additions]
         content = [(cell.source, cell.get("attachments")) for cell in cells]
-        own_key, *other_keys = (
+        keys = [
             ID_FORMAT + _digest(name, problem_set, question, points, content)
             for name in (student, *other_names)
-        )
+        ]
         old_key = OLD_ID_FORMAT + _digest(
             entry_name or student, problem_set, question, points, *content[0]
         )
-        marked_keys = [key for key in other_keys if self._marks.get(key, UNMARKED)[0] is not None]
-        usable = (key for key in (own_key, *marked_keys, old_key) if self._is_for(key, student))
-        key = next(usable, own_key)
+        key = source = keys[0]
+        if key not in self._marks:
+            marked = [each for each in keys if self._marks.get(each, UNMARKED)[0] is not None]
+            if marked:
+                source = marked[0]
+            elif old_key in self._marks:
+                source = old_key
+        # Two students who were once taken for one may share a row. The second gets a copy of it.
+        if source not in self._wanted or self._wanted[source]["student"] == student:
+            key = source
+        mark, comment = self._marks.get(source, UNMARKED)
         self._wanted[key] = {
             "student": student,
             "set": problem_set,
             "question": question,
             "maximum": f"{points:g}",
             "answer": "\n\n".join(cell.source for cell in cells),
+            "mark": "" if mark is None else f"{mark:g}",
+            "comment": comment,
             "answer_id": key,
         }
-        return self._marks.get(key, UNMARKED)
-
-    def _is_for(self, key: str, student: str) -> bool:
-        """Tell whether a sheet has this row, and no other student has been given it in this run."""
-        if key in self._wanted and self._wanted[key]["student"] != student:
-            return False
-        return key in self._marks
+        return mark, comment
 
     def save(self, notes: MarkingNotes | None = None) -> Path:
         """Add the rows that no sheet has, order them as ``notes``, and return the file written."""

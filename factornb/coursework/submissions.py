@@ -25,7 +25,6 @@ from .inbox import (
 from .rebuilding import rebuild as rebuild  # earlier versions had it here
 
 REPEATED = "it is unanswered, or has the same cells as a file that was graded"
-NO_SET = "it has no cell of any problem set"
 
 
 @dataclass(frozen=True)
@@ -104,7 +103,7 @@ def _submission(name: str, file: File, blanks: dict[str, NotebookNode]) -> Submi
         expected = _cell_names(blanks[problem_set])
     module = None
     if not problem and set(labels).isdisjoint(expected):
-        problem = NO_SET
+        problem = "it has no cell of any problem set"
         if file.path.suffix == ".py":
             problem += ", though a notebook beside it can import it"
             module = file.content

@@ -93,13 +93,14 @@ def test_work_is_found_in_scripts_and_archives(tmp_path, name, content):
         ("ada/helper.py", b"x = 1", "no cell of any problem set"),
         ("ada.py", b"\xff\xfe", "cannot be read"),
         ("ada.zip", zipped({"work.ipynb": WORK})[:-30], "damaged"),
+        ("ada.zip", zipped({"work.ipynb": WORK}).replace(b"work", b"\0ork"), "damaged"),
         ("ada.zip", zipped({}), "empty"),
         ("ada.zip", zipped({"inner.zip": zipped({"work.ipynb": WORK})}), "archive in an archive"),
         ("ada.zip", zipped({f"{n}.ipynb": "" for n in range(1001)}), "more than 1000 files"),
         ("ada.zip", zipped({"work.ipynb": WORK, "data": bytes(10**6)}), "or 1 MB"),
         ("ada.zip", zipped({"ada_1_2_a.ipynb": WORK, "bo_3_4_a.ipynb": WORK}), "from Canvas"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_file_that_cannot_be_graded_has_a_reason(tmp_path, monkeypatch, name, content, reason):
     monkeypatch.setattr(inbox, "MOST_MEGABYTES", 1)

@@ -91,7 +91,7 @@ def test_no_text_becomes_a_formula_in_any_table_however_it_is_split(path):
             assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
 
 
-def test_a_mark_given_under_another_name_counts_for_one_student(path):
+def test_a_mark_given_under_another_name_is_kept_in_a_row_for_each_student(path):
     sheet = HandSheet(path)
     sheet.look_up("ECON_301", "quiz", "why", text("A"), 5)
     pd.read_csv(sheet.save()).assign(mark=4).to_csv(path, index=False)
@@ -100,8 +100,9 @@ def test_a_mark_given_under_another_name_counts_for_one_student(path):
         sheet.look_up(student, "quiz", "why", text("A"), 5, other_names=["ECON_301"])[0]
         for student in ("ECON_301_01_ada", "ECON_301_01_bob")
     ]
-    assert marks == [4, None]
-    assert pd.read_csv(sheet.save())["student"].tolist() == ["ECON_301", "ECON_301_01_bob"]
+    assert marks == [4, 4]
+    saved = pd.read_csv(sheet.save())[["student", "mark"]]
+    assert saved.values.tolist() == [["ECON_301", 4], ["ECON_301_01_bob", 4]]
 
 
 @pytest.mark.parametrize(
