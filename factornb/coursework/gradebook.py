@@ -13,6 +13,9 @@ BYTE_ORDER_MARK = "\ufeff"
 ASSIGNMENT = re.compile(r"(?P<title>.*) \((?P<number>\d+)\)")  # Canvas: "Problem set 1 (5501)"
 PARTICIPANT = re.compile(r"Participant (\d+)")  # Moodle: "Participant 771203"
 POINTS = re.compile(r"\d+([.,]\d+)*")  # "20.00", "20,00" or "1,000.00"
+# The columns that students write. Both sites match an upload by number, and ignore these.
+STUDENTS_OWN = ("student", "lastname", "firstname", "full name", "email address", "online text")
+FORMULA_START = re.compile(r"""(?:^|(?<=[,;\t\r\n]))(?=[ "]*[=+\-@])""")
 
 
 @dataclass(frozen=True)
@@ -90,17 +93,29 @@ class Gradebook:
                 )
 
     def filled(self, marks: dict[int, str]) -> bytes:
-        """Return the file with marks in the empty cells of some rows, and no other byte changed."""
-        field = f'(?:"(?:[^"]|"")*"|[^{self._separator}\r\n]*)'
-        cell = re.compile(f"(?:{field}{self._separator}){{{self._column}}}({field})")
+        """Return the file with marks in the empty cells of some rows.
+
+        The only other change is an apostrophe wherever a student's text could start a formula.
+        """
         texts = [record.text for record in self._records]
         for row, mark in marks.items():
-            found = cell.match(texts[row])
-            assert found is not None  # every row was read with as many cells as the header
-            if self._separator in mark:
-                mark = f'"{mark}"'
-            texts[row] = texts[row][: found.start(1)] + mark + texts[row][found.end(1) :]
+            texts[row] = self._with_cell(texts[row], self._column, mark)
+        for entry in self.entries:
+            for column, heading in enumerate(self._records[0].cells):
+                cell = self._records[entry.row].cells[column]
+                if heading.lower() in STUDENTS_OWN and FORMULA_START.search(cell):
+                    escaped = FORMULA_START.sub("'", cell)
+                    texts[entry.row] = self._with_cell(texts[entry.row], column, escaped)
         return (self._start + "".join(texts)).encode(errors="surrogateescape")
+
+    def _with_cell(self, line: str, column: int, cell: str) -> str:
+        """Return the text of a row with one cell replaced, and the rest exactly as it was."""
+        field = f'(?:"(?:[^"]|"")*"|[^{self._separator}\r\n]*)'
+        found = re.match(f"(?:{field}{self._separator}){{{column}}}({field})", line)
+        assert found is not None  # every row was read with as many cells as the header
+        if re.search(f'["{self._separator}\r\n]', cell):
+            cell = '"' + cell.replace('"', '""') + '"'
+        return line[: found.start(1)] + cell + line[found.end(1) :]
 
 
 def parse_points(text: str) -> float:

@@ -1,6 +1,7 @@
 """Filling made-up Canvas and Moodle gradebooks from a table of grades. No notebook is run."""
 
 import csv
+import io
 from pathlib import PurePosixPath
 
 import pandas as pd
@@ -11,13 +12,13 @@ from factornb.coursework.submissions import Submission
 from factornb.coursework.transfer import Transfer
 
 # Ada's mark belongs at the "@".
-CANVAS = '''\
+CANVAS = """\
 Student,ID,SIS Login ID,Section,Notes,PS1: Kendall (55),PS10 Kendall (56),Final Score (2031)
 ,,,,,Manual Posting,,
     Points Possible,,,,,20.00,5.00,(read only)
 "Lí, Ada",41,007,"A, and B","said ""hi"",\r\nleft",@,4.50,90.00
-"=""=Li, Ada""",52,41,A,,,,
-'''
+"Li, Ada",52,41,A,,,,
+"""
 GERMAN_CANVAS = """\
 LastName;FirstName;ID;Section;Woche 1, Kendall (55);Current Score
     Points Possible;;;;1.000,00;(read only)
@@ -152,3 +153,20 @@ def test_the_options_settle_a_doubt(tmp_path, column):
 def test_a_doubt_stops_the_run_and_says_what_settles_it(tmp_path, content, options, message):
     with pytest.raises(ValueError, match=message):
         fill(tmp_path, content, (ADA, "graded", 80, 0), **options)
+
+
+@pytest.mark.parametrize("separator", ",;")
+@pytest.mark.parametrize("text", ["=5+5", "a;=5+5;", "a,@x", 'a\t"+1', "a\n-2", '="=Li, Ada"'])
+def test_a_students_text_starts_no_formula_however_the_upload_is_split(tmp_path, text, separator):
+    rows = [
+        ["Identifier", "Full name", "Grade", "Maximum grade", "Online text", "Status"],
+        ["Participant 41", text, "", "20", text, "Submitted"],
+    ]
+    download = io.StringIO()
+    csv.writer(download, delimiter=separator).writerows(rows)
+    filled, _ = fill(tmp_path, download.getvalue().encode(), (MOODLE_ADA, "graded", 40, 0))
+    _, row = csv.reader(io.StringIO(filled.decode()), delimiter=separator)
+    assert [cell.replace("'", "") for cell in row] == [*rows[1][:2], "10.00", *rows[1][3:]]
+    for split_at in ",;\t":
+        for cells in csv.reader(io.StringIO(filled.decode()), delimiter=split_at):
+            assert not any(cell.lstrip(' "').startswith(tuple("=+-@")) for cell in cells)
