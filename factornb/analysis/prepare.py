@@ -73,7 +73,7 @@ def _transformed(panel: pd.DataFrame, keep: Mask, transform: str, notes: list[st
     """Return the values, differences or log returns of the periods marked in ``keep``."""
     if transform == "none":
         return panel[keep]
-    check_order(panel.index)
+    notes += check_order(panel.index)
     panel = _without_slower(panel, notes)
     # A period's change needs the level of the period before it.
     next_is_kept = np.append(keep[1:], False)

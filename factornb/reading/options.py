@@ -79,9 +79,20 @@ class ReadOptions:
         """Whether some option says that the layout is long."""
         return bool(self.layout == "long" or self.series_column or self.value_column)
 
+    @property
+    def series(self) -> set[str]:
+        """The labels that the user has declared to be those of series."""
+        return {*(self.keep or ()), *(self.columns or ())}
+
+    @property
+    def named(self) -> set[str]:
+        """The labels on which the user has decided, one way or the other."""
+        return {*self.series, *(self.exclude or ())}
+
     def advise_no_dates(self) -> str:
-        """Offer to keep every row, where the dates may only stamp observations."""
-        return self.advise("Or, if each row is an observation, use {}.", date_column="none")
+        """Offer to keep every row, in the order of the file and without dates."""
+        sentence = "Or, if each row is an observation or a period of its own, use {}."
+        return self.advise(sentence, date_column="none")
 
     def advise(self, sentence: str, **option: Any) -> str:
         """Put one option in a sentence, to end a message with. Say nothing if it was given.
@@ -103,11 +114,6 @@ class ReadOptions:
         if already_given:
             return ""
         return " " + sentence.format(hint(name, value))
-
-
-def named_by_user(options: ReadOptions) -> set[str]:
-    """Return the labels that the user treats as series. An excluded one is dropped later."""
-    return {*(options.keep or ()), *(options.columns or ()), *(options.exclude or ())}
 
 
 def _checked_value(name: str, value: Any, argument: Mapping[str, Any]) -> Any:

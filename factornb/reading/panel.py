@@ -17,7 +17,8 @@ def read_panel(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
 
     Titles, footers, rows of totals, counters and text are left out. A column of totals is read
     as a series, unless ``exclude`` names it. A FRED-MD or FRED-QD file is transformed by its own
-    codes. Where the file could be read in two ways, the error names the option that settles it.
+    codes. Where the file could be read in two ways, a warning or an error names the option
+    that settles it.
 
     Parameters
     ----------

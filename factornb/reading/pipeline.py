@@ -73,14 +73,17 @@ def _arrange(table: Table, columns: list[int], options: ReadOptions, notes: list
     if arranged is not None:
         return arranged
 
-    found = periods_of(table, columns, options, notes)
-    table, periods, used = without_partial_dates(found, columns, options, notes)
+    # What the user calls a series is no part of a date.
+    declared = table.columns_called(list(options.series))
+    undeclared = [column for column in columns if column not in declared]
+    found = periods_of(table, undeclared, options, notes)
+    table, periods, used = without_partial_dates(found, undeclared, options, notes)
     columns = [column for column in columns if column not in used]
     arranged = arrange_long(table, columns, periods, options, notes)
     if arranged is not None:
         return arranged
 
-    check_same_dates(table, dates_of, periods)
+    check_same_dates(table, dates_of, periods, options)
     return arrange_wide(table, columns, periods, options, notes)
 
 

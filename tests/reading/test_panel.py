@@ -252,6 +252,7 @@ OTHER_ANSWERS = {
     "two tables": 2 * CLEAN,
     "two tables under years": 2 * PLAIN,
     "two blocks": pd.concat([CLEAN, 2 * CLEAN], axis=1),
+    "two value columns": pd.concat([LONG["value"], 2 * LONG["value"]], axis=1),
     "which way round": PLAIN.T,
 }
 

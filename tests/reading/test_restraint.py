@@ -398,7 +398,7 @@ def test_subjects_and_trials_are_no_dates(read):
     frame = ANSWERS[:72].set_axis(pd.MultiIndex.from_product([range(1, 7), range(1, 13)]))
     panel = read(frame.to_csv(index_label=["subject", "trial"]))
     assert list(panel) == list(ANSWERS) and isinstance(panel.index, pd.RangeIndex)
-    assert "Warning: each row pairs one of the 6 values of 'subject'" in said(panel)
+    assert "Warning: each row pairs a value of 'subject'" in said(panel)
 
 
 def stacked(unit="id", period="t", periods=range(1, 11), n_measures=1):
@@ -413,36 +413,44 @@ STACKED = {
     "a line twice": stacked().iloc[[0, *range(60)]],
     "keys last": stacked()[["x0", "t", "id"]],
     "under other labels": stacked("household", "sweep"),
-    "named units": stacked("household", "wave").replace({"household": {1: "one"}}).astype(str),
+    "named units": stacked("household", "wave").assign(household=np.repeat(list("abcdef"), 10)),
     "into a new century": stacked("state", "yr", [*range(95, 100), *range(5)]),
 }
 
 
 @pytest.mark.parametrize("kind", STACKED)
-def test_a_stacked_panel_of_small_numbers_is_refused(read, kind):
-    text = STACKED[kind].to_csv(index=False)
-    with pytest.raises(ValueError, match="stacked panel.*layout='long'"):
-        read(text)
-    with pytest.raises(ValueError, match="stacked panel.*Pivot"):
-        fn.estimate(STACKED[kind].astype({"x0": float}))
-    panel = read(text, layout="long")
+def test_a_stacked_panel_of_small_numbers_is_pivoted_on_request(read, kind):
+    panel = read(STACKED[kind].to_csv(index=False), layout="long")
     assert sorted(panel.T.to_numpy().tolist()) == sorted(numbers(6, 10).tolist())
 
 
-def test_the_advice_on_the_sample_of_a_stacked_panel(follow):
-    shapes = {
-        options["layout"]: panel.shape
-        for options, panel in follow(sample("stacked_short_years.csv"))
+@pytest.mark.parametrize("kind", STACKED)
+def test_a_stacked_panel_of_small_numbers_brings_a_warning(read, kind):
+    frame = STACKED[kind].assign(x1=numbers(len(STACKED[kind]), 1), x2=lambda f: f["x1"] ** 2)
+    panel = read(frame.to_csv(index=False))
+    assert len(panel) == len(frame)
+    assert "stacked panel" in said(panel) and "layout='long'" in said(panel)
+
+
+def test_a_stacked_panel_of_one_variable_is_told_how_to_get_its_series(follow):
+    found = {
+        options.get("layout"): panel for options, panel in follow(stacked().to_csv(index=False))
     }
-    assert shapes == {"long": (20, 12), "columns": (240, 4)}
+    np.testing.assert_array_equal(found["long"].T, numbers(6, 10))
 
 
-def test_a_stacked_panel_of_short_spells_is_refused(read):
+def test_the_advice_on_the_sample_of_a_stacked_panel(read):
+    content = sample("stacked_short_years.csv")
+    assert "layout='long'" in said(read(content))
+    assert read(content).shape == read(content, layout="columns").shape == (240, 4)
+    assert read(content, layout="long", value_column="Usage").shape == (20, 12)
+
+
+def test_a_stacked_panel_of_short_spells_brings_a_warning(read):
     spells = stacked(n_measures=5).assign(
         t=np.arange(60) % 10 + np.repeat([0, 0, 9, 9, 18, 18], 10)
     )
-    with pytest.raises(ValueError, match="stacked panel"):
-        read(spells.to_csv(index=False))
+    assert "stacked panel" in said(read(spells.to_csv(index=False)))
 
 
 def test_years_and_their_seasons_are_no_stacked_panel(read):
@@ -595,7 +603,6 @@ def test_a_long_file_without_values_says_so(read, columns, form):
         (["year", "region", "item", "amount"], {}),
         (["year", "area", "item", "amount"], {}),
         (["year", "region", "item", "amount"], {"layout": "long"}),
-        (["year", "name", "weight", "value"], {}),
         (["year", "weight", "series"], {}),
         (["year", "name", "amount"], {"value_column": "amount"}),
     ],
@@ -648,7 +655,7 @@ def test_the_proposed_column_of_values_is_not_called_by_its_unit(follow):
     head = "date,name,size,ret\n,,%,%\n"
     long = pd.DataFrame(numbers(90, 2), [MONTHS.repeat(3), ["oak", "ash", "elm"] * 30])
     long[0] = long[0].abs()
-    ((_, panel),) = follow(head + long.to_csv(header=False))
+    (_, panel), _ = follow(head + long.to_csv(header=False))
     np.testing.assert_array_equal(panel, long[1].to_numpy().reshape(30, 3))
 
 

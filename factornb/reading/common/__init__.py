@@ -1,1 +1,1 @@
-"""What several stages need: ``cells``, ``numbers``, ``calendars``, FRED's ``transform_codes``."""
+"""What several stages need: cells, numbers, calendars, labels of periods, and FRED's codes."""

@@ -84,7 +84,7 @@ def _month_or_number(text: str) -> float:
     """Read one such cell, as NaN if it is neither."""
     if text.lower() in MONTHS:
         return MONTHS[text.lower()]
-    return pd.to_numeric(text.lstrip("MmQq"), errors="coerce")
+    return pd.to_numeric(text.lstrip("MmQqTt"), errors="coerce")
 
 
 def time_of_day(cells: ArrayLike) -> pd.TimedeltaIndex:

@@ -43,6 +43,10 @@ _PATTERNS = (
     rf"q(?P<q>[1-4])[-/._ ]*{_ANY_YEAR}",
     # 1Q24, 1Q 2024
     rf"(?P<q>[1-4])q[-/ ]?{_ANY_YEAR}",
+    # 2024T1, T1-2024, 1T2024, for trimestre. The year is in full, as T101 and T1_01 are names.
+    rf"x?{_YEAR}[-/:._ ]?t(?P<q>[1-4])",
+    rf"t(?P<q>[1-4])[-/._ ]+{_YEAR}",
+    rf"(?P<q>[1-4])t[-/._ ]?{_YEAR}",
     # 2024H1, 2024-S2
     rf"{_YEAR}[- ]?[hs](?P<half>[12])",
     # 2024-W05

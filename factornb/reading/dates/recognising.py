@@ -138,7 +138,7 @@ def to_dates(
             dates[is_number] = found
             spelt[is_number] = np.where(_are_bare_years(numbers, found), "annual", "daily")
 
-    _check_all_valid(pd.DatetimeIndex(dates), distinct)
+    _check_all_valid(pd.DatetimeIndex(dates), distinct, options)
     notes += _doubts_about_months(pd.DatetimeIndex(dates), distinct)
     _check_not_half_converted(pd.DatetimeIndex(dates), distinct)
     frequencies = pd.Categorical(spelt, list(FREQUENCIES))
@@ -158,7 +158,7 @@ def _are_bare_years(numbers: Numbers, dates: pd.DatetimeIndex) -> Mask:
     return (numbers.in_file_order == dates.year.to_numpy()) & numbers.whole
 
 
-def _check_all_valid(dates: pd.DatetimeIndex, cells: Cells) -> None:
+def _check_all_valid(dates: pd.DatetimeIndex, cells: Cells, options: ReadOptions) -> None:
     """Refuse a date that does not exist, such as 2024-02-30."""
     invalid = dates.isna()
     if not invalid.any():
@@ -166,6 +166,7 @@ def _check_all_valid(dates: pd.DatetimeIndex, cells: Cells) -> None:
     remedy = "Correct it."
     if _are_fiscal_years(cells):
         remedy = "If these are fiscal years, write only the first year of each."
+        remedy += options.advise("Or do without dates, with {}.", date_column="none")
     raise ValueError(
         f"Line {cells.line[invalid][0]} has {cells[invalid].text[0]!r}, which is not a valid "
         f"date. {remedy}"

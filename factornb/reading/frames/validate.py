@@ -79,21 +79,22 @@ def dates_of(
     return labels_as_dates(labels, dayfirst, [] if notes is None else notes)
 
 
-def check_order(index: pd.Index) -> None:
-    """Refuse dates that are out of order, for steps that depend on time."""
+def check_order(index: pd.Index) -> list[str]:
+    """Refuse dates that are out of order, for steps that depend on time. Note if there are none."""
     dated = False
     for dayfirst in (True, False):  # 01/02/2024 is given the benefit of the doubt
         dates = dates_of(index, dayfirst)
         if dates is None:
             continue
         if dates.is_monotonic_increasing:
-            return
+            return []
         dated = True
     if dated:
         raise ValueError(
             "The dates are not oldest first. Sort the panel by date: with real dates as a pandas "
             "index, call .sort_index()."
         )
+    return ["No dates were found, so the first row was taken as the oldest."]
 
 
 def _may_spell_dates(labels: pd.Index) -> bool:
@@ -121,11 +122,16 @@ def _time_down_the_rows(Y: pd.DataFrame, notes: list[str], *, trusted: bool) -> 
             return Y.T
 
     suspects = _columns_that_may_tell_time(Y, trusted)
-    if not suspects:
-        return Y
-    from .written_dates import dates_as_index
+    if suspects:
+        from .written_dates import dates_as_index
 
-    return dates_as_index(Y, suspects, notes)
+        Y = dates_as_index(Y, suspects, notes)
+    # A few labels show most columns to have plain names. The first may be that of a code.
+    if not trusted and _may_spell_dates(Y.columns[1:4]) and dates_of(Y.index, True) is None:
+        from ..common.period_labels import period_warnings
+
+        notes += period_warnings(Y.columns, " If each row is a series, transpose it with .T.")
+    return Y
 
 
 def _starts_with_text(Y: pd.DataFrame) -> bool:

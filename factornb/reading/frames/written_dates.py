@@ -13,11 +13,12 @@ from ..dates import FIRST_YEAR, date_mask, date_parts, to_dates
 from ..options import ReadOptions
 from ..stage1_load.grid import Builder
 from ..stage2_table import Table
+from ..stage3_layout.arranged import periods_repeat
 from ..stage3_layout.periods import periods_of
-from ..stage3_layout.stacked import LEADING_COLUMNS, check_stacking, find_stacking
+from ..stage3_layout.split_dates import LEADING_COLUMNS
+from ..stage3_layout.stacked import stacking_warnings
 
 UNLIKELY_YEAR = 2100  # unnamed numbers that reach it are sooner wavelengths or codes
-REPEATED_SHARE = 2 / 3  # with no more distinct dates than this share of its rows, a table is long
 
 
 def labels_as_dates(
@@ -76,17 +77,13 @@ def dates_as_index(Y: pd.DataFrame, suspects: list[int], notes: list[str]) -> pd
 
 
 def _stacking_warnings(Y: pd.DataFrame, suspects: list[int]) -> list[str]:
-    """Refuse an undated frame that is a stacked panel, or warn of one that may be."""
+    """Warn of an undated frame that may be a stacked panel."""
     columns = sorted({*range(Y.shape[1])[:LEADING_COLUMNS], *suspects})
-    table = _as_table(Y.iloc[:, columns])
-    stacking = find_stacking(table, list(range(len(columns))))
-    if stacking is None:
-        return []
     advice = (
-        " Pivot the table, so that it has one row for each period. If each row is an observation, "
-        "leave those two columns out."
+        " If that is right, leave those two columns out. Otherwise pivot the table, so that it has "
+        "one row for each period."
     )
-    return [check_stacking(table, stacking, Y.shape[1] - 2, advice)]
+    return stacking_warnings(_as_table(Y.iloc[:, columns]), list(range(len(columns))), advice)
 
 
 def _as_table(frame: pd.DataFrame) -> Table:
@@ -100,7 +97,7 @@ def _as_table(frame: pd.DataFrame) -> Table:
 
 def _one_date_a_row(table: Table, rows: int, notes: list[str]) -> tuple[pd.Index, list[int]]:
     """Return each row's date, and the columns that it was built from, such as year and month."""
-    finest = max(table.stamps, key=lambda j: _distinct_cells(table, j))
+    finest = max(table.stamps, key=lambda j: len(set(table.body[:, j].text)))
     columns = list(range(table.body.kind.shape[1]))
     try:
         _, dates, parts = periods_of(replace(table, dated=finest), columns, ReadOptions(), notes)
@@ -110,19 +107,13 @@ def _one_date_a_row(table: Table, rows: int, notes: list[str]) -> tuple[pd.Index
             "ambiguous. Convert it with pd.to_datetime, and make it the index."
         ) from error
     # Of mixed frequencies the reader keeps one, and then there are fewer dates than rows.
-    if dates is None or len(dates) < rows or dates.nunique() / len(dates) <= REPEATED_SHARE:
+    if dates is None or len(dates) < rows or periods_repeat(rows, dates.nunique()):
         raise ValueError(
             f"The dates in {table.label(finest)!r} repeat, or mix frequencies. A panel has one "
             "row a period: pivot the table, or save it and let read_panel do that. If each row is "
             "an observation, leave that column out."
         )
     return dates, parts
-
-
-def _distinct_cells(table: Table, column: int) -> int:
-    """Count the different cells in a column."""
-    _, distinct = table.body[:, column].distinct()
-    return len(distinct)
 
 
 def _calendar_columns(table: Table) -> list[int]:

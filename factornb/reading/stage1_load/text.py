@@ -57,7 +57,7 @@ def text_grid(handle: IO[bytes], options: ReadOptions, sheet: str) -> Grid:
     builder = Builder(options.na_values, expected_rows=_count_lines(handle))
     texts = decoded_blocks(handle, encoding)
     first = next(texts, "")
-    if _NOT_A_TABLE.match(first[:_OPENING_CHARACTERS]):
+    if not options.delimiter and _NOT_A_TABLE.match(first[:_OPENING_CHARACTERS]):
         raise Refusal("This is a web page, XML, JSON or PDF, not a table. Save the data as CSV.")
 
     top_line, line_end, below = first.partition("\n")

@@ -14,15 +14,13 @@ import numpy as np
 from ...checks import listing
 from ...noting import Note
 from ..common.cells import EMPTY, NUMBER
-from ..options import ReadOptions, named_by_user
-from .table import Table
+from ..options import ReadOptions
+from .table import MOST_LISTED, Table
 
 # What pandas and R call a column that had no name: "Unnamed: 7", "...8".
 _NO_NAME = re.compile(r"(Unnamed: |\.\.\.)\d+")
 # A block with this many times the series of any other is the panel, and the rest are side notes.
 DOMINANT_RATIO = 4
-# More blocks than this would bury the advice that follows them in a message.
-MOST_BLOCKS_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -41,13 +39,18 @@ def choose_block(table: Table, options: ReadOptions, notes: list[str]) -> tuple[
         return table, [column for block in blocks for column in block.columns]
 
     chosen = _choose_one(table, candidates, options)
-    apart = [column for block in candidates if block is not chosen for column in block.series]
+    # The option ``keep`` fetches a series from another block.
+    wanted = [
+        j for j in table.columns_called(options.keep) if table.label(j) in table.own_labels(j)
+    ]
+    apart = [j for block in candidates if block is not chosen for j in block.series]
+    apart = [column for column in apart if column not in wanted]
     if apart:
         text = f"Left out {listing(map(table.label, apart))}, set apart by blank columns."
         notes.append(Note(text, advice=options.advise("{} keeps them.", block="all")))
     # Dates or labels that stand alone between blank columns serve whichever block is chosen.
-    kept = [block for block in blocks if block is chosen or not block.series]
-    return _on_dates_of(chosen, table), [column for block in kept for column in block.columns]
+    kept = [j for block in blocks if block is chosen or not block.series for j in block.columns]
+    return _on_dates_of(chosen, table), sorted({*kept, *wanted})
 
 
 def _scratch_columns(table: Table, options: ReadOptions, notes: list[str]) -> list[int]:
@@ -63,8 +66,7 @@ def _scratch_columns(table: Table, options: ReadOptions, notes: list[str]) -> li
     others = has_numbers & ~stray
     if 2 * has_name[others].sum() <= others.sum():
         return []
-    asked_for = named_by_user(options)
-    scratch = [j for j in np.flatnonzero(stray).tolist() if not table.is_among(j, asked_for)]
+    scratch = [j for j in np.flatnonzero(stray).tolist() if not table.is_among(j, options.named)]
     if scratch:
         labels = [table.own_label(column) for column in scratch]
         text = f"Left out {listing(labels)}, with no name and few values."
@@ -97,9 +99,17 @@ def _take_all(table: Table, blocks: list[_Block], options: ReadOptions) -> bool:
     if len(blocks) < 2 or table.turned:
         return True
     # Without a header, a blank column is as likely a series with no values.
-    if not len(table.head):
+    if not len(table.head) or len(_blocks_asked_for(table, blocks, options)) > 1:
         return True
     return _one_block_a_security(table, blocks)
+
+
+def _blocks_asked_for(table: Table, blocks: list[_Block], options: ReadOptions) -> list[_Block]:
+    """Return the blocks that the option ``columns`` draws on, if no two columns share a name."""
+    asked_for = set(table.columns_called(options.columns))
+    if len(asked_for) != len(options.columns or ()):
+        return []
+    return [block for block in blocks if asked_for.intersection(block.columns)]
 
 
 def _one_block_a_security(table: Table, blocks: list[_Block]) -> bool:
@@ -125,6 +135,9 @@ def _choose_one(table: Table, blocks: list[_Block], options: ReadOptions) -> _Bl
     if options.block in numbered:
         return numbered[options.block]
     if options.block is None:
+        asked_for = _blocks_asked_for(table, blocks, options)
+        if asked_for:
+            return asked_for[0]
         *_, second, largest = sorted(blocks, key=lambda block: len(block.series))
         if len(largest.series) >= DOMINANT_RATIO * len(second.series):
             return largest
@@ -133,7 +146,7 @@ def _choose_one(table: Table, blocks: list[_Block], options: ReadOptions) -> _Bl
         f"{number}: {len(block.series)} from {table.label(block.columns[0])!r}"
         for number, block in numbered.items()
     ]
-    listed = "; ".join(descriptions[:MOST_BLOCKS_LISTED])
+    listed = "; ".join(descriptions[:MOST_LISTED])
     widest = max(numbered, key=lambda number: len(numbered[number].series), default=1)
     raise ValueError(
         f"Blank columns split the series into {len(blocks)} block(s) ({listed})."

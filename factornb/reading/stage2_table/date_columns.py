@@ -25,7 +25,7 @@ class DateColumns:
     columns: list[int]  # every column of dates
     main: int | None  # the one that gives the periods
     rows: Mask  # the rows that have a date
-    all_different: bool  # no date comes twice in the main column
+    certain: bool  # the user has named the main column, or no date comes twice in it
 
 
 def find_date_columns(span: Span, options: ReadOptions) -> DateColumns:
@@ -35,17 +35,20 @@ def find_date_columns(span: Span, options: ReadOptions) -> DateColumns:
     masks = _date_masks(body, names, options)
     candidates = masks
     if options.date_column is not None:
-        candidates = {j: mask for j, mask in masks.items() if _is_asked_for(j, names, options)}
+        candidates = {
+            j: mask for j, mask in masks.items() if options.date_column in _labels(j, names)
+        }
 
     main, different = _most_varied(body, candidates)
     if main is None:
-        return DateColumns([], None, np.zeros(len(body), dtype=bool), all_different=False)
+        return DateColumns([], None, np.zeros(len(body), dtype=bool), certain=False)
 
     # Where each series has its own dates, some run on past the end of the main column.
     dated_anywhere = np.any(list(masks.values()), axis=0)
     main_is_blank = body.kind[:, main] < NUMBER
     rows = masks[main] | (dated_anywhere & main_is_blank)
-    return DateColumns(list(masks), main, rows, all_different=different == masks[main].sum())
+    certain = options.date_column is not None or different == masks[main].sum()
+    return DateColumns(list(masks), main, rows, certain)
 
 
 def _date_masks(body: Cells, names: NDArray[np.object_], options: ReadOptions) -> dict[int, Mask]:
@@ -54,17 +57,28 @@ def _date_masks(body: Cells, names: NDArray[np.object_], options: ReadOptions) -
         return {}
     masks = {}
     for column in possible_date_columns(body):
-        called_date = any(DATE_NAME.fullmatch(name) for name in names[:, column])
-        named = called_date or _is_asked_for(column, names, options)
-        mask = date_mask(body[:, column], named=named)
-        if mask.any():
+        cells = body[:, column]
+        labels = _labels(column, names)
+        asked_for = options.date_column in labels
+        mask = date_mask(cells, named=asked_for or any(map(DATE_NAME.fullmatch, labels)))
+        if asked_for and options.date_origin:  # however irregular they are
+            mask |= cells.kind == NUMBER
+        if mask.any() and (asked_for or not _is_ruled_out(cells[mask], labels, options)):
             masks[column] = mask
     return masks
 
 
-def _is_asked_for(column: int, names: NDArray[np.object_], options: ReadOptions) -> bool:
-    """Tell whether the option ``date_column`` names this column."""
-    return options.date_column in (*names[:, column], numbered_label(column))
+def _is_ruled_out(dates: Cells, labels: set[str], options: ReadOptions) -> bool:
+    """Tell whether the user has declared that what look like dates are not the periods."""
+    if labels & options.series:
+        return bool((dates.kind == NUMBER).all())
+    # An excluded column is no series, but may still put the rows in order, if each has its date.
+    return bool(labels & options.named) and len(set(dates.text)) < len(dates)
+
+
+def _labels(column: int, names: NDArray[np.object_]) -> set[str]:
+    """Return whatever an option may call a column."""
+    return {*names[:, column], numbered_label(column)}
 
 
 def _most_varied(body: Cells, masks: dict[int, Mask]) -> tuple[int | None, int]:

@@ -11,7 +11,7 @@ from ..dates import CLOCK
 from ..options import ReadOptions
 from .header import has_names_above, starts_with_header
 from .summaries import SUMMARY, is_summary
-from .table import Span
+from .table import UNMERGE, Span
 
 Rows = NDArray[np.int_]  # positions in the span, ascending
 
@@ -43,19 +43,16 @@ def dated_rows(body: Cells, column: int, has_date: Mask, options: ReadOptions) -
         among_data = rows[0] < row < rows[-1]
         continues_data = full[row] and _follows_unlabelled(body, row, rows)
         if among_data or continues_data or _has_misspelt_date(label, row, rows, values):
+            advice = ""
+            if not label:
+                advice = f" If the dates are in merged cells, {UNMERGE}"
+            if CLOCK.search(body[rows[0], column].text):  # they may only stamp observations
+                advice += options.advise_no_dates()
             raise ValueError(
                 f"Line {body.line[row, column]} holds data, but {label!r} is not a date like the "
-                "others. Give the line its date."
-                + _advice_on_stamps(body[rows[0], column].text, options)
+                f"others. Give the line its date.{advice}"
             )
     return rows
-
-
-def _advice_on_stamps(first_date: str, options: ReadOptions) -> str:
-    """Offer to do without dates such as 2023-05-02 09:01, which may only stamp observations."""
-    if not CLOCK.search(first_date):
-        return ""
-    return options.advise_no_dates()
 
 
 def _follows_unlabelled(body: Cells, row: int, data: Rows) -> bool:

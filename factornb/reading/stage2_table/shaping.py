@@ -18,7 +18,9 @@ from .widths import check_widths
 def shape_table(grid: Grid, start: int, stop: int, options: ReadOptions) -> Table:
     """Split a span into header and data, and turn it if the series are in rows."""
     span = Span(grid, start, stop)
-    declared = _declared_header(grid, options)
+    declared = options.header
+    if declared is None:  # the file's format may give the number of header rows
+        declared = grid.header
     dates = find_date_columns(span, options)
 
     # First, dates along a row.
@@ -38,18 +40,11 @@ def shape_table(grid: Grid, start: int, stop: int, options: ReadOptions) -> Tabl
     # With no dates, only the labels can tell which way round the table is.
     table = _cut(span, undated_rows(span, declared), dates, declared)
     check_widths(table, grid, options)
-    if options.layout == "rows" or (options.layout is None and rows_are_series(table)):
+    if rows_are_series(table, options):
         # Choose the rows again, since a series may well be called "Total assets".
         rows = undated_rows(span, declared, are_series=True)
         return turn_without_dates(_cut(span, rows, dates, declared), options)
     return table
-
-
-def _declared_header(grid: Grid, options: ReadOptions) -> int | None:
-    """Return the number of header rows, if the user or else the file's format gives it."""
-    if options.header is not None:
-        return options.header
-    return grid.header
 
 
 def _may_have_dates_in_a_row(dates: DateColumns, options: ReadOptions) -> bool:
@@ -57,7 +52,7 @@ def _may_have_dates_in_a_row(dates: DateColumns, options: ReadOptions) -> bool:
     if options.layout is not None:
         return options.layout == "rows"
     # Dates that repeat down a column may be an attribute of the series, such as "last updated".
-    return not dates.all_different
+    return not dates.certain
 
 
 def _cut(span: Span, rows: NDArray[np.int_], dates: DateColumns, declared: int | None) -> Table:

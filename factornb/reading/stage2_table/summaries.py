@@ -93,7 +93,6 @@ def without_summary_series(body: Cells, is_period: Mask, options: ReadOptions) -
     """Of series in rows, drop those at the end whose values sum up the others."""
     labels = body[:, ~is_period]
     values = body[:, is_period]
-    asked_for = {*(options.keep or ()), *(options.columns or ())}
 
     # The last row is suspect even with no label. The first two are left for it to sum up.
     suspects = max(_labelled_rows_at_end(labels), 1)
@@ -101,7 +100,7 @@ def without_summary_series(body: Cells, is_period: Mask, options: ReadOptions) -
 
     kept = np.ones(len(body), dtype=bool)
     for row in range(first_suspect, len(body)):
-        if asked_for.isdisjoint(labels[row].text):
+        if options.series.isdisjoint(labels[row].text):
             # A Mean below a Total is the mean of the series alone.
             series_above = values[:row][kept[:row]]
             kept[row] = not is_summary(series_above, values[row], _says_summary(labels[row]))

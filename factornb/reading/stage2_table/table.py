@@ -11,10 +11,12 @@ from ..common.cells import Cells, Integers
 from ..dates import date_mask, possible_date_columns
 from ..stage1_load.grid import Grid, ValueLabels
 
-# A message lists no more columns or tables than this.
+# A message lists no more columns, names or tables than this.
 MOST_LISTED = 12
 # Names or dates are looked for in so many rows above the numbers: units or codes may come between.
 ROWS_ABOVE = 3
+# A merged cell holds its value in its first row alone, so that the other rows are blank.
+UNMERGE = "unmerge them and fill every row (in pandas, save with merge_cells=False)."
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,14 @@ class Table:
     def is_among(self, column: int, names: set[str]) -> bool:
         """Tell whether any of these names, which options gave, stands for the column."""
         return not names.isdisjoint([*self.head.text[:, column], numbered_label(column)])
+
+    def columns_called(self, names: list[str] | None) -> list[int]:
+        """Return the columns that an option names. A name in the body is a long table's series."""
+        if not names:
+            return []
+        labels = set(names)
+        labels -= set(self.body[self.body.where(labels.__contains__)].distinct()[1].text)
+        return [j for j in range(self.body.kind.shape[1]) if self.is_among(j, labels)]
 
     def title(self, column: int) -> str:
         """Return the column's name for a note: ``EndDate``, and not a question or code below it."""

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...checks import Mask
 from ..common.cells import EMPTY, NUMBER, TEXT, Cells
+from ..common.period_labels import could_be_periods
 from ..dates import FIRST_YEAR, date_mask
 from ..options import ReadOptions, hint
 from .header import common_prefix, lined_up
@@ -40,15 +41,27 @@ def turn_at_dates(span: Span, options: ReadOptions) -> Table | None:
             continue
         dates = lined_up(row, below, span.grid)
         is_period = _period_columns(dates, below, named=options.layout == "rows")
-        if is_period.sum() < FEWEST_PERIODS:
+        if is_period.sum() < FEWEST_PERIODS or _are_declared_series(dates, below, options):
             continue
+        if not below[:, is_period].count(NUMBER, 1).any():
+            raise ValueError(f"The rows below the dates on line {row.line[0, 0]} have no values.")
 
         _check_no_date_is_misspelt(dates, below, is_period)
         series = _without_footers(below, is_period)
         series = without_summary_series(series, is_period, options)
         check_widths(Table(dates, series), span.grid, options)
+        if options.date_column == "none":
+            return _turn(series, is_period, dates=None)
         return _turn(series, is_period, dates)
     return None
+
+
+def _are_declared_series(head: Cells, body: Cells, options: ReadOptions) -> bool:
+    """Tell whether the option ``columns`` names columns of the file, and not its rows."""
+    if options.layout or not options.columns:
+        return False
+    in_first_column = set(options.columns) <= set(body[:, 0].text)
+    return bool(Table(head, body).columns_called(options.columns)) and not in_first_column
 
 
 def _top_rows(span: Span) -> Iterator[tuple[Cells, Cells]]:
@@ -97,8 +110,13 @@ def _without_footers(body: Cells, is_period: Mask) -> Cells:
     return body[has_values | labelled_like_series]
 
 
-def rows_are_series(table: Table) -> bool:
-    """Decide, with no dates to go by, from the labels: t1, t2, ... number periods."""
+def rows_are_series(table: Table, options: ReadOptions) -> bool:
+    """Decide, with no dates to go by, from the options or the labels: t1, t2 number periods."""
+    if options.layout is not None:
+        return options.layout == "rows"
+    names_a_column = options.date_column not in (None, "none")
+    if names_a_column or table.columns_called(list(options.named)):
+        return False
     numeric = table.body.numeric_columns()
     if numeric[0]:  # the rows have no names
         return False
@@ -115,11 +133,14 @@ def rows_are_series(table: Table) -> bool:
     row_prefix = common_prefix(labels) or ""
     if _PERIOD_PREFIX.fullmatch(row_prefix):  # t1, t2 down the side
         return False
-    if all(map(_YEAR_IN_LABEL.search, filter(None, labels))):  # "Spring 2023", "Autumn 2023"
+    # "Spring 2023", "Autumn 2023" down the side.
+    if all(map(_YEAR_IN_LABEL.search, filter(None, labels))) or could_be_periods(labels):
         return False
     if _PERIOD_PREFIX.fullmatch(column_prefix):  # t1, t2 along the top
         return True
     if row_prefix and column_prefix:  # s1, s2 by x1, x2: take the usual way round
+        return False
+    if could_be_periods(table.head.text[-1:, numeric].ravel()):  # which brings a warning later
         return False
     raise ValueError(
         f"The rows have names ({labels[0]!r}, {labels[1]!r}) and there are no dates, so the series "
@@ -139,10 +160,8 @@ def turn_without_dates(table: Table, options: ReadOptions) -> Table:
 
 
 def _turn(body: Cells, is_period: Mask, dates: Cells | None) -> Table:
-    """Swap rows and columns. The columns that are not periods become header rows, text first."""
+    """Swap rows and columns. The columns that are not periods become header rows."""
     is_label = ~is_period & (body.kind != EMPTY).any(axis=0)
-    numeric = body.numeric_columns()
-    labels = [*np.flatnonzero(is_label & ~numeric), *np.flatnonzero(is_label & numeric)]
 
     # The row of dates goes on top, and so becomes the first column.
     whole = body
@@ -150,5 +169,5 @@ def _turn(body: Cells, is_period: Mask, dates: Cells | None) -> Table:
     if dates is not None:
         whole = dates.above(body)
         dated = 0
-    head = whole[:, labels].transposed()
+    head = whole[:, is_label].transposed()
     return Table(head, whole[:, is_period].transposed(), dated, turned=True)

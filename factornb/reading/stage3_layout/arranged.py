@@ -11,6 +11,7 @@ from ...checks import Mask
 from ...noting import quantity
 from ..common.cells import NUMBER, TEXT, Cells, Integers
 from ..stage1_load.grid import check_size
+from ..stage2_table.table import UNMERGE, Table
 
 # A period comes twice or more in a long table, and a wide one repeats a line only by accident.
 # This many rows to a period lies halfway.
@@ -48,7 +49,7 @@ def can_be_sorted(periods: pd.Index) -> bool:
 
 
 def pivot(
-    cells: Cells, periods: pd.Index, series: NDArray[np.integer], notes: list[str]
+    cells: Cells, periods: pd.Index, series: NDArray[np.integer], notes: list[str], advice: str = ""
 ) -> tuple[Cells, pd.Index]:
     """Lay out a run of cells as periods by series, and return them with the distinct periods.
 
@@ -62,12 +63,12 @@ def pivot(
     source = np.full((len(distinct), n_series), -1, dtype=np.int32)
     source[row[::-1], series[::-1]] = np.arange(len(row), dtype=np.int32)[::-1]
     if np.count_nonzero(source >= 0) < len(row):
-        check_repeats(cells[:, None], source[row, series], periods, notes)
+        check_repeats(cells[:, None], source[row, series], periods, notes, advice)
     return cells.spread(source), distinct.rename(periods.name)
 
 
 def check_repeats(
-    cells: Cells, first: Integers, periods: pd.Index, notes: list[str], advice: str = ""
+    cells: Cells, first: Integers, periods: pd.Index, notes: list[str], advice: str
 ) -> None:
     """Note the rows that repeat an earlier one, and refuse a period that is given two values.
 
@@ -85,6 +86,19 @@ def check_repeats(
             f"{advice}"
         )
     notes.append(f"Left out {quantity(len(repeats), 'exact repeat')} of an earlier line.")
+
+
+def advice_on_blanks(table: Table, columns: list[int]) -> str:
+    """Point to the blanks in a long table that may be why its periods seem to repeat."""
+    body = table.body
+    filled = body.count(NUMBER, 0) + body.count(TEXT, 0)
+    for column in columns:
+        label = table.label(column)
+        if filled[column] == 0:
+            return f" Or, if the layout is long, there are no values in {label!r}: add them."
+        if 2 * filled[column] <= len(body) and body.kind[0, column] >= NUMBER:
+            return f" Or, if the blanks in {label!r} are merged cells, {UNMERGE}"
+    return ""
 
 
 def _differ(earlier: Cells, later: Cells) -> Mask:

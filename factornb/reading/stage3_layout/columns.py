@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...checks import Array, Mask, listing
-from ...noting import Note, quantity
+from ...noting import Note, quantity, warning
 from ..common.calendars import CALENDAR, DATE_NAME, names_date_part
 from ..common.cells import EMPTY, TEXT, Cells
 from ..dates.parts import FIRST_YEAR
-from ..options import ReadOptions, named_by_user
+from ..options import ReadOptions
 from ..stage2_table import Table
 from .arranged import can_be_sorted
 
@@ -24,6 +24,7 @@ _IDENTIFIER = re.compile(
     re.IGNORECASE,
 )
 _WITH_UNIT = re.compile(r"[-+]?\d+[.,]\d+ ?[^\d\s.,]{1,6}")  # 1.5 kg
+_COUNTRY_CODE = re.compile(r"[A-Za-z]{2}")
 _ZERO_PADDED = re.compile(r"0\d\d+")  # 00501
 # Whatever stands under these tells the time, even in a form that is not read.
 _STAMP_LABELS = ("date", "datetime", "timestamp")
@@ -56,22 +57,26 @@ def series_columns(
 ) -> list[int]:
     """Return the columns that are series, and note why each of the others is not."""
     survey = _survey(table, columns, periods)
-    asked_for = named_by_user(options)
     series: list[int] = []
     left_out: dict[str, list[int]] = {}
     for column in columns:
+        # In a turned table the columns were lines of the file, and the other lines are gone.
+        certain = survey.measured[column] or table.turned or table.is_among(column, options.named)
         reason = None
-        if not _is_surely_series(table, column, survey, asked_for):
+        if not certain:
             reason = _why_left_out(table, column, survey, options)
         if reason:
             left_out.setdefault(reason, []).append(column)
             continue
         # Identifiers stand in front of the series, and stand out as whole numbers among fractions.
         stands_out = not series and column in survey.whole and not survey.mostly_whole
-        if stands_out and not table.turned and not table.is_among(column, asked_for):
+        if stands_out and not certain and not options.columns:
             _check_not_codes(table, column, options)
         series.append(column)
 
+    for column in sorted(survey.dates.intersection(table.columns_called(options.columns))):
+        text = f"{table.label(column)!r} looks like dates, but was read as a series, as asked."
+        notes.append(warning(text))
     for reason, unused in left_out.items():
         titles = listing(map(table.title, unused))
         text = f"Left out {quantity(len(unused), 'column')} of {reason}: {titles}."
@@ -169,14 +174,6 @@ def _uneven(values: Array) -> Mask:
     return np.any(np.abs(changes) > CLEARLY_UNEVEN * np.abs(steps[1:]), axis=0)
 
 
-def _is_surely_series(table: Table, column: int, survey: _Survey, asked_for: set[str]) -> bool:
-    """Tell whether a column is a series without a closer look."""
-    # In a turned table the columns were lines of the file, and the other lines are already gone.
-    if survey.measured[column] or table.turned:
-        return True
-    return table.is_among(column, asked_for)
-
-
 def _why_left_out(table: Table, column: int, survey: _Survey, options: ReadOptions) -> str | None:
     """Say what a column holds, if it is not a series."""
     if column in survey.dates:
@@ -269,21 +266,26 @@ class _WholeNumbers:
 
 
 def _counts_by_one(numbers: _WholeNumbers) -> bool:
-    """Row numbers with some missing, upwards or downwards: 1, 2, 3, 5, 6, 7, 8, 9."""
+    """Row numbers with some missing, upwards or downwards, or a cycle such as 1, 2, 3, 1, 2, 3."""
     if len(numbers.values) < FEWEST_COUNTED:
         return False
     steps = np.diff(numbers.values)
-    return bool(max((steps == 1).mean(), (steps == -1).mean()) > COUNTING_SHARE)
+    cycles = (steps % (np.ptp(numbers.values) + 1) == 1).all()
+    return bool(cycles or max((steps == 1).mean(), (steps == -1).mean()) > COUNTING_SHARE)
 
 
 def _counts_slowly(numbers: _WholeNumbers) -> bool:
     """The month on each of its days, or the year on each of its months: 11, 11, 12, 12, 1, 1."""
     values = numbers.values
     changes = np.flatnonzero(np.diff(values)) + 1
-    # The first and the last run may be cut short, so the runs between them are compared.
-    runs = np.diff(changes)
-    if len(runs) < FEWEST_RUNS or numbers.n_distinct < FEWEST_TO_JUDGE:
+    if numbers.n_distinct < FEWEST_TO_JUDGE:
         return False
+    # The first and the last run may be cut short, if enough lie between them. Else all are equal.
+    runs = np.diff(changes)
+    if len(runs) < FEWEST_RUNS:
+        runs = np.diff([0, *changes, len(values)])
+        if np.ptp(runs) > 0 or len(values) < FEWEST_COUNTED:
+            return False
     before = values[changes - 1]
     after = values[changes]
     starts_again = (before == values.max()) & (after == values.min())
@@ -341,15 +343,22 @@ def _is_one_date(numbers: _WholeNumbers) -> bool:
 
 def _has_identifier_label(numbers: _WholeNumbers) -> bool:
     """Codes under a label such as ``id`` or ``permno``."""
-    if not _IDENTIFIER.fullmatch(numbers.label):
+    label = numbers.label
+    if not _IDENTIFIER.fullmatch(label):
         return False
     if not numbers.mostly_whole:
         return True
-    # In a panel of counts the label is not enough: ID and NO are Indonesia and Norway, and
-    # "case number" may be a count. An identifier is the same on every row, or different on each.
-    if len(numbers.label) == 2 and numbers.label.isupper():
+    # In a panel of counts the label may not be enough: ID and NO are Indonesia and Norway.
+    two_letters = numbers.table.head[-1].where(_COUNTRY_CODE.fullmatch)
+    among_countries = len(label) == 2 and two_letters.mean() > 0.5
+    if label.lower().endswith("id") and not among_countries:
+        return True
+    if len(label) == 2 and label.isupper():
         return False
-    return numbers.n_distinct in (1, len(numbers.values))
+    # "case number" may be a count. An identifier differs on each row, or keeps its rows together.
+    n_rows = len(numbers.values)
+    n_runs = 1 + np.count_nonzero(np.diff(numbers.values))
+    return numbers.n_distinct == n_rows or numbers.n_distinct == n_runs <= n_rows / 2
 
 
 def _has_leading_zeros(numbers: _WholeNumbers) -> bool:

@@ -36,20 +36,43 @@ def spread_headings(
         row = labels[level]
         if len(labels) == 1 or row.all() or not row.any():
             continue
-        if _heads_groups(labels, level, turned):
+        # A group's label stands above the names. A flag stands below them, and comes again.
+        below_names = level > _level_of_names(labels)
+        are_flags = below_names and _label_comes_twice(labels, level)
+        if not are_flags and _heads_groups(labels, level, turned):
             for of_headings in [*_enclosing_levels(labels, level), level]:
                 labels[of_headings] = _filled(labels[of_headings])
         elif any(label == field and not after for label, after in pairwise(row)):
-            if _field_heads_a_group(labels, level, field):
-                labels[level] = _filled(row)
-                notes.append(f"Took {field!r} to apply also to the blank labels that follow it.")
-            else:
+            if are_flags or not _field_heads_a_group(labels, level, field):
                 text = (
                     f"the label {field!r} is followed by blank labels, whose series were left "
-                    "out. If they belong to the same group, write the label for each of them."
+                    "out. If they belong to the same group, write the label for each of them, or "
+                    "name the series with columns= (--columns)."
                 )
                 notes.append(warning(text))
+                continue
+            labels[level] = _filled(row)
+            notes.append(f"Took {field!r} to apply also to the blank labels that follow it.")
+            if below_names:
+                notes.append(warning(f"{field!r} follows the names, so it may flag one series."))
     return labels
+
+
+def _level_of_names(labels: Labels) -> int:
+    """Return the row with the most different labels: of several, the last with the fewest codes."""
+    ranks = []
+    for level, row in enumerate(labels):
+        distinct = set(row) - {""}
+        n_codes = sum(1 for label in distinct if re.search(r"\d", label))
+        ranks.append((len(distinct), -n_codes, level))
+    return max(ranks)[-1]
+
+
+def _label_comes_twice(labels: Labels, level: int) -> bool:
+    """Tell whether a row has one label twice, under the same headings."""
+    headings = _full_headings(labels, level)
+    written = [headings[j] for j in np.flatnonzero(labels[level] != "")]
+    return len(set(written)) < len(written)
 
 
 def _filled(row: Labels) -> Labels:
@@ -167,9 +190,8 @@ def _field_heads_a_group(labels: Labels, level: int, field: str | None) -> bool:
         return False
 
     # In Tech,Oil,Tech,,Bank each firm has a label of its own, and one is missing.
-    written = [heading for label, heading in zip(row, headings, strict=True) if label]
-    mostly_spanning = 2 * sum(map(_spans_blanks, _groups(row))) > len(written)
-    return mostly_spanning or len(set(written)) == len(written)
+    mostly_spanning = 2 * sum(map(_spans_blanks, _groups(row))) > len(_groups(row))
+    return mostly_spanning or not _label_comes_twice(labels, level)
 
 
 def _spans_blanks(group: slice) -> bool:

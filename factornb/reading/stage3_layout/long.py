@@ -8,18 +8,18 @@ One or more columns, the keys, say which series a row belongs to, and one holds 
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ...checks import listing
-from ...noting import Note, quantity
-from ..common.cells import EMPTY, NUMBER, TEXT, Cells, firsts
+from ...noting import Note, quantity, warning
+from ..common.cells import EMPTY, NUMBER, Cells, firsts
 from ..options import ReadOptions, hint
-from ..stage2_table import Table
-from .arranged import Arranged, Layout, periods_repeat, pivot
+from ..stage2_table.table import MOST_LISTED, UNMERGE, Table
+from .arranged import Arranged, Layout, advice_on_blanks, periods_repeat, pivot
 from .columns import all_whole, not_a_series
 from .names import name_series
 from .timestamps import FEWEST_MEASURES, SLIP_SHARE, are_irregular, are_observations
@@ -44,8 +44,6 @@ _COUNT_LABEL = re.compile(r"(n|num|number|count)([ _.].*)?", re.IGNORECASE)
 MOST_NAMES_AN_ID = 3
 # At irregular moments, a long table has a value for at least this share of its series.
 FILLED_SHARE = 0.5
-# A message that offers columns of values to choose from shows this many.
-MOST_COLUMNS_LISTED = 10
 
 
 def arrange_long(
@@ -56,6 +54,8 @@ def arrange_long(
     notes: list[str],
 ) -> Arranged | None:
     """Pivot a long table to periods by series. Return None if the table is not long."""
+    excluded = table.columns_called(options.exclude)
+    columns = [column for column in columns if column not in excluded]
     keys = _choose_keys(table, columns, periods, options)
     if periods is None or not keys:
         return None
@@ -64,12 +64,16 @@ def arrange_long(
     _check_values_have_names(table.body, keys, value)
     if not (table.body.kind[:, value] >= NUMBER).any():
         raise ValueError(f"There are no values in {table.label(value)!r}. Add them.")
-    cells, periods = pivot(table.body[:, value], periods, series_of_row, notes)
+    advice = advice_on_blanks(table, [column for column in columns if column != value])
+    cells, periods = pivot(table.body[:, value], periods, series_of_row, notes, advice)
 
     # The keys label a series as the rows of a header would.
     first_rows = firsts(series_of_row)
     labels = np.array([table.names_in(key, first_rows) for key in keys], dtype=object)
-    kept, names = name_series(labels, list(range(len(first_rows))), options, notes)
+    of_columns = {label for column in excluded for label in table.own_labels(column)}
+    of_series = [name for name in options.exclude or () if name not in of_columns]
+    positions = list(range(len(first_rows)))
+    kept, names = name_series(labels, positions, replace(options, exclude=of_series), notes)
 
     notes.append(
         f"Took names from {listing(map(table.label, keys))} and values from {table.label(value)!r}."
@@ -79,6 +83,10 @@ def arrange_long(
         text = f"Left out {quantity(len(unused), 'other column')}: {listing(unused)}."
         advice = " A long table has one column of values, which value_column= chooses."
         notes.append(Note(text, advice=advice))
+    if not options.value_column:
+        for label in filter(_VALUE_LABEL.fullmatch, unused):
+            text = f"{label!r} has no values that change, so {table.label(value)!r} was read."
+            notes.append(warning(text))
     return Arranged(cells[:, kept], periods, names, Layout.LONG)
 
 
@@ -98,49 +106,20 @@ def _choose_keys(
         return [table.column(label) for label in options.series_column]
 
     period_of_row, distinct = periods.factorize()
-    may_be_long = options.layout is None and not table.turned
+    declared_wide = options.layout or table.columns_called(options.columns)
+    may_be_long = not declared_wide and not table.turned
     looks_long = may_be_long and periods_repeat(len(periods), len(distinct))
     if not asked_for_long and not looks_long:
         return []
     keys = _guess_keys(table, _possible_keys(table, columns, options), period_of_row)
-    if not options.value_column:
-        _check_values_are_there(table, columns, keys, period_of_row)
     if asked_for_long and not keys:
         raise ValueError(
             "No column names the series. Say which does with series_column= (--series-column)."
+            + advice_on_blanks(table, columns)
         )
     if keys and not asked_for_long and _are_traits(table, columns, keys, periods):
         return []
     return keys
-
-
-def _check_values_are_there(
-    table: Table, columns: list[int], keys: list[int], period_of_row: Codes
-) -> None:
-    """Refuse an empty column of values or names, which would show only as repeated periods.
-
-    For example ``year,region,item,amount`` over ``1998,North,101,`` and ``1998,North,102,``.
-    """
-    body = table.body
-    is_empty = body.count(NUMBER, 0) + body.count(TEXT, 0) == 0
-    empty = [table.label(column) for column in columns if is_empty[column]]
-    numeric = body.numeric_columns()
-    others = [j for j in columns if numeric[j] and j not in [*keys, *table.stamps]]
-    if not empty or len(others) >= FEWEST_MEASURES:
-        return
-
-    called_value = list(filter(_VALUE_LABEL.fullmatch, empty))
-    places = period_of_row
-    if keys:
-        places = _pairs(_combined_codes(body, keys), period_of_row)
-    # An empty column of remarks is no fault, if the other columns make a panel by themselves.
-    lacks_names = not keys and len(others) == 1  # 1998-01,,0.3 and 1998-01,,1.2
-    incomplete = lacks_names or all_whole(body[:, others])
-    if called_value or (incomplete and _often_clash(body[:, others], places)):
-        raise ValueError(
-            f"The layout is long, but there are no values in {listing(called_value or empty)}. "
-            "Add them, or remove the column if another holds what the panel needs."
-        )
 
 
 def _are_traits(table: Table, columns: list[int], keys: list[int], stamps: pd.Index) -> bool:
@@ -338,10 +317,12 @@ def _choose_value_column(
 
     labels = [table.own_label(column) for column in candidates]
     likeliest = max(candidates, key=lambda column: _likeness_to_values(table, column))
+    advice = f"Choose one, as in {hint('value_column', table.own_label(likeliest))}."
+    if not options.asks_for_long:  # the "names" may be a part of the date, such as its quarter
+        advice += options.advise_no_dates()
     raise ValueError(
         f"The layout is long, with {len(labels)} columns that could hold the values "
-        f"({listing(labels, MOST_COLUMNS_LISTED)}). Choose one, as in "
-        f"{hint('value_column', table.own_label(likeliest))}."
+        f"({listing(labels, MOST_LISTED)}). {advice}"
     )
 
 
@@ -374,4 +355,7 @@ def _check_values_have_names(body: Cells, keys: list[int], value: int) -> None:
     nameless = no_name & (body.kind[:, value] == NUMBER)
     if nameless.any():
         line = body.line[nameless, 0][0]
-        raise ValueError(f"Line {line} has a value but no series name. Add one.")
+        raise ValueError(
+            f"Line {line} has a value but no series name. Add one. If the names are in merged "
+            f"cells, {UNMERGE}"
+        )

@@ -16,13 +16,11 @@ from ...checks import listing
 from ...noting import Note
 from ..common.numbers import rough_number
 from ..options import ReadOptions
-from ..stage2_table import Table
+from ..stage2_table.table import MOST_LISTED, Table
 
 # Strings: a row for each row of the header, and a column for each series.
 Labels = NDArray[np.object_]
 
-# A message that offers names to choose from shows this many.
-MOST_NAMES_LISTED = 12
 # Rising numbers that start below this count the columns. Larger ones may be codes, such as 10107.
 FIRST_CODE = 10
 
@@ -47,9 +45,9 @@ def name_series(
     # A message may have called a column by one label, where its name has joined several.
     meanings: dict[str, str | None] = {}
     if table is not None and (options.columns or options.exclude):
-        name_at = dict(zip(kept.tolist(), names, strict=True))
-        for i, column in enumerate(positions):
-            meanings.update(dict.fromkeys(table.own_labels(column), name_at.get(i)))
+        name_at = {positions[i]: name for i, name in zip(kept, names, strict=True)}
+        for column in range(table.body.kind.shape[1]):
+            meanings.update(dict.fromkeys(table.own_labels(column), name_at.get(column)))
     meanings.update(zip(names, names, strict=True))
 
     wanted = _wanted_names(names, meanings, options, notes)
@@ -64,7 +62,7 @@ def _series_in_field(labels: Labels, field: str | None, notes: list[str]) -> NDA
         return np.arange(n_series)
     kept = np.flatnonzero((labels == field).any(axis=0))
     if not len(kept):
-        present = listing(dict.fromkeys(labels[labels != ""]), MOST_NAMES_LISTED)
+        present = listing(dict.fromkeys(labels[labels != ""]), MOST_LISTED)
         raise ValueError(f"No header row has the label {field!r}. There are: {present}.")
     notes.append(f"Kept the {len(kept)} series labelled {field!r}, of {n_series}.")
     return kept
@@ -199,14 +197,14 @@ def _wanted_names(
 ) -> list[str]:
     """Return the names in ``columns``, in the user's order, less those in ``exclude``.
 
-    ``meanings`` gives the name for each way of calling a series, or None if ``field`` left it out.
+    ``meanings`` gives the name for each way of calling a series, or None for any other column.
     """
     asked = options.columns or []
     excluded = options.exclude or []
     unknown = [name for name in asked if meanings.get(name) is None]
     unknown += [name for name in excluded if name not in meanings]
     if unknown:
-        present = listing(names, MOST_NAMES_LISTED)
+        present = listing(names, MOST_LISTED)
         raise ValueError(f"There is no series {listing(unknown)}. There are: {present}.")
 
     chosen = dict.fromkeys(meanings[name] for name in asked or names)

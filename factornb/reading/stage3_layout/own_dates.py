@@ -16,7 +16,7 @@ from ...checks import listing
 from ..common.calendars import CALENDAR
 from ..common.cells import NUMBER, TEXT, Cells
 from ..dates import to_dates
-from ..options import ReadOptions, named_by_user
+from ..options import ReadOptions
 from ..stage2_table import Table
 from .arranged import Arranged, Layout, periods_repeat, pivot
 from .columns import series_columns
@@ -30,7 +30,7 @@ SHARED_DATES = 0.5
 
 def find_own_dates(table: Table, columns: list[int], options: ReadOptions) -> dict[int, int]:
     """Map each column of values to its column of dates. Return nothing if one serves them all."""
-    stamps = [j for j in table.stamps if table.label(j) not in named_by_user(options)]
+    stamps = [j for j in table.stamps if table.label(j) not in options.named]
     if table.dated is None or len(stamps) < 2 or table.turned:
         return {}
     if _dates_follow_values(columns, stamps):
@@ -70,7 +70,7 @@ def arrange_on_own_dates(
     notes: list[str],
 ) -> Arranged | None:
     """Put series with dates of their own on one calendar. Return None for any other table."""
-    if not dates_of or _looks_long(table):
+    if not dates_of or options.series_column or _looks_long(table):
         return None
 
     # The table may yet prove to be of another layout, and then these notes would be false.
@@ -98,11 +98,15 @@ def arrange_on_own_dates(
     return Arranged(cells, periods, names, Layout.OWN_DATES)
 
 
-def check_same_dates(table: Table, dates_of: dict[int, int], periods: pd.Index | None) -> None:
-    """Refuse a table that could not be aligned, unless its columns of dates all agree."""
-    stamps = sorted(set(dates_of.values()))
+def check_same_dates(
+    table: Table, dates_of: dict[int, int], periods: pd.Index | None, options: ReadOptions
+) -> None:
+    """Refuse a table that could not be aligned, unless the dates of its series all agree."""
+    wanted = table.columns_called(options.columns) or dates_of
+    stamps = sorted({dates_of[column] for column in wanted if column in dates_of})
     # An observation may well have a start and an end.
-    if not stamps or (_named_apart(table, stamps) and are_moments(periods)):
+    settled = options.date_column is not None or are_moments(periods)
+    if settled and _named_apart(table, sorted(set(dates_of.values()))):
         return
     body = table.body
     for stamp in stamps:

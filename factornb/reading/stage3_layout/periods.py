@@ -11,6 +11,7 @@ from ...checks import Array, listing
 from ..common.calendars import CALENDAR, names_date_part
 from ..common.cells import NUMBER, TEXT
 from ..dates import CLOCK, assemble, month_or_number, time_of_day, to_dates, with_century
+from ..dates.parts import first_month_of_quarter
 from ..options import ReadOptions
 from ..stage2_table import Table
 from .columns import all_whole
@@ -166,17 +167,21 @@ def _column_of_periods(table: Table, columns: list[int], options: ReadOptions) -
     if not has_names and not options.asks_for_long:
         return None
     for column in columns:
-        if CALENDAR.fullmatch(table.label(column)):
+        if CALENDAR.fullmatch(table.label(column)) and not table.is_among(column, options.named):
             _, distinct = body[:, column].distinct()
             # A panel has two series or more, so each period comes at least twice.
             if 2 * len(distinct) <= len(body):
                 return column
     # Under any other label, such as "sweep", only the user can say that these are periods.
-    if options.asks_for_long:
-        stacking = find_stacking(table, columns)
-        if stacking is not None:
-            return stacking.period
-    return None
+    if not options.asks_for_long:
+        return None
+    stacking = find_stacking(table, columns)
+    if stacking is None:
+        return None
+    unit, period = stacking
+    if period in table.columns_called(options.series_column):
+        return unit
+    return period
 
 
 def _find_parts(table: Table, columns: list[int]) -> dict[str, int]:
@@ -206,14 +211,9 @@ def _refine_years(dates: _Dates, table: Table, parts: dict[str, int]) -> _Dates:
     found = _read_parts(table, parts, "quarter", "month", "day")
     if not found:
         return dates
-    month = found.get("month", _first_month(found.get("quarter", np.ones(1))))
+    month = found.get("month", first_month_of_quarter(found.get("quarter", np.ones(1))))
     values = assemble(dates.values.year, month, found.get("day", 1))
     return _Dates(values, dates.groups, dates.used + [parts[part] for part in found])
-
-
-def _first_month(quarter: Array) -> Array:
-    """Return the month in which each quarter starts."""
-    return 3 * quarter - 2
 
 
 def _add_period_codes(dates: _Dates, table: Table, column: int) -> _Dates:
@@ -221,7 +221,7 @@ def _add_period_codes(dates: _Dates, table: Table, column: int) -> _Dates:
     code_of_row, codes = table.body[:, column].distinct()
     number = month_or_number(codes)
     is_quarter = codes.where(lambda code: code.startswith("Q"))
-    month = np.where(is_quarter, _first_month(number), number)
+    month = np.where(is_quarter, first_month_of_quarter(number), number)
     frequency = np.where(is_quarter, "quarterly", "monthly")
 
     # M13, Q05 and A01 are no part of the year: they stand for the whole of it.

@@ -12,16 +12,17 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...noting import Note, quantity
+from ...noting import Note, quantity, warning
 from ..common.cells import NUMBER, TEXT, Cells, firsts
+from ..common.period_labels import period_warnings
 from ..common.transform_codes import check_codes
 from ..options import ReadOptions
 from ..stage2_table import Table
-from .arranged import Arranged, Layout, check_repeats, periods_repeat
+from .arranged import Arranged, Layout, advice_on_blanks, check_repeats, periods_repeat
 from .columns import series_columns
 from .headings import spread_headings
 from .names import name_series
-from .stacked import check_stacking, find_stacking
+from .stacked import stacking_warnings
 from .timestamps import are_irregular, are_observations, have_times
 
 # FRED-MD writes "Transform:" in front of its codes, and FRED-QD "transform".
@@ -40,9 +41,13 @@ def arrange_wide(
 ) -> Arranged:
     """Pick out and name the series of a wide table, and keep one row for each period."""
     series = series_columns(table, columns, periods, options, notes)
-    _check_some_series(table, series, notes)
+    if not table.body.count(NUMBER, 0)[series].any():
+        # The notes say what each column was taken for.
+        raise ValueError(
+            f"There are 0 series, because no column holds values. {' '.join(notes)}".rstrip()
+        )
     if periods is None:
-        notes += _stacking_warnings(table, columns, series, options)
+        notes += _doubts_about_layout(table, columns, series, options)
     codes_row = _codes_row(table)
     labels = table.head.text[:codes_row, series]
     labels = spread_headings(labels, options.field, notes, turned=table.turned)
@@ -52,8 +57,8 @@ def arrange_wide(
 
     if periods is not None and not periods.is_unique:
         # FRED's codes are for differences between periods.
-        if codes_row is None and _repeats_are_observations(cells, periods):
-            notes.append(_note_on_observations(periods))
+        if codes_row is None and _repeats_are_observations(cells, periods, options):
+            notes.append(_note_on_observations(periods, options))
             periods = None
         else:
             advice = _advice_on_repeats(table, columns, series, periods, options)
@@ -67,34 +72,36 @@ def arrange_wide(
     return Arranged(cells, periods, names, Layout.COLUMNS, codes)
 
 
-def _check_some_series(table: Table, series: list[int], notes: list[str]) -> None:
-    """Refuse a table that has nothing but dates, names and counters."""
-    if not table.body.count(NUMBER, 0)[series].any():
-        # The notes say what each column was taken for.
-        raise ValueError(
-            f"There are 0 series, because no column holds values. {' '.join(notes)}".rstrip()
-        )
-
-
-def _stacking_warnings(
+def _doubts_about_layout(
     table: Table, columns: list[int], series: list[int], options: ReadOptions
 ) -> list[str]:
-    """Refuse an undated table that is a stacked panel, or warn of one that may be."""
-    if options.layout or options.date_column or table.turned:
+    """Warn of an undated table that may have another layout, unless the user has declared it."""
+    if options.layout or (options.columns and not table.turned):
         return []
-    stacking = find_stacking(table, columns)
-    if stacking is None:
+    confirm = options.advise("If the series are in the columns, say so with {}.", layout="columns")
+    if table.turned:
+        return [warning("there are no dates, and each row was taken as a series.", advice=confirm)]
+    advice = options.advise("If each row is a series, use {}.", layout="rows")
+    for labels in table.head.text[:, series]:
+        found = period_warnings(labels, advice + confirm)
+        if found:
+            return found
+    if options.date_column:
         return []
-    measures = set(series) - {stacking.unit, stacking.period}
     advice = options.advise("To read a series for each unit, use {}.", layout="long")
-    advice += options.advise("If each row is an observation, use {}.", layout="columns")
-    return [check_stacking(table, stacking, len(measures), advice)]
+    if len(series) > 1:
+        advice += confirm
+    undecided = [column for column in columns if not table.is_among(column, options.named)]
+    return stacking_warnings(table, undecided, advice)
 
 
-def _repeats_are_observations(cells: Cells, stamps: pd.Index) -> bool:
+def _repeats_are_observations(cells: Cells, stamps: pd.Index, options: ReadOptions) -> bool:
     """Tell whether rows that share a stamp are each an observation of their own."""
     n_series = int(np.count_nonzero(cells.count(NUMBER, 0)))
-    if not are_observations(stamps, n_series):
+    # A user who names the series of such a table, and not its dates, leaves no other reading.
+    declared = options.columns and not options.date_column and n_series > 1
+    many_repeat = periods_repeat(len(stamps), stamps.nunique())
+    if not (declared and many_repeat) and not are_observations(stamps, n_series):
         return False
     if have_times(stamps) and are_irregular(stamps):  # two people may answer alike in one minute
         return True
@@ -104,14 +111,14 @@ def _repeats_are_observations(cells: Cells, stamps: pd.Index) -> bool:
     return not np.array_equal(cells.rough, first_of_stamp, equal_nan=True)
 
 
-def _note_on_observations(stamps: pd.Index) -> Note:
+def _note_on_observations(stamps: pd.Index, options: ReadOptions) -> Note:
     """Say why the rows keep no dates: as labels, repeated stamps would pass for one period."""
     text = (
         f"The date or time repeats on {quantity(stamps.duplicated().sum(), 'row')}, so the rows "
         "are observations and not periods. Kept them all, in file order and without dates."
     )
     advice = ""
-    if periods_repeat(len(stamps), stamps.nunique()):
+    if periods_repeat(len(stamps), stamps.nunique()) and not options.columns:
         advice = " If some columns name series instead, say which, with series_column."
     return Note(text, advice=advice)
 
@@ -148,12 +155,15 @@ def _advice_on_repeats(
     table: Table, columns: list[int], series: list[int], periods: pd.Index, options: ReadOptions
 ) -> str:
     """Suggest what rows may be that share a period: several series, or several observations."""
+    advice = ""
+    if periods_repeat(len(periods), periods.nunique()):
+        advice = advice_on_blanks(table, columns)
     all_text = table.body.count(TEXT, 0) == len(table.body)
     labels = [table.own_label(column) for column in columns if all_text[column]]
     if len(series) == 1 and labels:
-        return options.advise("Or tell them apart with {}.", series_column=labels)
+        return advice + options.advise("Or tell them apart with {}.", series_column=labels)
     if len(series) == 1 and periods_repeat(len(periods), periods.nunique()):
-        return " Or, if the layout is long, add its missing column of names or of values."
+        return advice or " Or, if the layout is long, add its missing column of names or of values."
     if len(series) > 1 and periods.duplicated().sum() > 1 and not table.turned:
-        return options.advise_no_dates()
-    return ""
+        return advice + options.advise_no_dates()
+    return advice
