@@ -10,8 +10,10 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from posixpath import basename
 from typing import NamedTuple
 
 import pandas as pd
@@ -68,7 +70,10 @@ def fetch_fred(
     deadline = time.monotonic() + real(timeout, "timeout", 0, strict=True)
     cache = cache_dir or os.environ.get("FACTORNB_CACHE") or platformdirs.user_cache_dir("factornb")
     target = make_folder(cache) / f"fred-md-{vintage}.csv"
-    if refresh or not _is_cached(target, vintage):
+    cached = target.exists()
+    if cached and vintage == "current":  # a dated vintage is kept for good
+        cached = time.time() - target.stat().st_mtime < CURRENT_LASTS
+    if refresh or not cached:
         address = base_url or os.environ.get("FACTORNB_FRED_URL") or BASE_URL
         _save_vintage(_Site(address, deadline), vintage, target)
 
@@ -79,8 +84,13 @@ def fetch_fred(
         raise ValueError(
             f"The cached file {target} is unusable ({error}). Replace it with --refresh."
         ) from error
-    if vintage == "current":
-        _warn_if_stale(last, target)
+    age = (_this_month() - last).n
+    if vintage == "current" and age > STALE_AFTER:
+        warnings.warn(
+            f"The data end in {last}, {age} months ago, so they are out of date. No later "
+            f"vintage was found: look for one at {LANDING_PAGE}, and save it as {target}.",
+            stacklevel=2,
+        )
     return target
 
 
@@ -95,13 +105,6 @@ def last_month(path: Path, vintage: str = "current") -> pd.Period:
     return last
 
 
-def _is_cached(target: Path, vintage: str) -> bool:
-    """Tell whether the cache can serve: a dated vintage for good, the current one for a day."""
-    if not target.exists():
-        return False
-    return vintage != "current" or time.time() - target.stat().st_mtime < CURRENT_LASTS
-
-
 def _save_vintage(site: "_Site", vintage: str, target: Path) -> None:
     """Download a vintage to ``target``, or say how to do so by hand."""
     found = site.find(vintage)
@@ -110,28 +113,10 @@ def _save_vintage(site: "_Site", vintage: str, target: Path) -> None:
             f"Could not download FRED-MD vintage {vintage} ({site.summary()}). "
             f"Visit {LANDING_PAGE}, download the monthly CSV, and save it as {target}."
         )
-    if vintage == "current" and _ends_after(target, found.last):
-        return  # the cache holds later data than the site offers
+    with suppress(*_FAILURES):  # the cached file may be absent or damaged
+        if vintage == "current" and last_month(target) > found.last:
+            return  # the cache holds later data than the site offers
     write_atomic(target, found.data)
-
-
-def _ends_after(path: Path, month: pd.Period) -> bool:
-    """Tell whether a file exists, can be read, and has data later than this month."""
-    try:
-        return last_month(path) > month
-    except _FAILURES:
-        return False
-
-
-def _warn_if_stale(last: pd.Period, target: Path) -> None:
-    """Warn if the latest data to be found are too old to be the latest there are."""
-    age = (_this_month() - last).n
-    if age > STALE_AFTER:
-        warnings.warn(
-            f"The data end in {last}, {age} months ago, so they are out of date. No later "
-            f"vintage was found: look for one at {LANDING_PAGE}, and save it as {target}.",
-            stacklevel=3,  # the line that called fetch_fred
-        )
 
 
 def _this_month() -> pd.Period:
@@ -167,7 +152,7 @@ class _Site:
         """Return each kind of problem once, with the first file that had it."""
         # Going backwards, an earlier address replaces a later one with the same problem.
         first_urls = {problem: url for url, problem in reversed(self.problems.items())}
-        return "; ".join(f"{_last_part(url)}: {problem}" for problem, url in first_urls.items())
+        return "; ".join(f"{basename(url)}: {problem}" for problem, url in first_urls.items())
 
     def _latest(self) -> _Found | None:
         """Return the latest vintage. The site's own current.csv can lag by many months."""
@@ -209,7 +194,8 @@ class _Site:
             return
         for link in _ARCHIVE_LINK.findall(text):
             url = urllib.parse.urljoin(page, link)
-            if _origin(url) == _origin(page):  # never follow a link to another site
+            # The scheme and the host must agree, so as never to follow a link to another site.
+            if urllib.parse.urlsplit(url)[:2] == urllib.parse.urlsplit(page)[:2]:
                 yield url
 
     def _first(self, urls: Iterable[str], vintage: str) -> _Found | None:
@@ -234,24 +220,13 @@ class _Site:
             return _Found(data, last_month(trial, vintage))
 
 
-def _origin(url: str) -> tuple[str, str]:
-    """Return the scheme and host of an address."""
-    parts = urllib.parse.urlsplit(url)
-    return parts.scheme, parts.netloc
-
-
-def _last_part(path: str) -> str:
-    """Return the file's name in an address, or in a path inside an archive."""
-    return path.rpartition("/")[2]
-
-
 def _from_archive(data: bytes, vintage: str) -> bytes:
     """Return the member named like 2018-03.csv, 2018-03-md.csv or FRED-MD_2018m03.csv."""
     year, month = vintage.split("-")
     wanted = re.compile(rf"(fred-md[-_])?{year}[-m]{month}(-md)?\.csv")
     archive = zipfile.ZipFile(io.BytesIO(data))
     for member in archive.infolist():
-        name = _last_part(member.filename).lower()
+        name = basename(member.filename).lower()
         if wanted.fullmatch(name) and member.file_size < MOST_BYTES:
             return archive.read(member)
     raise ValueError("the archive does not hold that vintage")

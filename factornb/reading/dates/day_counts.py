@@ -22,7 +22,14 @@ TELLING_SHARE = 0.9
 
 def read_day_counts(counts: Array, origin: str | None, notes: list[str]) -> pd.DatetimeIndex:
     """Read ascending counts of days from the given origin, or else from the likeliest."""
-    readings = {name: _counted_from(name, counts) for name in _possible_origins(counts, origin)}
+    origins = ["excel", "r", "stata"]
+    if origin:
+        origins = [origin]
+    elif counts[0] > MATLAB_ONLY_ABOVE:
+        origins = ["matlab"]
+    # A fraction is the time of day.
+    seconds = np.round(np.clip(counts, -LARGEST_COUNT, LARGEST_COUNT) * SECONDS_IN_DAY).astype(int)
+    readings = {o: pd.DatetimeIndex(np.datetime64(ORIGINS[o], "s") + seconds) for o in origins}
     scores = {name: _plausibility(name, dates) for name, dates in readings.items()}
     tied = {name: readings[name] for name in readings if scores[name] == max(scores.values())}
 
@@ -38,22 +45,6 @@ def read_day_counts(counts: Array, origin: str | None, notes: list[str]) -> pd.D
     if not about(Topic.DAY_COUNTS, notes):
         notes.append(_note_on_origin(best, tied, given=bool(origin)))
     return dates
-
-
-def _possible_origins(counts: Array, origin: str | None) -> list[str]:
-    """Return the origins that are worth trying."""
-    if origin:
-        return [origin]
-    if counts[0] > MATLAB_ONLY_ABOVE:
-        return ["matlab"]
-    return ["excel", "r", "stata"]
-
-
-def _counted_from(origin: str, counts: Array) -> pd.DatetimeIndex:
-    """Turn counts into dates, to the second: a fraction is the time of day."""
-    days = np.clip(counts, -LARGEST_COUNT, LARGEST_COUNT)
-    seconds = np.round(days * SECONDS_IN_DAY).astype(int)
-    return pd.DatetimeIndex(np.datetime64(ORIGINS[origin], "s") + seconds)
 
 
 def _plausibility(origin: str, dates: pd.DatetimeIndex) -> tuple[bool, float]:

@@ -119,40 +119,24 @@ def _plainly_data(numbers: Numbers) -> bool:
     return bool((numbers.in_file_order[:QUICK_LOOK] % 1).any())
 
 
-def _year_dot_month(numbers: Numbers) -> pd.DatetimeIndex | None:
-    """Read 2001.11, 2001.12, 2002.01, where October may be written 2001.1."""
-    month = 100 * (numbers.distinct % 1)
-    return _from_fractional_years(numbers, month, EXACT_SLACK)
-
-
-def _year_dot_quarter(numbers: Numbers) -> pd.DatetimeIndex | None:
-    """Read 2001.3, 2001.4, 2002.1."""
-    quarter = 10 * (numbers.distinct % 1)
-    return _from_fractional_years(numbers, first_month_of_quarter(quarter), EXACT_SLACK)
-
-
-def _decimal_years(numbers: Numbers) -> pd.DatetimeIndex | None:
-    """Read 2001.0, 2001.25, 2001.5, or by the month 2001.0, 2001.083, 2001.167."""
-    month = 12 * (numbers.distinct % 1) + 1
-    return _from_fractional_years(numbers, month, ROUNDED_SLACK)
-
-
-def _from_fractional_years(numbers: Numbers, month: Array, slack: float) -> pd.DatetimeIndex | None:
-    """Return the dates if the fractions, read as ``month``, give evenly spaced whole months."""
+def _fractional_years(numbers: Numbers) -> pd.DatetimeIndex | None:
+    """Read years whose fractions, in one of three notations, give evenly spaced whole months."""
     if numbers.whole or numbers.highest >= YEAR_LIMIT or len(numbers.distinct) < 2:
         return None
-    whole_month = month.round()
-    if np.abs(month - whole_month).max() >= slack:
-        return None
-    year = numbers.distinct // 1
-    dates = assemble(year, whole_month)
-    if dates.hasnans:
-        return None
-
-    # 2001.1 may be October or the first quarter. Only the right reading is evenly spaced.
-    gaps = np.diff(np.unique(12 * year + whole_month))
-    if np.ptp(gaps) == 0 and (numbers.named or len(gaps) >= FEWEST_FOR_PATTERN):
-        return dates
+    year, fraction = np.divmod(numbers.distinct, 1)
+    notations = [
+        (100 * fraction, EXACT_SLACK),  # 2001.11, 2001.12, 2002.01
+        (first_month_of_quarter(10 * fraction), EXACT_SLACK),  # 2001.3, 2001.4, 2002.1
+        (12 * fraction + 1, ROUNDED_SLACK),  # 2001.0, 2001.25, or 2001.0, 2001.083
+    ]
+    for month, slack in notations:
+        dates = assemble(year, month.round())
+        if np.abs(month - month.round()).max() >= slack or dates.hasnans:
+            continue
+        # 2001.1 may be October or the first quarter. Only the right reading is evenly spaced.
+        gaps = np.diff(np.unique(12 * year + month.round()))
+        if np.ptp(gaps) == 0 and (numbers.named or len(gaps) >= FEWEST_FOR_PATTERN):
+            return dates
     return None
 
 
@@ -163,14 +147,10 @@ def _days_with_times(numbers: Numbers) -> pd.DatetimeIndex | None:
         return None
     if numbers.lowest <= LOW_DAY_COUNT or numbers.highest >= DAY_COUNT_LIMIT:
         return None
-    if numbers.beside_text or _are_intraday(numbers.steps):
+    steps = numbers.steps
+    if numbers.beside_text or (np.median(steps) < 1 and steps.max() < INTRADAY_PAUSE_LIMIT):
         return read_day_counts(numbers.distinct, None, numbers.notes)
     return None
-
-
-def _are_intraday(steps: Array) -> bool:
-    """Tell whether steps, in days, are mostly within a day and never long."""
-    return bool(np.median(steps) < 1 and steps.max() < INTRADAY_PAUSE_LIMIT)
 
 
 def _years(numbers: Numbers) -> pd.DatetimeIndex | None:
@@ -192,77 +172,39 @@ def _keep_in_step(numbers: Numbers) -> bool:
     return any((moves == move).mean() > SHARE_OF_YEARS_IN_STEP for move in (step, -step, 0))
 
 
-def _year_month_day(numbers: Numbers) -> pd.DatetimeIndex | None:
-    """Read 20240130, 20240131, 20240201."""
-    split = _split_off_years(numbers, digits=4)
-    if split is None:
-        return None
-    year, month_and_day = split
-    dates = assemble(year, month_and_day // 100, month_and_day % 100)
-    return _after_bare_years(numbers, dates, SHARE_OF_VALID_DATES)
-
-
-def _year_month(numbers: Numbers) -> pd.DatetimeIndex | None:
-    """Read 202311, 202312, 202401."""
-    split = _split_off_years(numbers, digits=2)
-    if split is None:
-        return None
-    year, month = split
-    return _after_bare_years(numbers, assemble(year, month), SHARE_OF_VALID_DATES)
-
-
-def _year_quarter(numbers: Numbers) -> pd.DatetimeIndex | None:
-    """Read 20233, 20234, 20241."""
-    split = _split_off_years(numbers, digits=1)
-    if split is None:
-        return None
-    year, quarter = split
-    dates = assemble(year, first_month_of_quarter(quarter))
-    return _after_bare_years(numbers, dates, SHARE_OF_VALID_QUARTERS)
-
-
-def _split_off_years(numbers: Numbers, digits: int) -> tuple[Array, Array] | None:
-    """Split 202401 into 2024 and 1, if each number is a year followed by so many digits."""
-    scale = 10**digits
-    if not numbers.whole or not FIRST_YEAR * scale <= numbers.highest < YEAR_LIMIT * scale:
+def _year_and_more_digits(numbers: Numbers) -> pd.DatetimeIndex | None:
+    """Read days such as 20240131, months such as 202401, or quarters such as 20241."""
+    scale = 10 ** (len(str(int(numbers.highest))) - 4)  # of the digits that follow the year
+    if not numbers.whole or scale not in (10, 100, 10_000) or numbers.highest >= YEAR_LIMIT * scale:
         return None
     if not numbers.named and len(numbers.distinct) < FEWEST_FOR_PATTERN:
         return None
-    packed = numbers.distinct[len(_bare_years(numbers)) :]
-    if packed[0] < FIRST_YEAR * scale:
+    # A named column may have years among its months, as in 202311, 202312, 2023. They sort first.
+    is_bare_year = numbers.named & (numbers.distinct < YEAR_LIMIT)
+    if numbers.distinct[~is_bare_year][0] < FIRST_YEAR * scale:
         return None
-    return packed // scale, packed % scale
 
-
-def _bare_years(numbers: Numbers) -> Array:
-    """Return the years that a named column has among its months, as in 202311, 202312, 2023."""
-    if not numbers.named:
-        return np.empty(0)
-    return numbers.distinct[numbers.distinct < YEAR_LIMIT]
-
-
-def _after_bare_years(
-    numbers: Numbers, dates: pd.DatetimeIndex, share_valid: float
-) -> pd.DatetimeIndex | None:
-    """Put back the bare years, which sort first, if more than this share of the dates is valid."""
+    year, rest = np.divmod(numbers.distinct[~is_bare_year], scale)
+    share_valid = SHARE_OF_VALID_DATES
+    if scale == 10:
+        dates = assemble(year, first_month_of_quarter(rest))
+        share_valid = SHARE_OF_VALID_QUARTERS
+    elif scale == 100:
+        dates = assemble(year, rest)
+    else:
+        dates = assemble(year, rest // 100, rest % 100)
     if dates.notna().mean() > share_valid:
-        return assemble(_bare_years(numbers)).append(dates)
+        return assemble(numbers.distinct[is_bare_year]).append(dates)
     return None
 
 
 def _whole_days(numbers: Numbers) -> pd.DatetimeIndex | None:
     """Read 45292, 45323, 45352: Excel's first days of January, February and March 2024."""
-    if numbers.whole and _in_range_of_days(numbers) and _spaced_like_days(numbers):
+    as_in_matlab = numbers.lowest > LOW_MATLAB_COUNT and numbers.highest < MATLAB_COUNT_LIMIT
+    in_range = YEAR_LIMIT <= numbers.highest < DAY_COUNT_LIMIT or (numbers.named and as_in_matlab)
+    if numbers.whole and in_range and _spaced_like_days(numbers):
         return read_day_counts(numbers.distinct, None, numbers.notes)
     return None
-
-
-def _in_range_of_days(numbers: Numbers) -> bool:
-    """Tell whether the numbers are of a size that some program's count of days has."""
-    if YEAR_LIMIT <= numbers.highest < DAY_COUNT_LIMIT:
-        return True
-    as_in_matlab = numbers.lowest > LOW_MATLAB_COUNT and numbers.highest < MATLAB_COUNT_LIMIT
-    return numbers.named and as_in_matlab
 
 
 def _spaced_like_days(numbers: Numbers) -> bool:
@@ -270,18 +212,13 @@ def _spaced_like_days(numbers: Numbers) -> bool:
     # A spreadsheet may have lost the format of a few cells only, which need not be neighbours.
     if numbers.beside_text and numbers.lowest > LOW_DAY_COUNT:
         return True
-    if not numbers.named and _could_be_a_count(numbers):
-        return False
+    if not numbers.named:  # they may as well be row numbers, or a series of whole numbers
+        if not numbers.is_long_and_sorted() or numbers.steps.max() <= 1:
+            return False
+        least, most = STEPS_OF_SLOW_GROWTH
+        if least <= np.median(numbers.steps) <= most:
+            return False
     return frequency_of(numbers.steps, SHARE_OF_REGULAR_STEPS) is not None
-
-
-def _could_be_a_count(numbers: Numbers) -> bool:
-    """Tell whether unnamed numbers may as well be row numbers, or a series of whole numbers."""
-    if not numbers.is_long_and_sorted():
-        return True
-    consecutive = numbers.steps.max() <= 1
-    least, most = STEPS_OF_SLOW_GROWTH
-    return bool(consecutive or least <= np.median(numbers.steps) <= most)
 
 
 def _unix_time(numbers: Numbers) -> pd.DatetimeIndex | None:
@@ -300,14 +237,10 @@ def _unix_time(numbers: Numbers) -> pd.DatetimeIndex | None:
 
 # Tried in order, the stricter first: 20241 is a quarter before it is a count of days.
 ENCODINGS: tuple[Callable[[Numbers], pd.DatetimeIndex | None], ...] = (
-    _year_dot_month,  # 2001.01
-    _year_dot_quarter,  # 2001.1
-    _decimal_years,  # 2001.25
+    _fractional_years,  # 2001.01, 2001.1, 2001.25
     _days_with_times,  # 45292.375
     _years,  # 2001
-    _year_month_day,  # 20240131
-    _year_month,  # 202401
-    _year_quarter,  # 20241
+    _year_and_more_digits,  # 20240131, 202401, 20241
     _whole_days,  # 45292
     _unix_time,  # 1704067200
 )

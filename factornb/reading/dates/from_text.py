@@ -71,8 +71,10 @@ def _calendar_days(parts: pd.DataFrame, cells: Cells, dayfirst: bool | None) -> 
             dayfirst = _day_comes_first(parts, day_first, month_first, cells)
         dates = day_first if dayfirst else month_first
 
-    if "week" in parts:
-        dates = dates.where(parts["week"].isna(), _mondays(year, parts["week"]))
+    if "week" in parts:  # an ISO week begins on its Monday: 2024-W05 on the 29th of January
+        spelt_out = year.astype("Int64").astype(str) + "-" + parts["week"] + "-1"
+        mondays = pd.to_datetime(spelt_out, format="%G-%V-%u", errors="coerce")
+        dates = dates.where(parts["week"].isna(), pd.DatetimeIndex(mondays))
     return dates
 
 
@@ -144,12 +146,6 @@ def _day_comes_first(
 def _steps_by_months(dates: pd.DatetimeIndex) -> bool:
     """Tell whether the dates are evenly spaced months that run on from one year into another."""
     return dates.year.nunique() > 1 and evenly_spaced_months(dates.unique().sort_values())
-
-
-def _mondays(year: pd.Series, week: pd.Series) -> pd.DatetimeIndex:
-    """Return the Monday of each ISO week: 2024-W05 begins on the 29th of January."""
-    spelt_out = year.astype("Int64").astype(str) + "-" + week + "-1"
-    return pd.DatetimeIndex(pd.to_datetime(spelt_out, format="%G-%V-%u", errors="coerce"))
 
 
 def _with_times(days: pd.DatetimeIndex, parts: pd.DataFrame) -> pd.DatetimeIndex:

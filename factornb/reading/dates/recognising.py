@@ -81,17 +81,11 @@ def _dates_in_text(cells: Cells) -> Mask:
     """Mark the text that has the form of a date."""
     # ISO is one of the forms that date_parts knows, but it is much quicker to test by itself.
     dates = (cells.kind == TEXT) & cells.where(lambda cell: ISO.fullmatch(cell) or date_parts(cell))
-    if dates.any() and _are_times_of_day(cells, cells[dates.argmax()].text):
+    # 10.15.00 may be a time. Cells like 11.00.00 show it, unless there is one, which may be a slip.
+    like_times = dates.any() and CLOCK.fullmatch(cells[dates.argmax()].text)
+    if like_times and cells.where(lambda cell: ".00." in cell).sum() > 1:
         return np.zeros_like(dates)
     return dates
-
-
-def _are_times_of_day(cells: Cells, first_date: str) -> bool:
-    """Tell whether 10.15.00 is a time. Cells like 11.00.00 show it, as no day or month is 00."""
-    if not CLOCK.fullmatch(first_date):
-        return False
-    on_the_hour = cells.where(lambda cell: ".00." in cell)
-    return bool(on_the_hour.sum() > 1)  # one might be a slip
 
 
 def _dates_in_numbers(cells: Cells, named: bool, beside_text: bool) -> Mask:
@@ -133,29 +127,19 @@ def to_dates(
         numbers = Numbers(
             distinct.rough[is_number], named=True, beside_text=bool(is_text.any()), notes=notes
         )
-        found = _dates_in_file_order(numbers, options.date_origin)
-        if found is not None:
+        ascending = read_number_dates(numbers, options.date_origin)
+        if ascending is not None:
+            found = ascending[np.searchsorted(numbers.distinct, numbers.in_file_order)]
             dates[is_number] = found
-            spelt[is_number] = np.where(_are_bare_years(numbers, found), "annual", "daily")
+            # Beside 2001.25, 2001.0 is only a quarter.
+            bare_years = (numbers.in_file_order == found.year.to_numpy()) & numbers.whole
+            spelt[is_number] = np.where(bare_years, "annual", "daily")
 
     _check_all_valid(pd.DatetimeIndex(dates), distinct, options)
     notes += _doubts_about_months(pd.DatetimeIndex(dates), distinct)
     _check_not_half_converted(pd.DatetimeIndex(dates), distinct)
     frequencies = pd.Categorical(spelt, list(FREQUENCIES))
     return pd.DatetimeIndex(dates[codes], name="date", copy=False), frequencies[codes]
-
-
-def _dates_in_file_order(numbers: Numbers, origin: str | None) -> pd.DatetimeIndex | None:
-    """Return the date of each number, or None if they are not dates."""
-    ascending = read_number_dates(numbers, origin)
-    if ascending is None:
-        return None
-    return ascending[np.searchsorted(numbers.distinct, numbers.in_file_order)]
-
-
-def _are_bare_years(numbers: Numbers, dates: pd.DatetimeIndex) -> Mask:
-    """Mark the numbers that stand for a whole year. Beside 2001.25, 2001.0 is only a quarter."""
-    return (numbers.in_file_order == dates.year.to_numpy()) & numbers.whole
 
 
 def _check_all_valid(dates: pd.DatetimeIndex, cells: Cells, options: ReadOptions) -> None:
@@ -186,9 +170,11 @@ def _doubts_about_months(dates: pd.DatetimeIndex, cells: Cells) -> list[str]:
     """Warn of 2000-1 to 2000-4, and of 2000/01, 2001/02, which only look like months."""
     if dates.year.nunique() < 2 or dates.month.nunique() < 2 or (dates.day > 1).any():
         return []
+    # Only January and April is what 20001 and 20002 give, which were read as quarters.
+    like_quarters = dates.month.max() <= 4 and 2 in dates.month
     if _are_fiscal_years(cells):
         doubt = "they may be fiscal years. If they are, write only the first year of each."
-    elif _may_be_quarters(dates, cells):
+    elif like_quarters and any(map(_YEAR_AND_NUMBER.fullmatch, cells.text)):
         doubt = (
             f"no year has more than {dates.month.max()} of them. If they are quarters or "
             "half-years, write them like 2000Q1 or 2000H1."
@@ -196,14 +182,6 @@ def _doubts_about_months(dates: pd.DatetimeIndex, cells: Cells) -> list[str]:
     else:
         return []
     return [warning(f"periods such as {cells[-1].text!r} were read as months, but {doubt}")]
-
-
-def _may_be_quarters(dates: pd.DatetimeIndex, cells: Cells) -> bool:
-    """Tell whether bare numbers were read as months from January to April at the latest."""
-    # Only January and April is what 20001 and 20002 give, which were read as quarters.
-    if dates.month.max() > 4 or 2 not in dates.month:
-        return False
-    return any(map(_YEAR_AND_NUMBER.fullmatch, cells.text))
 
 
 def _check_not_half_converted(dates: pd.DatetimeIndex, cells: Cells) -> None:
@@ -215,16 +193,10 @@ def _check_not_half_converted(dates: pd.DatetimeIndex, cells: Cells) -> None:
         return
 
     # The sign of it: exactly the dates that could not be swapped are still written as 13/02/2024.
-    left_alone = cells.where(_has_day_and_month_in_either_order)
+    left_alone = cells.where(lambda cell: "a" in (date_parts(cell) or ()))
     if (left_alone == cannot_swap).all():
         raise ValueError(
             f"Line {cells.line[~left_alone][0]} has {cells[~left_alone].text[0]!r} among dates "
             f"like {cells[left_alone].text[0]!r}: a spreadsheet seems to have swapped day and "
             "month wherever it could. Import the dates into it again, as text."
         )
-
-
-def _has_day_and_month_in_either_order(cell: str) -> bool:
-    """Tell whether a cell is written like 13/02/2024 or 02/13/2024."""
-    parts = date_parts(cell)
-    return parts is not None and "a" in parts

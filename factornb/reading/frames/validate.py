@@ -116,7 +116,8 @@ def _is_plain_name(label: str) -> bool:
 def _time_down_the_rows(Y: pd.DataFrame, notes: list[str], *, trusted: bool) -> pd.DataFrame:
     """Return the frame with its periods in the index, wherever they were."""
     if _has_dates_across(Y, trusted):
-        Y = _names_as_index(Y)
+        if _starts_with_text(Y) and dates_of(Y.columns, dayfirst=True) is None:
+            Y = Y.set_index(Y.columns[0])  # the names of the series
         if dates_of(Y.index, dayfirst=True) is None:  # dates in the rows take precedence
             notes.append("The dates run across the columns, so the table was turned.")
             return Y.T
@@ -147,13 +148,6 @@ def _has_dates_across(Y: pd.DataFrame, trusted: bool) -> bool:
     if trusted and not isinstance(labels, REAL_DATES):
         return False
     return len(labels) >= FEWEST_DATES_ACROSS and dates_of(labels, dayfirst=True) is not None
-
-
-def _names_as_index(Y: pd.DataFrame) -> pd.DataFrame:
-    """Move a first column of names to the index, unless it too is labelled by a date."""
-    if _starts_with_text(Y) and dates_of(Y.columns, dayfirst=True) is None:
-        return Y.set_index(Y.columns[0])
-    return Y
 
 
 def _columns_that_may_tell_time(Y: pd.DataFrame, trusted: bool) -> list[int]:

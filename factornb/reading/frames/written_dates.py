@@ -39,15 +39,12 @@ def labels_as_dates(
         dates, _ = to_dates(cells, ReadOptions(dayfirst=dayfirst), assumed)
     except ValueError:  # invalid or ambiguous dates stay labels
         return None
-    if named or cells.kind[0] == TEXT or _starts_with_a_likely_year(first, dates):
+    # 200101 starts with its year, unlike a code such as 40179, which passes for a count of days.
+    likely_year = first.startswith(str(dates[0].year)) and dates.max().year < UNLIKELY_YEAR
+    if named or cells.kind[0] == TEXT or likely_year:
         notes += assumed
         return dates
     return None
-
-
-def _starts_with_a_likely_year(label: str, dates: pd.DatetimeIndex) -> bool:
-    """Tell 200101 from a code such as 40179, which would pass for a count of days."""
-    return label.startswith(str(dates[0].year)) and dates.max().year < UNLIKELY_YEAR
 
 
 def dates_as_index(Y: pd.DataFrame, suspects: list[int], notes: list[str]) -> pd.DataFrame:

@@ -55,7 +55,8 @@ def find_encoding(handle: IO[bytes], given: str | None) -> Encoding:
     """Return the encoding that the user gave or the file shows, or else a guess."""
     handle.seek(0)
     opening = handle.read(_OPENING_BYTES)
-    known = given or _marked_encoding(opening) or _unmarked_utf16(opening)
+    marked = (name for mark, name in _BYTE_ORDER_MARKS if opening.startswith(mark))
+    known = given or next(marked, None) or _unmarked_utf16(opening)
     if known:
         return Encoding(known)
     if len(CONTROL_BYTE.findall(opening)) > _MOST_CONTROL_BYTES * len(opening):
@@ -65,14 +66,6 @@ def find_encoding(handle: IO[bytes], given: str | None) -> Encoding:
         return Encoding("utf-8")
     # Code pages agree on digits and separators, so a wrong guess can only misspell a name.
     return Encoding(_guess_encoding(sample), guessed=True)
-
-
-def _marked_encoding(opening: bytes) -> str | None:
-    """Return the encoding that a byte order mark declares."""
-    for mark, name in _BYTE_ORDER_MARKS:
-        if opening.startswith(mark):
-            return name
-    return None
 
 
 def _unmarked_utf16(opening: bytes) -> str | None:
@@ -126,32 +119,21 @@ def _guess_encoding(sample: bytes) -> str:
 def decoded_blocks(handle: IO[bytes], encoding: Encoding) -> Iterator[str]:
     """Yield the text in blocks of whole lines, which do not end inside quotation marks."""
     handle.seek(0)
-    errors = _error_handler(encoding)
+    errors = "strict"
+    if encoding.guessed:
+        # In UTF-8, a byte that does not fit is kept, to be read as Western European.
+        errors = "surrogateescape" if encoding.name == "utf-8" else "replace"
     try:
         stream = io.TextIOWrapper(handle, encoding.name, errors)
-        text = "".join(islice(stream, _FIRST_LINES)) + _next_lines(stream)
+        text = "".join(islice(stream, _FIRST_LINES)) + stream.read(BLOCK) + stream.readline()
         while text:
             text += _rest_of_quotation(text, stream)
             if errors == "surrogateescape":
                 text = _STRAY_BYTE.sub(_as_western, text)
             yield tidy(text)
-            text = _next_lines(stream)
+            text = stream.read(BLOCK) + stream.readline()
     except (LookupError, UnicodeError) as error:
         raise Refusal(f"The text is not {encoding.name} ({error}). Name its encoding.") from error
-
-
-def _error_handler(encoding: Encoding) -> str:
-    """Say what Python is to do with a byte that does not fit the encoding."""
-    if not encoding.guessed:
-        return "strict"
-    if encoding.name == "utf-8":
-        return "surrogateescape"  # keeps the byte, to be read as Western European
-    return "replace"
-
-
-def _next_lines(stream: IO[str]) -> str:
-    """Read a block, and on to the end of its last line."""
-    return stream.read(BLOCK) + stream.readline()
 
 
 def _rest_of_quotation(text: str, stream: IO[str]) -> str:

@@ -90,7 +90,11 @@ def classify_fields(fields: pa.Array, vocabulary: Vocabulary, *, commas: bool = 
 
     scientific = pc.match_substring_regex(fields, _SCIENTIFIC)
     found = _as_mask(scientific)
-    cells.fill(undecided[found], _scientific_numbers(fields.filter(scientific), vocabulary.words))
+    written = fields.filter(scientific)
+    numbers = _numbers(written, vocabulary.words)
+    # In 1.5e-07, the digits after the point are not decimal places.
+    numbers.places[_as_mask(pc.match_substring(written, "."))] = _TOO_MANY_PLACES
+    cells.fill(undecided[found], numbers)
 
     encoded = fields.filter(pc.invert(scientific)).dictionary_encode()
     distinct = vocabulary.classify(encoded.dictionary.to_pylist())
@@ -110,13 +114,6 @@ def _decimal_numbers(fields: pa.Array, words: list[str], commas: bool) -> Cells:
     point = pc.find_substring(fields, ".").to_numpy()  # -1 in a whole number
     places = pc.binary_length(fields).to_numpy() - point - 1
     cells.places[:] = np.where(point < 0, 0, np.minimum(places, _TOO_MANY_PLACES))
-    return cells
-
-
-def _scientific_numbers(fields: pa.Array, words: list[str]) -> Cells:
-    """Parse numbers such as 1.5e-07, whose digits after the point are not decimal places."""
-    cells = _numbers(fields, words)
-    cells.places[_as_mask(pc.match_substring(fields, "."))] = _TOO_MANY_PLACES
     return cells
 
 

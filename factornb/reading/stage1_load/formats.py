@@ -31,6 +31,7 @@ Entry = TypeVar("Entry")
 # and so does a control byte of each binary format.
 _SIGNATURE_BYTES = 1024
 _ZIP = rb"PK\x03\x04"
+_TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat")
 _ENCRYPTED = 1  # the flag of a file in a zip archive
 _COMPRESSIONS = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ": lzma}
 # Formats that are not read, but are known, so that the message can name them.
@@ -49,6 +50,11 @@ _REFUSED = {
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar *\0": "a 7z, RAR, Zstandard or tar archive",
 }
 _REFUSED_TEXT = {rb".{0,200}SPSS PORT FILE": "an SPSS file"}
+# By the name of a file that the archive holds.
+_REFUSED_ARCHIVES = {
+    "xl/workbook.bin": "a binary workbook (.xlsb)",
+    "content.xml": "an OpenDocument file",
+}
 # An unpacked file larger than this is kept on disk, to leave the memory for its cells.
 _MOST_BYTES_IN_MEMORY = 8 * BLOCK
 # A message lists no more sheets than this.
@@ -62,10 +68,13 @@ def load_grids(path: Path, options: ReadOptions) -> list[Grid]:
         handle = _decompressed(handle, open_files)
         if _is_zip(handle):
             archive = _open_archive(handle)
-            wrapped = _wrapped_file(archive)
-            if wrapped is None:
-                return _archive_grids(handle, _text_files(archive), options)
-            handle = open_files.enter_context(_temporary_copy(archive.open(wrapped)))
+            # Without the folders, and the clutter that macOS adds.
+            members = [name for name in archive.namelist() if not re.search(r"__MACOSX|/$", name)]
+            text_files = [name for name in members if name.lower().endswith(_TEXT_ENDINGS)]
+            if len(members) != 1 or text_files or members[0].endswith(".npy"):
+                return _archive_grids(handle, text_files, options)
+            # The archive merely wraps another file, as panel.zip does panel.xlsx.
+            handle = open_files.enter_context(_temporary_copy(archive.open(members[0])))
         return _file_grids(handle, options)
 
 
@@ -133,26 +142,6 @@ def _open_archive(handle: IO[bytes]) -> zipfile.ZipFile:
     return archive
 
 
-def _members(archive: zipfile.ZipFile) -> list[str]:
-    """List an archive's files, without its folders and the clutter that macOS adds."""
-    return [name for name in archive.namelist() if not re.search(r"__MACOSX|/$", name)]
-
-
-def _text_files(archive: zipfile.ZipFile) -> list[str]:
-    """List the files of an archive that may hold delimited text."""
-    endings = (".csv", ".tsv", ".txt", ".dat")
-    return [name for name in _members(archive) if name.lower().endswith(endings)]
-
-
-def _wrapped_file(archive: zipfile.ZipFile) -> str | None:
-    """Return the file that an archive merely wraps, such as panel.xlsx in panel.zip."""
-    members = _members(archive)
-    # A single text file or array is read in place, under its name, like one of several.
-    if len(members) != 1 or _text_files(archive) or members[0].endswith(".npy"):
-        return None
-    return members[0]
-
-
 def _file_grids(handle: IO[bytes], options: ReadOptions) -> list[Grid]:
     """Read an unpacked file. It is text if no signature says otherwise."""
     refused = _look_up(handle, _REFUSED, _REFUSED_TEXT)
@@ -177,9 +166,9 @@ def _archive_grids(handle: IO[bytes], text_files: list[str], options: ReadOption
     if all(name.endswith(".npy") for name in names):
         return _table_grids(tables_among(load_npz(archive)), "a NumPy file", options)
     if not text_files:
-        raise Refusal(
-            f"This is {_archive_kind(names)}, which is not read. Save the data as CSV or .xlsx."
-        )
+        kinds = [kind for name, kind in _REFUSED_ARCHIVES.items() if name in names]
+        kind = next(iter(kinds), "an archive with no CSV in it")
+        raise Refusal(f"This is {kind}, which is not read. Save the data as CSV or .xlsx.")
     chosen = _chosen_sheets(text_files, options)
     # The limit is on all the files together, and is checked before any is read.
     fields = 0
@@ -187,15 +176,6 @@ def _archive_grids(handle: IO[bytes], text_files: list[str], options: ReadOption
         fields += count_fields(archive.open(name))
         check_size(cells=fields)
     return [text_grid(archive.open(name), options, name) for name in chosen]
-
-
-def _archive_kind(names: list[str]) -> str:
-    """Say what an archive that is not read seems to be, from the names of its files."""
-    if "xl/workbook.bin" in names:
-        return "a binary workbook (.xlsb)"
-    if "content.xml" in names:
-        return "an OpenDocument file"
-    return "an archive with no CSV in it"
 
 
 def _workbook_grids(handle: IO[bytes], options: ReadOptions) -> list[Grid]:

@@ -140,11 +140,6 @@ def _since_1970(counts: ArrayLike, unit: Literal["D", "s"]) -> pd.DatetimeIndex:
     return pd.to_datetime(filled, unit=unit)
 
 
-def _dates(days: ArrayLike, attributes: Attributes) -> pd.DatetimeIndex:
-    """Convert the class Date."""
-    return _since_1970(days, "D")
-
-
 def _local_times(seconds: ArrayLike, attributes: Attributes) -> pd.DatetimeIndex:
     """Convert the class POSIXct to the clock of its own zone, so that midnight stays midnight.
 
@@ -172,16 +167,12 @@ def _xts_series(matrix: ArrayLike, attributes: Attributes, **of_index: ArrayLike
     return _dated_frame(matrix, _local_times(attributes["index"], {**attributes, **of_index}))
 
 
-def _zoo_series(matrix: ArrayLike, attributes: Attributes) -> pd.DataFrame:
-    """Convert the class zoo, whose index has a class of its own, and is converted already."""
-    return _dated_frame(matrix, attributes["index"])
-
-
 # By R's name for the class. rdata calls each with the bare object and its attributes.
 _CONVERTERS: dict[str | bytes, Callable] = {
-    "Date": _dates,
+    "Date": lambda days, _: _since_1970(days, "D"),
     "POSIXct": _local_times,
     "ts": _regular_series,
     "xts": _xts_series,
-    "zoo": _zoo_series,
+    # The index of a zoo has a class of its own, and is converted already.
+    "zoo": lambda matrix, attributes: _dated_frame(matrix, attributes["index"]),
 }

@@ -54,7 +54,9 @@ _NUMBERS_PER_SCRAP = 5
 def text_grid(handle: IO[bytes], options: ReadOptions, sheet: str) -> Grid:
     """Read delimited text."""
     encoding = find_encoding(handle, options.encoding)
-    builder = Builder(options.na_values, expected_rows=_count_lines(handle))
+    handle.seek(0)
+    line_ends = sum(_count_commonest(block, _LINE_ENDS) for block in blocks(handle))
+    builder = Builder(options.na_values, expected_rows=line_ends + 1)
     texts = decoded_blocks(handle, encoding)
     first = next(texts, "")
     if not options.delimiter and _NOT_A_TABLE.match(first[:_OPENING_CHARACTERS]):
@@ -62,8 +64,8 @@ def text_grid(handle: IO[bytes], options: ReadOptions, sheet: str) -> Grid:
 
     top_line, line_end, below = first.partition("\n")
     if _EUROSTAT_HEADER.search(top_line):
-        below = _without_status(below)
-        texts = map(_without_status, texts)
+        below = _STATUS_LETTERS.sub("", below)
+        texts = (_STATUS_LETTERS.sub("", text) for text in texts)
     delimiter = _stated_delimiter(options.delimiter, top_line)
     if _DECLARATION.match(top_line):
         top_line = ""  # blanked, not removed, so that the other lines keep their numbers
@@ -77,11 +79,6 @@ def text_grid(handle: IO[bytes], options: ReadOptions, sheet: str) -> Grid:
         guess = f"The encoding was guessed as {encoding.name}, so some names may be misspelt."
         notes.append(Note(guess, advice=" If they look wrong, set the option encoding."))
     return Grid(cells, form, sheet, delimiter, widths, notes=notes)
-
-
-def _without_status(text: str) -> str:
-    """Remove the status letters that follow values."""
-    return _STATUS_LETTERS.sub("", text)
 
 
 def _read_lines(texts: Iterable[str], delimiter: str, builder: Builder) -> tuple[Cells, Integers]:
@@ -118,7 +115,8 @@ def _find_delimiter(text: str) -> str:
     sample = [line[:_SAMPLE_CHARACTERS] for line in lines[::stride]]
     scores = {}
     for delimiter in _DELIMITERS:
-        rows = [_split_line(line, delimiter) for line in sample]
+        # Each line is split by itself, so that a stray quotation mark spoils no other.
+        rows = [next(csv.reader([x], delimiter=delimiter, skipinitialspace=True)) for x in sample]
         rows = [row for row in rows if len(row) > 1]
         numbers, scraps = _count_numbers_and_scraps(rows)
         cuts_most_lines = len(rows) > len(sample) / 2
@@ -126,11 +124,6 @@ def _find_delimiter(text: str) -> str:
             return delimiter
         scores[delimiter] = numbers - scraps, len(rows)  # a file may have no numbers at all
     return max(scores, key=lambda delimiter: scores[delimiter])
-
-
-def _split_line(line: str, delimiter: str) -> list[str]:
-    """Split one line by itself, so that a stray quotation mark spoils no other."""
-    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
 def _count_numbers_and_scraps(rows: list[list[str]]) -> tuple[int, int]:
@@ -155,15 +148,10 @@ def count_fields(handle: IO[bytes]) -> int:
         line_ends = _count_commonest(block, _LINE_ENDS)
         delimiters = _count_commonest(block, b",;\t|")
         if delimiters <= line_ends / 2:  # most lines have none, so spaces must part the fields
-            delimiters = _count_runs_of_spaces(block)
+            spaces = np.frombuffer(block, np.uint8) == ord(" ")
+            delimiters = int(np.count_nonzero(spaces[1:] & ~spaces[:-1]))  # one for each run
         total += line_ends + delimiters
     return total
-
-
-def _count_lines(handle: IO[bytes]) -> int:
-    """Count the lines of the whole file, of which the last may lack its end."""
-    handle.seek(0)
-    return 1 + sum(_count_commonest(block, _LINE_ENDS) for block in blocks(handle))
 
 
 def _count_commonest(block: bytes, candidates: bytes) -> int:
@@ -171,9 +159,3 @@ def _count_commonest(block: bytes, candidates: bytes) -> int:
     data = np.frombuffer(block, np.uint8)  # NumPy counts several times faster than bytes.count
     counts = [int(np.count_nonzero(data == byte)) for byte in candidates if byte in block]
     return max(counts, default=0)
-
-
-def _count_runs_of_spaces(block: bytes) -> int:
-    """Count the spaces that follow something other than a space."""
-    spaces = np.frombuffer(block, np.uint8) == ord(" ")
-    return int(np.count_nonzero(spaces[1:] & ~spaces[:-1]))

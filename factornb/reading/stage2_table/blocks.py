@@ -39,18 +39,15 @@ def choose_block(table: Table, options: ReadOptions, notes: list[str]) -> tuple[
         return table, [column for block in blocks for column in block.columns]
 
     chosen = _choose_one(table, candidates, options)
-    # The option ``keep`` fetches a series from another block.
-    wanted = [
-        j for j in table.columns_called(options.keep) if table.label(j) in table.own_labels(j)
-    ]
-    apart = [j for block in candidates if block is not chosen for j in block.series]
-    apart = [column for column in apart if column not in wanted]
-    if apart:
-        text = f"Left out {listing(map(table.label, apart))}, set apart by blank columns."
-        notes.append(Note(text, advice=options.advise("{} keeps them.", block="all")))
+    apart = {column for block in candidates if block is not chosen for column in block.series}
     # Dates or labels that stand alone between blank columns serve whichever block is chosen.
-    kept = [j for block in blocks if block is chosen or not block.series for j in block.columns]
-    return _on_dates_of(chosen, table), sorted({*kept, *wanted})
+    kept = {j for block in blocks if block is chosen or not block.series for j in block.columns}
+    kept.update(_columns_named_once(table, list(options.series)))
+    if apart - kept:
+        left_out = listing(map(table.label, sorted(apart - kept)))
+        text = f"Left out {left_out}, set apart by blank columns."
+        notes.append(Note(text, advice=options.advise("{} keeps them.", block="all")))
+    return _on_dates_of(chosen, table), sorted(kept)
 
 
 def _scratch_columns(table: Table, options: ReadOptions, notes: list[str]) -> list[int]:
@@ -99,17 +96,15 @@ def _take_all(table: Table, blocks: list[_Block], options: ReadOptions) -> bool:
     if len(blocks) < 2 or table.turned:
         return True
     # Without a header, a blank column is as likely a series with no values.
-    if not len(table.head) or len(_blocks_asked_for(table, blocks, options)) > 1:
+    if not len(table.head):
         return True
     return _one_block_a_security(table, blocks)
 
 
-def _blocks_asked_for(table: Table, blocks: list[_Block], options: ReadOptions) -> list[_Block]:
-    """Return the blocks that the option ``columns`` draws on, if no two columns share a name."""
-    asked_for = set(table.columns_called(options.columns))
-    if len(asked_for) != len(options.columns or ()):
-        return []
-    return [block for block in blocks if asked_for.intersection(block.columns)]
+def _columns_named_once(table: Table, names: list[str] | None) -> set[int]:
+    """Return the columns that an option names, unless a name could mean several."""
+    columns = set(table.columns_called(names))
+    return columns if len(columns) == len(names or ()) else set()
 
 
 def _one_block_a_security(table: Table, blocks: list[_Block]) -> bool:
@@ -135,9 +130,11 @@ def _choose_one(table: Table, blocks: list[_Block], options: ReadOptions) -> _Bl
     if options.block in numbered:
         return numbered[options.block]
     if options.block is None:
-        asked_for = _blocks_asked_for(table, blocks, options)
-        if asked_for:
-            return asked_for[0]
+        # The user's series decide. Those that stand in further blocks are added later.
+        asked_for = _columns_named_once(table, options.columns)
+        for block in blocks:
+            if asked_for.intersection(block.columns):
+                return block
         *_, second, largest = sorted(blocks, key=lambda block: len(block.series))
         if len(largest.series) >= DOMINANT_RATIO * len(second.series):
             return largest

@@ -33,7 +33,9 @@ def header_rows(grid: Grid, first: int, needs_name: Mask, declared: int | None) 
     # Go up to the row of names, past any units or codes, which may stand apart from it.
     highest = max(0, first - TALLEST_HEADER)
     for row in reversed(range(highest, first)):
-        if _is_row_of_names(cells[row], needs_name):
+        # Names tell most columns apart, as "GDP, CPI, M2" does and "%, %, %" does not.
+        names = set(cells[row].text[(cells.kind[row] != EMPTY) & needs_name])
+        if len(names) > needs_name.sum() / 2:
             return cells[_top_of_header(grid, row, highest, needs_name) : first]
 
     # With no row of names, what is above is a header only if it has more than titles at the left.
@@ -41,12 +43,6 @@ def header_rows(grid: Grid, first: int, needs_name: Mask, declared: int | None) 
     if (above.kind[:, needs_name][:, 1:] != EMPTY).any():
         return above
     return cells[:0]
-
-
-def _is_row_of_names(row: Cells, needs_name: Mask) -> bool:
-    """Tell whether a row tells most columns apart, as "GDP, CPI, M2" does and "%, %, %" not."""
-    names = set(row.text[(row.kind != EMPTY) & needs_name])
-    return bool(len(names) > needs_name.sum() / 2)
 
 
 def _top_of_header(grid: Grid, names: int, highest: int, needs_name: Mask) -> int:
@@ -101,16 +97,11 @@ def starts_with_header(body: Cells) -> bool:
 
     # ",0.5,1,2" or "period,0.5,1,2": the corner above the row labels is no label itself.
     is_corner = first.kind[0] == EMPTY or DATE_NAME.fullmatch(first.text[0])
-    if is_corner and _has_row_labels(rest):
+    if is_corner and not rest.numeric_columns()[0]:
+        return True
+    if is_corner and common_prefix(rest[:SAMPLE_ROWS, 0].text) is not None:  # numbered rows
         return True
     return _are_column_numbers(numbers, rest)
-
-
-def _has_row_labels(body: Cells) -> bool:
-    """Tell whether the first column holds text, or whole numbers that may count the rows."""
-    if not body.numeric_columns()[0]:
-        return True
-    return common_prefix(body[:SAMPLE_ROWS, 0].text) is not None
 
 
 def _are_column_numbers(numbers: Array, below: Cells) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...checks import listing
 from ...noting import Note, quantity
-from ..common.cells import EMPTY, Cells
+from ..common.cells import EMPTY
 from ..stage1_load.grid import Grid
 from .summaries import SUMMARY
 from .table import Table
@@ -20,7 +20,11 @@ def note_other_lines(grid: Grid, table: Table, notes: list[str]) -> str:
 
     That text may say how missing values are marked: "Missing data are indicated by -99.99".
     """
-    other = _other_lines(grid, table)
+    data_lines = table.body.line[:, 0]
+    if table.turned:  # each line of the file has become a column
+        data_lines = table.body.line[0]
+    used = np.append(data_lines, table.head.line[:, :1])
+    other = grid.cells[np.flatnonzero(~np.isin(grid.cells.line[:, 0], used))]
     if len(other):
         first_filled = (other.kind != EMPTY).argmax(axis=1)
         openings = other[np.arange(len(other)), first_filled].text
@@ -40,12 +44,3 @@ def note_other_lines(grid: Grid, table: Table, notes: list[str]) -> str:
     other = other[:MOST_REMARK_CELLS]
     filled = other[other.kind != EMPTY]
     return " ".join(filled[:MOST_REMARK_CELLS].text)
-
-
-def _other_lines(grid: Grid, table: Table) -> Cells:
-    """Return the rows of the grid that are neither header nor data."""
-    data_lines = table.body.line[:, 0]
-    if table.turned:  # each line of the file has become a column
-        data_lines = table.body.line[0]
-    used = np.append(data_lines, table.head.line[:, :1])
-    return grid.cells[np.flatnonzero(~np.isin(grid.cells.line[:, 0], used))]

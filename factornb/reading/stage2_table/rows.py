@@ -81,11 +81,16 @@ def undated_rows(span: Span, declared: int | None, are_series: bool = False) -> 
     if not are_series:
         rows = _without_labelled_summaries(body, rows)
     rows = _without_footer(body, rows)
-    if not are_series:
-        rows = _without_unlabelled_summaries(body, rows)
+    # The last rows may hold sums or means with no label.
+    while not are_series and len(rows) > 2 and is_summary(body[rows[:-1]], body[rows[-1]]):
+        rows = rows[:-1]
     if not has_names_above(span):
         rows = _without_preamble(body, rows)
-    rows = _without_header(span, rows, declared)
+    # A header is inside the span if it holds numbers.
+    if declared is not None:
+        rows = rows[rows >= declared - len(span.above)]
+    elif len(rows) > 2 and not has_names_above(span) and starts_with_header(body[rows]):
+        rows = rows[1:]
     if len(rows) < 2:
         raise ValueError("Fewer than two rows of numbers are left below the header.")
     return rows
@@ -118,13 +123,6 @@ def _without_footer(body: Cells, rows: Rows) -> Rows:
     return rows
 
 
-def _without_unlabelled_summaries(body: Cells, rows: Rows) -> Rows:
-    """Drop the last rows for as long as they hold the sums or means of those above."""
-    while len(rows) > 2 and is_summary(body[rows[:-1]], body[rows[-1]]):
-        rows = rows[:-1]
-    return rows
-
-
 def _without_preamble(body: Cells, rows: Rows) -> Rows:
     """Drop the details of an export, such as "Rows, 40", that stand above the numbers."""
     numbers = body.count(NUMBER, 1)
@@ -132,12 +130,3 @@ def _without_preamble(body: Cells, rows: Rows) -> Rows:
     is_detail = _has_extra_text(body) & sparse
     first_of_data = np.argmax(~is_detail[rows])
     return rows[first_of_data:]
-
-
-def _without_header(span: Span, rows: Rows, declared: int | None) -> Rows:
-    """Drop the header rows that are inside the span because they hold numbers."""
-    if declared is not None:
-        return rows[rows >= declared - len(span.above)]
-    if len(rows) > 2 and not has_names_above(span) and starts_with_header(span.body[rows]):
-        return rows[1:]
-    return rows

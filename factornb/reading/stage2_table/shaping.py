@@ -23,8 +23,8 @@ def shape_table(grid: Grid, start: int, stop: int, options: ReadOptions) -> Tabl
         declared = grid.header
     dates = find_date_columns(span, options)
 
-    # First, dates along a row.
-    if _may_have_dates_in_a_row(dates, options):
+    # First, dates along a row. Dates that repeat down a column may only be like "last updated".
+    if options.layout == "rows" or (options.layout is None and not dates.certain):
         turned = turn_at_dates(span, options)
         if turned is not None:
             return turned
@@ -45,14 +45,6 @@ def shape_table(grid: Grid, start: int, stop: int, options: ReadOptions) -> Tabl
         rows = undated_rows(span, declared, are_series=True)
         return turn_without_dates(_cut(span, rows, dates, declared), options)
     return table
-
-
-def _may_have_dates_in_a_row(dates: DateColumns, options: ReadOptions) -> bool:
-    """Tell whether it is still open that the periods run across the table."""
-    if options.layout is not None:
-        return options.layout == "rows"
-    # Dates that repeat down a column may be an attribute of the series, such as "last updated".
-    return not dates.certain
 
 
 def _cut(span: Span, rows: NDArray[np.int_], dates: DateColumns, declared: int | None) -> Table:

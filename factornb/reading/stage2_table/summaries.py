@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...checks import Array, Mask
 from ..common.cells import NUMBER, Cells
@@ -31,11 +30,6 @@ MATCHING_SHARE = 0.9
 MOST_SUMMARY_SERIES = 12
 
 
-def _count(values: Array, axis: int) -> NDArray[np.int_]:
-    """Count the values that are present."""
-    return np.isfinite(values).sum(axis)
-
-
 # What people put below a table with no label, and what they put there only with one.
 _PLAIN_STATISTICS: tuple[Callable, ...] = (np.nansum, np.nanmean)
 _LABELLED_STATISTICS: tuple[Callable, ...] = (
@@ -46,7 +40,7 @@ _LABELLED_STATISTICS: tuple[Callable, ...] = (
     np.nanstd,
     partial(np.nanstd, ddof=1),
     partial(np.nanvar, ddof=1),
-    _count,
+    lambda values, axis: np.isfinite(values).sum(axis),  # the count
 )
 
 
@@ -95,27 +89,14 @@ def without_summary_series(body: Cells, is_period: Mask, options: ReadOptions) -
     values = body[:, is_period]
 
     # The last row is suspect even with no label. The first two are left for it to sum up.
-    suspects = max(_labelled_rows_at_end(labels), 1)
-    first_suspect = max(len(body) - suspects, 2)
+    labelled = labels.where(SUMMARY.fullmatch).sum(axis=1) > 0
+    labelled_at_end = np.logical_and.accumulate(labelled[::-1]).sum()
+    first_suspect = max(len(body) - np.clip(labelled_at_end, 1, MOST_SUMMARY_SERIES), 2)
 
     kept = np.ones(len(body), dtype=bool)
     for row in range(first_suspect, len(body)):
         if options.series.isdisjoint(labels[row].text):
             # A Mean below a Total is the mean of the series alone.
             series_above = values[:row][kept[:row]]
-            kept[row] = not is_summary(series_above, values[row], _says_summary(labels[row]))
+            kept[row] = not is_summary(series_above, values[row], labelled[row])
     return body[kept]
-
-
-def _labelled_rows_at_end(labels: Cells) -> int:
-    """Count the rows, from the last upwards, that are labelled as summaries."""
-    most = min(len(labels), MOST_SUMMARY_SERIES)
-    count = 0
-    while count < most and _says_summary(labels[len(labels) - 1 - count]):
-        count += 1
-    return count
-
-
-def _says_summary(labels: Cells) -> bool:
-    """Tell whether any of one row's labels is a word such as Total."""
-    return any(SUMMARY.fullmatch(label) for label in labels.text)

@@ -116,28 +116,18 @@ class Table:
     @cached_property
     def stamps(self) -> list[int]:
         """The columns that hold dates, or bear the name of the one that does."""
-        found = [column for column in possible_date_columns(self.body) if self._has_dates(column)]
+        stamps = set()
+        for column in possible_date_columns(self.body):
+            named = bool(DATE_NAME.fullmatch(self.label(column)))
+            if date_mask(self.body[:, column], named=named).any():
+                stamps.add(column)
         if self.dated is None:
-            return found
-        stamps = {*found, self.dated}
+            return sorted(stamps)
         # Under "Date, Price, Date, Price", a series may have too few dates to show them as such.
-        if len(found) > 1:
-            stamps.update(self._columns_named_like(self.dated))
-        return sorted(stamps)
-
-    def _has_dates(self, column: int) -> bool:
-        """Tell whether a column holds dates."""
-        named = bool(DATE_NAME.fullmatch(self.label(column)))
-        return bool(date_mask(self.body[:, column], named=named).any())
-
-    def _columns_named_like(self, column: int) -> list[int]:
-        """Return the columns that have this column's name in the last row of the header."""
-        if not len(self.head):
-            return []
-        names = self.head.text[-1]
-        if not names[column]:
-            return []
-        return np.flatnonzero(names == names[column]).tolist()
+        if len(stamps) > 1 and len(self.head) and self.head.text[-1, self.dated]:
+            names = self.head.text[-1]
+            stamps.update(np.flatnonzero(names == names[self.dated]).tolist())
+        return sorted({*stamps, self.dated})
 
 
 def numbered_label(column: int) -> str:

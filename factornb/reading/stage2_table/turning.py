@@ -111,12 +111,16 @@ def _without_footers(body: Cells, is_period: Mask) -> Cells:
 
 
 def rows_are_series(table: Table, options: ReadOptions) -> bool:
-    """Decide, with no dates to go by, from the options or the labels: t1, t2 number periods."""
+    """Decide, with no dates to go by, from the options, or else from the labels."""
     if options.layout is not None:
         return options.layout == "rows"
-    names_a_column = options.date_column not in (None, "none")
-    if names_a_column or table.columns_called(list(options.named)):
+    if options.date_column not in (None, "none") or table.columns_called(list(options.named)):
         return False
+    return _labels_say_rows(table)
+
+
+def _labels_say_rows(table: Table) -> bool:
+    """Tell whether the labels show the rows to be series: t1, t2, ... number periods."""
     numeric = table.body.numeric_columns()
     if numeric[0]:  # the rows have no names
         return False

@@ -6,7 +6,6 @@ A field too few or too many shifts the values after it into the wrong series.
 import numpy as np
 from numpy.typing import NDArray
 
-from ...checks import Mask
 from ..common.cells import EMPTY, NUMBER, Cells
 from ..options import ReadOptions
 from ..stage1_load.grid import Grid
@@ -48,21 +47,13 @@ def _check_rows_agree(
 
     row = faulty[0]
     advice = ""
-    if _may_end_in_gaps(row, too_short):
+    # One short line in the middle of a file has more likely lost a field than its last values.
+    if too_short[row] and (row in (0, len(body) - 1) or too_short.sum() > 1):
         advice = options.advise("If only its last values are absent, use {}.", ragged=True)
     raise ValueError(
         f"Line {body.line[row, 0]} has {widths[row]} fields where the others have {usual}: it is "
         f"cut short, or its values have shifted. Correct it.{advice}"
     )
-
-
-def _may_end_in_gaps(row: int, too_short: Mask) -> bool:
-    """Tell whether a row may be short only because its last values were not written."""
-    if not too_short[row]:
-        return False
-    # One short line in the middle of a file has more likely lost a field than its last values.
-    first_or_last = row in (0, len(too_short) - 1)
-    return bool(first_or_last or too_short.sum() > 1)
 
 
 def _check_header_covers_rows(

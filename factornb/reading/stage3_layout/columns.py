@@ -114,7 +114,9 @@ class _Survey:
 def _survey(table: Table, columns: list[int], periods: pd.Index | None) -> _Survey:
     """Take the first look at the table."""
     body = table.body
-    order = _time_order(table, periods)
+    order = np.arange(len(body))  # of the rows, oldest first, as far as their periods tell
+    if periods is not None and can_be_sorted(periods):
+        order = np.argsort(periods, kind="stable")
     called_date = [j for j in columns if "".join(table.head.text[:, j]).lower() in _STAMP_LABELS]
     dates = {*called_date, *table.stamps}
 
@@ -131,13 +133,6 @@ def _survey(table: Table, columns: list[int], periods: pd.Index | None) -> _Surv
     if (np.diff(order) < 0).any():
         orders.append(slice(None))
     return _Survey(numeric, measured, dates, whole, mostly_whole, orders)
-
-
-def _time_order(table: Table, periods: pd.Index | None) -> NDArray[np.intp]:
-    """List the rows oldest first, as far as their periods tell."""
-    if periods is not None and can_be_sorted(periods):
-        return np.argsort(periods, kind="stable")
-    return np.arange(len(table.body))
 
 
 def _parts_of_dates(body: Cells, columns: list[int], periods: pd.Index | None) -> set[int]:
@@ -357,7 +352,7 @@ def _has_identifier_label(numbers: _WholeNumbers) -> bool:
         return False
     # "case number" may be a count. An identifier differs on each row, or keeps its rows together.
     n_rows = len(numbers.values)
-    n_runs = 1 + np.count_nonzero(np.diff(numbers.values))
+    n_runs = 1 + int(np.count_nonzero(np.diff(numbers.values)))
     return numbers.n_distinct == n_rows or numbers.n_distinct == n_runs <= n_rows / 2
 
 

@@ -54,7 +54,8 @@ def spread_headings(
             labels[level] = _filled(row)
             notes.append(f"Took {field!r} to apply also to the blank labels that follow it.")
             if below_names:
-                notes.append(warning(f"{field!r} follows the names, so it may flag one series."))
+                text = f"{field!r} follows the names, so it may be a flag on just one series."
+                notes.append(warning(text, advice=" If so, choose with columns= (--columns)."))
     return labels
 
 

@@ -29,9 +29,9 @@ Codes = NDArray[np.integer]
 
 # Labels of identifiers, which outlast a firm's name. Those of the first kind never change.
 _PERMANENT_ID = re.compile(r"l?permno|gvkey", re.IGNORECASE)
-_OTHER_ID = re.compile(
+_IDENTIFIER = re.compile(
     r"(.*[ _.-])?(id|code|key|permco|n?cusip|isin|sedol|figi|cik|fips|secid|lei)"
-    r"|(?-i:.*[a-z](ID|Id))",
+    rf"|(?-i:.*[a-z](ID|Id))|{_PERMANENT_ID.pattern}",
     re.IGNORECASE,
 )
 # "value", "Val", "OBS_VALUE".
@@ -61,7 +61,13 @@ def arrange_long(
         return None
     series_of_row = _combined_codes(table.body, keys)
     value = _choose_value_column(table, columns, keys, series_of_row, options)
-    _check_values_have_names(table.body, keys, value)
+    no_name = table.body[:, keys].count(EMPTY, 1) == len(keys)
+    nameless = no_name & (table.body.kind[:, value] == NUMBER)
+    if nameless.any():
+        raise ValueError(
+            f"Line {table.body.line[nameless, 0][0]} has a value but no series name. Add one. If "
+            f"the names are in merged cells, {UNMERGE}"
+        )
     if not (table.body.kind[:, value] >= NUMBER).any():
         raise ValueError(f"There are no values in {table.label(value)!r}. Add them.")
     advice = advice_on_blanks(table, [column for column in columns if column != value])
@@ -74,10 +80,16 @@ def arrange_long(
     of_series = [name for name in options.exclude or () if name not in of_columns]
     positions = list(range(len(first_rows)))
     kept, names = name_series(labels, positions, replace(options, exclude=of_series), notes)
+    notes += _notes_on_columns(table, columns, keys, value, options)
+    return Arranged(cells[:, kept], periods, names, Layout.LONG)
 
-    notes.append(
-        f"Took names from {listing(map(table.label, keys))} and values from {table.label(value)!r}."
-    )
+
+def _notes_on_columns(
+    table: Table, columns: list[int], keys: list[int], value: int, options: ReadOptions
+) -> list[str]:
+    """Say which columns were used, and which were not."""
+    values = table.label(value)
+    notes = [f"Took names from {listing(map(table.label, keys))} and values from {values!r}."]
     unused = [table.label(column) for column in columns if column not in [*keys, value]]
     if unused:
         text = f"Left out {quantity(len(unused), 'other column')}: {listing(unused)}."
@@ -85,9 +97,8 @@ def arrange_long(
         notes.append(Note(text, advice=advice))
     if not options.value_column:
         for label in filter(_VALUE_LABEL.fullmatch, unused):
-            text = f"{label!r} has no values that change, so {table.label(value)!r} was read."
-            notes.append(warning(text))
-    return Arranged(cells[:, kept], periods, names, Layout.LONG)
+            notes.append(warning(f"{label!r} has no numbers that change, so {values!r} was read."))
+    return notes
 
 
 def _choose_keys(
@@ -131,21 +142,16 @@ def _are_traits(table: Table, columns: list[int], keys: list[int], stamps: pd.In
         return False
     stamp_of_row, distinct = stamps.factorize()
     series_of_row = _combined_codes(table.body, keys)
-    if _often_clash(table.body[:, measures], _pairs(series_of_row, stamp_of_row)):
-        return True
+    # Rows may differ for one series and period more often than slips would explain.
+    places = pd.Series(_pairs(series_of_row, stamp_of_row))
+    repeats = places.duplicated()
+    if repeats.mean() > SLIP_SHARE:
+        pasted_twice = pd.DataFrame(table.body[:, measures].rough).assign(place=places).duplicated()
+        if (repeats & ~pasted_twice).mean() > SLIP_SHARE:
+            return True
     # Ages may differ within each moment by chance, but few of them are seen at any one moment.
     n_places = len(distinct) * (int(series_of_row.max()) + 1)
     return are_irregular(stamps) and len(stamps) < FILLED_SHARE * n_places
-
-
-def _often_clash(values: Cells, places: Codes) -> bool:
-    """Tell whether rows differ for one series and period more often than slips would explain."""
-    repeats = pd.Series(places).duplicated()
-    if repeats.mean() <= SLIP_SHARE:
-        return False
-    # Lines that were pasted in twice agree, and so do not clash.
-    pasted = pd.DataFrame(values.rough).assign(place=places).duplicated()
-    return bool((repeats & ~pasted).mean() > SLIP_SHARE)
 
 
 @dataclass(frozen=True)
@@ -169,7 +175,7 @@ def _possible_keys(table: Table, columns: list[int], options: ReadOptions) -> li
         label = table.label(column)
         if column in table.stamps or options.value_column in (label, table.own_label(column)):
             continue
-        if numeric[column] and not _is_identifier(label) and not all_whole(body[:, column]):
+        if numeric[column] and not _IDENTIFIER.fullmatch(label) and not all_whole(body[:, column]):
             continue
         codes, distinct = body[:, column].distinct()
         # A panel has two series or more, and each is seen in two periods or more.
@@ -189,43 +195,26 @@ def _guess_keys(table: Table, possible: list[_Key], period_of_row: Codes) -> lis
     if enough_alone:
         return [_most_lasting(enough_alone[0], enough_alone[1:]).column]
 
-    together = _enough_together(table, possible, period_of_row)
-    return together or _likeliest_keys(words, numbers)
+    # Failing all else, some rows repeat. Pivoting leaves those out, or names their lines.
+    likeliest = words or [key for key in numbers if _IDENTIFIER.fullmatch(key.label)][:1]
+    return _enough_together(table, possible, period_of_row) or [key.column for key in likeliest]
 
 
 def _enough_together(table: Table, possible: list[_Key], period_of_row: Codes) -> list[int]:
     """Return the fewest columns that do it together, as in ``date,country,indicator,value``."""
-    # Columns with blanks come last: in date,province,country,value most have no province.
-    words = [key for key in possible if not key.numeric]
-    columns = [key.column for key in sorted(words, key=lambda key: not key.complete)]
-    for n_keys in range(2, len(columns) + 1):
-        if _tells_apart(_combined_codes(table.body, columns[:n_keys]), period_of_row):
-            return sorted(columns[:n_keys])
-    numbers = [key for key in possible if key.numeric]
-    return _with_labelled_codes(table, columns, numbers, period_of_row)
-
-
-def _likeliest_keys(words: list[_Key], numbers: list[_Key]) -> list[int]:
-    """Choose keys although some rows repeat. Pivoting leaves those out, or names their lines."""
-    if words:
-        return [key.column for key in words]
-    identifiers = [key for key in numbers if _is_identifier(key.label)]
-    return [key.column for key in identifiers[:1]]
-
-
-def _with_labelled_codes(
-    table: Table, words: list[int], numbers: list[_Key], period_of_row: Codes
-) -> list[int]:
-    """Add columns of codes that the file labels, as Stata's do, until the rows are told apart."""
-    columns = list(words)
-    for key in numbers:
-        if key.label not in table.value_labels:
-            continue
+    # Columns with blanks come later, as most countries have no province, and last Stata's codes.
+    words = sorted((key for key in possible if not key.numeric), key=lambda key: not key.complete)
+    labelled = [key for key in possible if key.numeric and key.label in table.value_labels]
+    columns = []
+    for key in words + labelled:
         columns.append(key.column)
         codes = _combined_codes(table.body, columns)
+        if len(columns) < 2 or not _tells_apart(codes, period_of_row):
+            continue
+        if not key.numeric:
+            return sorted(columns)
         # Labelled answers soon tell respondents apart too, but unlike a series they do not recur.
-        recur = codes.max() < len(codes) / 2
-        if recur and _tells_apart(codes, period_of_row):
+        if codes.max() < len(codes) / 2:
             return columns
     return []
 
@@ -250,19 +239,14 @@ def _names_same_things(key: _Key, name: _Key) -> bool:
     if n_pairs == name.n_distinct:  # each name has one entry of the key
         return True
     # A ticker may pass from one firm to another, so an identifier need not follow it exactly.
-    return _is_identifier(key.label) and n_pairs <= MOST_NAMES_AN_ID * key.n_distinct
-
-
-def _is_identifier(label: str) -> bool:
-    """Tell whether a label is that of an identifier."""
-    return bool(_PERMANENT_ID.fullmatch(label) or _OTHER_ID.fullmatch(label))
+    return bool(_IDENTIFIER.fullmatch(key.label)) and n_pairs <= MOST_NAMES_AN_ID * key.n_distinct
 
 
 def _rank(label: str) -> int:
     """Rank a key by how long its entries last, with 0 for the most lasting."""
     if _PERMANENT_ID.fullmatch(label):
         return 0
-    if _OTHER_ID.fullmatch(label):
+    if _IDENTIFIER.fullmatch(label):
         return 1
     return 2
 
@@ -347,15 +331,3 @@ def _may_hold_values(table: Table, column: int, series_of_row: Codes) -> bool:
     # A number that is fixed for each series, such as a second code for it, restates the key.
     first_values = values[firsts(series_of_row)]
     return not np.array_equal(first_values[series_of_row], values, equal_nan=True)
-
-
-def _check_values_have_names(body: Cells, keys: list[int], value: int) -> None:
-    """Refuse a row such as ``1998-01,,0.3``."""
-    no_name = body[:, keys].count(EMPTY, 1) == len(keys)
-    nameless = no_name & (body.kind[:, value] == NUMBER)
-    if nameless.any():
-        line = body.line[nameless, 0][0]
-        raise ValueError(
-            f"Line {line} has a value but no series name. Add one. If the names are in merged "
-            f"cells, {UNMERGE}"
-        )

@@ -104,17 +104,12 @@ def _words_before_numbers(rows: list[Labels]) -> list[Labels]:
     words = [row for row in rows if not is_numbers(row)]
     n_series = len(rows[0])
     n_names = _count_names(words)
-    if n_names == n_series and _label_every_series(words):
+    if n_names == n_series and all(map(any, zip(*words, strict=True))):  # and none is blank
         return words
     # Where a few names come twice, a code such as 10107 tells them apart better than 34.602 does.
     if 2 * n_names > n_series:
         return [row for row in rows if not is_numbers(row) or "".join(row).isdecimal()]
     return rows
-
-
-def _label_every_series(rows: list[Labels]) -> bool:
-    """Tell whether each series has a label in one of these rows at least."""
-    return all(any(parts) for parts in zip(*rows, strict=True))
 
 
 def _advice_on_groups(rows: list[Labels], options: ReadOptions) -> str:

@@ -60,7 +60,11 @@ def periods_of(table: Table, columns: list[int], options: ReadOptions, notes: li
     if dates is None:
         return _undated_periods(table, columns, options)
     dates = _add_time_of_day(dates, table, columns, parts)
-    _check_dates_exist(dates, table)
+    if dates.values.hasnans:  # parts that make no date together, such as 1998, 2 and 30
+        line = table.body.line[dates.values.isna(), 0][0]
+        raise ValueError(
+            f"The year, month, day and hour on line {line} are not a date. Correct them."
+        )
 
     labels = dates.values.rename("date").as_unit("us")
     groups = _frequency_groups(dates, table, parts)
@@ -80,8 +84,11 @@ def without_partial_dates(
     table, labels, used = periods
     if labels is None or options.asks_for_long or labels.is_unique:
         return periods
-    finer = _unread_parts(table, [column for column in columns if column not in used])
-    if not finer:
+    others = [column for column in columns if column not in used]
+    finer = [j for j in others if names_date_part(table.label(j)) and all_whole(table.body[:, j])]
+    numeric = table.body.numeric_columns()
+    n_series = numeric[others].sum() - numeric[finer].sum()
+    if not finer or n_series < 2:  # year,week,cases has a series for each week
         return periods
     codes = [table.body[:, column].distinct()[0] for column in finer]
     if not pd.MultiIndex.from_arrays([labels, *codes]).is_unique:
@@ -93,15 +100,6 @@ def without_partial_dates(
         "series. Kept the rows in file order, without dates."
     )
     return Periods(table, None, parts)
-
-
-def _unread_parts(table: Table, columns: list[int]) -> list[int]:
-    """Return the columns that look like parts of the date, if two series or more remain."""
-    parts = [j for j in columns if names_date_part(table.label(j)) and all_whole(table.body[:, j])]
-    numeric = table.body.numeric_columns()
-    if numeric[columns].sum() - numeric[parts].sum() < 2:  # year,week,cases: a series for each week
-        return []
-    return parts
 
 
 def _calendar_days(
@@ -265,15 +263,6 @@ def _clock_column(
                 return column
             return None
     return None
-
-
-def _check_dates_exist(dates: _Dates, table: Table) -> None:
-    """Refuse parts that make no date together, such as 1998, 2 and 30."""
-    if dates.values.hasnans:
-        line = table.body.line[dates.values.isna(), 0][0]
-        raise ValueError(
-            f"The year, month, day and hour on line {line} are not a date. Correct them."
-        )
 
 
 def _frequency_groups(dates: _Dates, table: Table, parts: dict[str, int]) -> pd.Categorical:

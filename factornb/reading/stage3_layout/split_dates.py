@@ -15,7 +15,6 @@ import pandas as pd
 
 from ...checks import Array, listing
 from ..common.calendars import frequency_of
-from ..common.cells import NUMBER
 from ..dates import assemble, with_century
 from ..stage2_table import Table
 from .columns import all_whole
@@ -64,7 +63,10 @@ def find_split_dates(
 def _possible_places(table: Table, columns: list[int]) -> Iterator[dict[str, int]]:
     """Yield each way of giving the parts of a date to neighbouring columns of whole numbers."""
     leading = columns[:LEADING_COLUMNS]
-    whole = {column for column in leading if _holds_whole_numbers(table, column)}
+    # A blank or a word is NaN, and so is not from zero up.
+    whole = {
+        j for j in leading if all_whole(table.body[:, j]) and table.body.rough[:, j].min() >= 0
+    }
     for order in _ORDERS:
         for start in range(len(leading) - len(order) + 1):
             neighbours = leading[start : start + len(order)]
@@ -72,14 +74,6 @@ def _possible_places(table: Table, columns: list[int]) -> Iterator[dict[str, int
             # A column that is known to hold the years cannot be passed over.
             if whole.issuperset(neighbours) and table.dated in (None, places["y"]):
                 yield places
-
-
-def _holds_whole_numbers(table: Table, column: int) -> bool:
-    """Tell whether every row of a column has a whole number from zero up."""
-    if table.body.count(NUMBER, 0)[column] < len(table.body):
-        return False
-    cells = table.body[:, column]
-    return bool(cells.rough.min() >= 0) and all_whole(cells)
 
 
 def _is_surely_year(label: str, parts: dict[str, Array]) -> bool:

@@ -62,7 +62,11 @@ def arrange_wide(
             periods = None
         else:
             advice = _advice_on_repeats(table, columns, series, periods, options)
-            cells, periods = _without_repeats(cells, periods, advice, notes)
+            period_of_row, _ = periods.factorize()
+            first_rows = firsts(period_of_row)
+            check_repeats(cells, first_rows[period_of_row], periods, notes, advice)
+            cells = cells[first_rows]
+            periods = periods[first_rows]
 
     codes = None
     if codes_row is not None:
@@ -121,16 +125,6 @@ def _note_on_observations(stamps: pd.Index, options: ReadOptions) -> Note:
     if periods_repeat(len(stamps), stamps.nunique()) and not options.columns:
         advice = " If some columns name series instead, say which, with series_column."
     return Note(text, advice=advice)
-
-
-def _without_repeats(
-    cells: Cells, periods: pd.Index, advice: str, notes: list[str]
-) -> tuple[Cells, pd.Index]:
-    """Keep the first row of each period, and refuse a later one that disagrees with it."""
-    period_of_row, _ = periods.factorize()
-    first_rows = firsts(period_of_row)
-    check_repeats(cells, first_rows[period_of_row], periods, notes, advice)
-    return cells[first_rows], periods[first_rows]
 
 
 def _codes_row(table: Table) -> int | None:

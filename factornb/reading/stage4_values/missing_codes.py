@@ -71,17 +71,12 @@ def _stands_out(values: Array, found: Mask, code: float) -> bool:
         return False
     ordinary = values[:, found.any(axis=0)]
     ordinary = ordinary[~np.isin(ordinary, GAP_CODES)]
-    if found.sum() <= PILE_UP * _most_repeats_near(code, ordinary):
+    near = ordinary[np.abs(ordinary - code) < NEARBY * abs(code)]
+    _, repeats = np.unique(near, return_counts=True)
+    if found.sum() <= PILE_UP * repeats.max(initial=0):
         return False
 
     # A round number that is met once or twice, on a side that the series reach, may be real.
     right_sign = code > 0 or (ordinary < 0).any()
     may_be_chance = right_sign and code % 1 == 0 and found.sum() <= FEW_TIMES
     return not (may_be_chance and in_the_tails(values, found))
-
-
-def _most_repeats_near(code: float, ordinary: Array) -> int:
-    """Count how often the commonest value near a code occurs, or return 0 if there is none."""
-    near = ordinary[np.abs(ordinary - code) < NEARBY * abs(code)]
-    _, repeats = np.unique(near, return_counts=True)
-    return int(repeats.max(initial=0))

@@ -28,9 +28,17 @@ def to_values(
     # Numbers that were stored as numbers, as in Parquet, have no marks or signs to look into.
     written = cells.word.any() or cells.places.any()
     if written:
-        mark = mark or _decimal_mark(cells, delimiter)
+        mark = mark or _proven_mark(cells[:_FIRST_ROWS]) or _proven_mark(cells)
+        if mark is None:
+            _check_points_are_decimal(cells, delimiter)
+            mark = "."
         values = _exact_values(cells, names, mark)
-    _check_finite(values, cells, names, options)
+    infinite = np.isinf(values)
+    if infinite.any():
+        advice = options.advise("Or read it as a missing value with {}.", na_values=["inf"])
+        raise ValueError(
+            f"{_point_to(cells, names, infinite)}, which is infinite. Correct it.{advice}"
+        )
     if mark == ",":
         notes.append("Read the comma as the decimal mark.")
     if written:
@@ -85,16 +93,6 @@ def _exact_values(cells: Cells, names: list[str], mark: str) -> Array:
     return values
 
 
-def _check_finite(values: Array, cells: Cells, names: list[str], options: ReadOptions) -> None:
-    """Refuse an infinite value."""
-    infinite = np.isinf(values)
-    if infinite.any():
-        advice = options.advise("Or read it as a missing value with {}.", na_values=["inf"])
-        raise ValueError(
-            f"{_point_to(cells, names, infinite)}, which is infinite. Correct it.{advice}"
-        )
-
-
 def _note_percentages(values: Array, cells: Cells, names: list[str], notes: list[str]) -> None:
     """Say that percentages became fractions. Refuse a series with both 5% and a bare 5."""
     percent = cells.where(lambda text: "%" in text)
@@ -115,15 +113,6 @@ def _written_with(cells: Cells, mark: str) -> Mask:
     plain = (cells.places > 0) & (cells.comma == wants_comma)
     others = cells.where(lambda text: mark in text) & (cells.kind == NUMBER)
     return plain | others
-
-
-def _decimal_mark(cells: Cells, delimiter: str) -> str:
-    """Return the mark that a cell proves. Failing that it is the point, unless that is unsafe."""
-    proven = _proven_mark(cells[:_FIRST_ROWS]) or _proven_mark(cells)
-    if proven:
-        return proven
-    _check_points_are_decimal(cells, delimiter)
-    return "."
 
 
 def _proven_mark(cells: Cells) -> str | None:

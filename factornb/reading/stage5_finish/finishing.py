@@ -21,30 +21,19 @@ def finish(
     panel: pd.DataFrame, arranged: Arranged, options: ReadOptions, notes: list[str]
 ) -> pd.DataFrame:
     """Sort the panel, apply FRED's codes, deal with mixed frequencies, and note any doubts."""
-    panel = _oldest_first(panel, arranged.layout, notes)
-    panel = _transformed(panel, arranged.codes, options, notes)
+    if can_be_sorted(panel.index) and not panel.index.is_monotonic_increasing:
+        panel = panel.sort_index()
+        if arranged.layout is not Layout.LONG:  # nobody expects a long file's order to be kept
+            notes.append("Sorted the periods, oldest first.")
+    if arranged.codes and not options.raw:
+        panel = apply_codes(panel, arranged.codes)
+        notes.append(CODES_APPLIED)
     panel = _settle_gaps(panel, options, notes)
-    notes += _doubts(panel)
+
+    notes += matrix_warnings(panel.to_numpy()) + spelling_warnings(panel)
+    if are_irregular(panel.index):
+        notes.append("The dates are irregular, so each row counts as one observation.")
     return panel
-
-
-def _oldest_first(panel: pd.DataFrame, layout: Layout, notes: list[str]) -> pd.DataFrame:
-    """Sort the periods, if they have an order and are not in it."""
-    if not can_be_sorted(panel.index) or panel.index.is_monotonic_increasing:
-        return panel
-    if layout is not Layout.LONG:  # nobody expects a long file's order of lines to be kept
-        notes.append("Sorted the periods, oldest first.")
-    return panel.sort_index()
-
-
-def _transformed(
-    panel: pd.DataFrame, codes: dict[str, int] | None, options: ReadOptions, notes: list[str]
-) -> pd.DataFrame:
-    """Apply FRED's transform codes, if the file has them."""
-    if not codes or options.raw:
-        return panel
-    notes.append(CODES_APPLIED)
-    return apply_codes(panel, codes)
 
 
 def _settle_gaps(panel: pd.DataFrame, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
@@ -63,14 +52,6 @@ def _settle_gaps(panel: pd.DataFrame, options: ReadOptions, notes: list[str]) ->
         if slow.any():
             notes.append(f"There are {described}.")
     return panel
-
-
-def _doubts(panel: pd.DataFrame) -> list[str]:
-    """Say where the rows may not be periods, or the columns not one series each."""
-    notes = matrix_warnings(panel.to_numpy()) + spelling_warnings(panel)
-    if are_irregular(panel.index):
-        notes.append("The dates are irregular, so each row counts as one observation.")
-    return notes
 
 
 def _without_empties(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

@@ -75,7 +75,7 @@ def spelling_warnings(panel: pd.DataFrame) -> list[str]:
 
     named = []
     for group in spelt_alike.values():
-        if len(group) > 1 and _take_turns(panel.iloc[:, group]):
+        if len(group) > 1 and panel.iloc[:, group].count(axis=1).max() == 1:
             named.append(listing(panel.columns[group]))
     if not named:
         return []
@@ -89,8 +89,3 @@ def spelling_warnings(panel: pd.DataFrame) -> list[str]:
 def _bare_letters(name: str) -> str:
     """Drop the case, accents, spaces and punctuation of a name: "Côte d'Or" is "cotedor"."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
-
-
-def _take_turns(series: pd.DataFrame) -> bool:
-    """Tell whether no period has a value of more than one of these series."""
-    return bool(series.count(axis=1).max() == 1)

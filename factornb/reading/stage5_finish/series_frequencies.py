@@ -52,7 +52,10 @@ def one_row_a_period(
     if dates is None or dates.hasnans:
         return panel
     seen = ~np.isnan(panel.to_numpy())
-    frequency = _frequency_behind_gaps(seen, dates)
+    fullest = seen[:, seen.sum(axis=0).argmax()]
+    if fullest.all():  # then each row is a period
+        return panel
+    frequency = spacing(dates[fullest], FEWEST_OWN_DATES)
     if frequency is None or FREQUENCIES[frequency].period is None:
         return panel
 
@@ -67,29 +70,11 @@ def one_row_a_period(
         return panel
 
     joined = panel.groupby(starts, sort=False).first()
-    example = _two_stamps_of_a_period(dates[filled], starts[filled], frequency)
+    repeated = starts[filled][starts[filled].duplicated()][0]
+    form = "%Y-%m-%d %H:%M" if frequency == "daily" else "%Y-%m-%d"
+    example = ", ".join(dates[filled & (starts == repeated)][:2].strftime(form))
     notes.append(
         f"The series are {frequency}, but stamp one period in different ways ({example}). "
         f"Joined {len(panel)} rows into {len(joined)} periods."
     )
     return joined
-
-
-def _frequency_behind_gaps(seen: Mask, dates: pd.DatetimeIndex) -> str | None:
-    """Name the fullest series' frequency. If it fills every row, each row is a period: None."""
-    fullest = seen[:, seen.sum(axis=0).argmax()]
-    if fullest.all():
-        return None
-    return spacing(dates[fullest], FEWEST_OWN_DATES)
-
-
-def _two_stamps_of_a_period(
-    dates: pd.DatetimeIndex, starts: pd.DatetimeIndex, frequency: str
-) -> str:
-    """Quote the first two dates whose periods have the same start."""
-    repeated = starts[starts.duplicated()][0]
-    first, second = dates[starts == repeated][:2]
-    form = "%Y-%m-%d"
-    if frequency == "daily":  # the stamps differ only in their time
-        form += " %H:%M"
-    return f"{first:{form}}, {second:{form}}"
