@@ -140,6 +140,14 @@ def test_what_the_user_declares_wins(read, kind):
         assert panel.index[0] == pd.Timestamp("1899-12-30") + pd.Timedelta(days=DAYS[0])
 
 
+def test_a_series_code_that_is_also_a_year_costs_no_dates(read):
+    names = [1951, 1952, *"abcdef"]
+    coded = PLAIN.set_axis(names, axis=1).set_axis(pd.Index(YEARS, name="year"))
+    panel = read(coded.to_csv(), columns=[1951, 1952])
+    np.testing.assert_array_equal(panel, VALUES[:, :2])
+    assert list(panel.index.year) == list(YEARS)
+
+
 # A doubt is a warning
 
 

@@ -70,6 +70,7 @@ def _date_masks(body: Cells, names: NDArray[np.object_], options: ReadOptions) -
 
 def _is_ruled_out(dates: Cells, labels: set[str], options: ReadOptions) -> bool:
     """Tell whether the user has declared that what look like dates are not the periods."""
+    labels = labels - set(dates[:ROWS_WITH_NAMES].text)  # a series' code may be that of a year
     if labels & options.series:
         return bool((dates.kind == NUMBER).all())
     # An excluded column is no series, but may still put the rows in order, if each has its date.
