@@ -24,7 +24,6 @@ from ..analysis.recommendation import recommend
 from ..checks import Array
 from ..method.estimators import Procedure
 from ..method.kendall import kendall_eigenvalues
-from ..reading.panel import read_panel
 from ..simulation.design import Design
 from ..simulation.replication import one_blas_thread, replicate
 
@@ -134,6 +133,8 @@ def reading(rows: Iterable[int] = (5000, 50_000), series: int = 500) -> pd.DataF
     The wide files are ``rows`` x ``series``. The long file has two fifths of those series, so a
     million lines at the first size, and pandas' figures include the pivot.
     """
+    from ..reading.panel import read_panel  # chapter 11 imports this module, and needs no reader
+
     table = []
     with tempfile.TemporaryDirectory() as folder:
         for T, case in product(rows, ("CSV", "Parquet", "long CSV")):

@@ -459,7 +459,7 @@ def test_the_benchmark_reads_what_pandas_reads(tmp_path):
     file = tmp_path / "panel"
     for case, width in (("CSV", 10), ("Parquet", 10), ("long CSV", 4)):
         benchmark._write_case(file, case, 40, 10)
-        ours, theirs = benchmark.read_panel(file), benchmark._read_with_pandas(case, file)
+        ours, theirs = fn.read_panel(file), benchmark._read_with_pandas(case, file)
         assert ours.shape == (40, width)
         assert (list(ours), list(ours.index)) == (list(theirs), list(theirs.index))
         np.testing.assert_allclose(ours, theirs, rtol=1e-14)

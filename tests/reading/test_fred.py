@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
@@ -76,3 +79,20 @@ def test_published_vintages(shared, name, shape):
     panel = fn.read_fred(shared / "fred" / name)
     assert panel.shape == shape
     assert panel.equals(fn.read_panel(shared / "fred" / name))
+
+
+def reader_modules_after(script):
+    """Return the reader's modules that a new Python has loaded after the script."""
+    command = [sys.executable, "-c", f"import sys; {script}; print(*sys.modules)"]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    return {name.removeprefix("factornb.reading.") for name in loaded if ".reading." in name}
+
+
+def test_the_bundled_panel_loads_only_what_its_transformation_needs():
+    loaded = reader_modules_after("import factornb as fn; fn.read_fred()")
+    assert loaded == {"fred", "common", "common.transform_codes", "common.calendars"}
+
+
+def test_the_chapter_on_fred_md_does_not_load_the_file_reader():
+    loaded = reader_modules_after("from factornb import plots, studies")
+    assert "fred" in loaded and not loaded & {"pipeline", "dates", "options"}
