@@ -49,7 +49,7 @@ def can_be_sorted(periods: pd.Index) -> bool:
 
 
 def pivot(
-    cells: Cells, periods: pd.Index, series: NDArray[np.integer], notes: list[str], advice: str = ""
+    cells: Cells, periods: pd.Index, series: NDArray[np.integer], notes: list[str], cause: str = ""
 ) -> tuple[Cells, pd.Index]:
     """Lay out a run of cells as periods by series, and return them with the distinct periods.
 
@@ -63,16 +63,17 @@ def pivot(
     source = np.full((len(distinct), n_series), -1, dtype=np.int32)
     source[row[::-1], series[::-1]] = np.arange(len(row), dtype=np.int32)[::-1]
     if np.count_nonzero(source >= 0) < len(row):
-        check_repeats(cells[:, None], source[row, series], periods, notes, advice)
+        check_repeats(cells[:, None], source[row, series], periods, notes, cause)
     return cells.spread(source), distinct.rename(periods.name)
 
 
 def check_repeats(
-    cells: Cells, first: Integers, periods: pd.Index, notes: list[str], advice: str
+    cells: Cells, first: Integers, periods: pd.Index, notes: list[str], cause: str, advice: str = ""
 ) -> None:
     """Note the rows that repeat an earlier one, and refuse a period that is given two values.
 
-    ``first`` holds, for each row, the earliest row that it repeats, or else its own number.
+    ``first`` holds, for each row, the earliest row that it repeats, or else its own number. A
+    refusal starts with the likely ``cause``, if there is one, and ends with the ``advice``.
     """
     repeats = np.flatnonzero(first != np.arange(len(first)))
     earlier = cells[first[repeats]]
@@ -81,7 +82,7 @@ def check_repeats(
     if clash.any():
         period = str(periods[repeats[clash][0]]).removesuffix(" 00:00:00")
         raise ValueError(
-            f"Line {later.line[clash, 0][0]} repeats the period {period} of line "
+            f"{cause}Line {later.line[clash, 0][0]} repeats the period {period} of line "
             f"{earlier.line[clash, 0][0]} with other values. Correct the one that is wrong."
             f"{advice}"
         )
@@ -95,9 +96,9 @@ def advice_on_blanks(table: Table, columns: list[int]) -> str:
     for column in columns:
         label = table.label(column)
         if filled[column] == 0:
-            return f" Or, if the layout is long, there are no values in {label!r}: add them."
+            return f"There are no values in {label!r}. If the layout is long, add them. "
         if 2 * filled[column] <= len(body) and body.kind[0, column] >= NUMBER:
-            return f" Or, if the blanks in {label!r} are merged cells, {UNMERGE}"
+            return f"Column {label!r} is mostly blank. If it has merged cells, {UNMERGE} "
     return ""
 
 

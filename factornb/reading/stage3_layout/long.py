@@ -70,8 +70,8 @@ def arrange_long(
         )
     if not (table.body.kind[:, value] >= NUMBER).any():
         raise ValueError(f"There are no values in {table.label(value)!r}. Add them.")
-    advice = advice_on_blanks(table, [column for column in columns if column != value])
-    cells, periods = pivot(table.body[:, value], periods, series_of_row, notes, advice)
+    cause = advice_on_blanks(table, [column for column in columns if column != value])
+    cells, periods = pivot(table.body[:, value], periods, series_of_row, notes, cause)
 
     # The keys label a series as the rows of a header would.
     first_rows = firsts(series_of_row)
@@ -125,8 +125,8 @@ def _choose_keys(
     keys = _guess_keys(table, _possible_keys(table, columns, options), period_of_row)
     if asked_for_long and not keys:
         raise ValueError(
-            "No column names the series. Say which does with series_column= (--series-column)."
-            + advice_on_blanks(table, columns)
+            advice_on_blanks(table, columns)
+            + "No column names the series. Say which does with series_column= (--series-column)."
         )
     if keys and not asked_for_long and _are_traits(table, columns, keys, periods):
         return []

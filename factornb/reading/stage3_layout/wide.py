@@ -61,10 +61,13 @@ def arrange_wide(
             notes.append(_note_on_observations(periods, options))
             periods = None
         else:
+            period_of_row, distinct = periods.factorize()
+            cause = ""
+            if periods_repeat(len(periods), len(distinct)):
+                cause = advice_on_blanks(table, columns)
             advice = _advice_on_repeats(table, columns, series, periods, options)
-            period_of_row, _ = periods.factorize()
             first_rows = firsts(period_of_row)
-            check_repeats(cells, first_rows[period_of_row], periods, notes, advice)
+            check_repeats(cells, first_rows[period_of_row], periods, notes, cause, advice)
             cells = cells[first_rows]
             periods = periods[first_rows]
 
@@ -149,15 +152,12 @@ def _advice_on_repeats(
     table: Table, columns: list[int], series: list[int], periods: pd.Index, options: ReadOptions
 ) -> str:
     """Suggest what rows may be that share a period: several series, or several observations."""
-    advice = ""
-    if periods_repeat(len(periods), periods.nunique()):
-        advice = advice_on_blanks(table, columns)
     all_text = table.body.count(TEXT, 0) == len(table.body)
     labels = [table.own_label(column) for column in columns if all_text[column]]
     if len(series) == 1 and labels:
-        return advice + options.advise("Or tell them apart with {}.", series_column=labels)
+        return options.advise("Or tell them apart with {}.", series_column=labels)
     if len(series) == 1 and periods_repeat(len(periods), periods.nunique()):
-        return advice or " Or, if the layout is long, add its missing column of names or of values."
+        return " Or, if the layout is long, add its missing column of names or of values."
     if len(series) > 1 and periods.duplicated().sum() > 1 and not table.turned:
-        return advice + options.advise_no_dates()
-    return advice
+        return options.advise_no_dates()
+    return ""
