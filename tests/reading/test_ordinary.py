@@ -41,6 +41,7 @@ REPEATED = [
     crossed(id=COUNT, day=range(1, 7)),
     crossed(Team=PLACES, Round=range(1, 5)),
     crossed(Site=PLACES, Season=["Spring", "Summer", "Autumn", "Winter"]),
+    crossed(id=COUNT, periodo=["2012T1", "2012T2"]),
     crossed(subject=COUNT, trial=range(1, 9)),
     crossed(treatment=PLACES, replicate=range(1, 7)),
 ]
@@ -48,7 +49,6 @@ REPEATED = [
 LIKE_LONG = [
     crossed(id=COUNT, year=[2019, 2020, 2021]),
     crossed(id=COUNT, date=MONTHS[:4]),
-    crossed(id=COUNT, periodo=["2012T1", "2012T2"]),
     crossed(ID=COUNT, Time=["pre", "post"]),
     crossed(plot=PLACES, month=range(1, 13)),
     crossed(anio=range(1990, 2020), trimestre=["I", "II", "III", "IV"]),

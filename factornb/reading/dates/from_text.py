@@ -46,12 +46,8 @@ def read_text_dates(cells: Cells, dayfirst: bool | None) -> tuple[pd.DatetimeInd
     dates = _calendar_days(parts, cells, dayfirst)
     if "time" in parts:
         dates = _with_times(dates, parts)
-    return dates, [_implied_frequency(one_date) for one_date in found]
-
-
-def _implied_frequency(one_date: dict[str, str]) -> str:
-    """Name the frequency that the finest part of a date implies: 2024Q1 is quarterly."""
-    return next(name for part, name in _IMPLIED_FREQUENCY.items() if part in one_date)
+    finest = [next(part for part in _IMPLIED_FREQUENCY if part in date) for date in found]
+    return dates, [_IMPLIED_FREQUENCY[part] for part in finest]
 
 
 def _calendar_days(parts: pd.DataFrame, cells: Cells, dayfirst: bool | None) -> pd.DatetimeIndex:

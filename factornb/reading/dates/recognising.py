@@ -40,18 +40,13 @@ def possible_date_columns(body: Cells) -> list[int]:
 
     This quick look spares most columns of a wide table the full test.
     """
-    sample = _spread_sample(body, ROWS_FOR_SIZES)
+    sample = body[:: 1 + len(body) // ROWS_FOR_SIZES]
     large = (sample.rough >= FIRST_YEAR).sum(axis=0)
     often_large = large > SHARE_OF_LARGE_NUMBERS * sample.count(NUMBER, 0)
-    strays = _stray_fractions(_spread_sample(sample, ROWS_FOR_FRACTIONS)).sum(axis=0)
+    strays = _stray_fractions(sample[:: 1 + len(sample) // ROWS_FOR_FRACTIONS]).sum(axis=0)
     in_numbers = often_large & (strays <= MOST_STRAY_FRACTIONS)
     in_text = body.count(TEXT, 0) >= FEWEST_DATES
     return np.flatnonzero(in_text | in_numbers).tolist()
-
-
-def _spread_sample(cells: Cells, most: int) -> Cells:
-    """Return at most so many rows, evenly spread."""
-    return cells[:: 1 + len(cells) // most]
 
 
 def _stray_fractions(cells: Cells) -> Mask:

@@ -75,7 +75,7 @@ def _choose_names(labels: Labels, options: ReadOptions, notes: list[str]) -> lis
         return [""] * n_series
 
     naming = _words_before_numbers(list(labels))
-    complete = [row for row in naming if is_complete(row)]
+    complete = [row for row in naming if len(set(row) - {""}) == n_series]
     if complete:
         # A row that merely numbers the columns is the last resort.
         return [str(label) for label in min(complete, key=_only_numbers_columns)]
@@ -85,11 +85,6 @@ def _choose_names(labels: Labels, options: ReadOptions, notes: list[str]) -> lis
         advice = _advice_on_groups(rows, options)
         notes.append(Note(f"Joined {len(rows)} labels into each name.", advice=advice))
     return [" ".join(filter(None, parts)) for parts in zip(*rows, strict=True)]
-
-
-def is_complete(row: Labels) -> bool:
-    """Tell whether a header row gives each series a label that no other has."""
-    return len(set(row) - {""}) == len(row)
 
 
 def is_numbers(row: Labels) -> bool:

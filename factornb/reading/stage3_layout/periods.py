@@ -8,16 +8,19 @@ import numpy as np
 import pandas as pd
 
 from ...checks import Array, listing
+from ...noting import warning
 from ..common.calendars import CALENDAR, names_date_part
 from ..common.cells import NUMBER, TEXT
 from ..dates import CLOCK, assemble, month_or_number, time_of_day, to_dates, with_century
 from ..dates.parts import first_month_of_quarter
 from ..options import ReadOptions
 from ..stage2_table import Table
+from .arranged import periods_repeat
 from .columns import all_whole
 from .row_frequencies import one_frequency
 from .split_dates import CENTURY, find_split_dates
 from .stacked import find_stacking
+from .timestamps import FEWEST_MEASURES
 
 # What a column beside the dates can add to them, and its likely labels, the likeliest first.
 _LABELS_OF_PART = {
@@ -32,6 +35,7 @@ _LABELS_OF_PART = {
 }
 # A month, a quarter or a whole year: M01, Q4, A01.
 _PERIOD_CODE = re.compile(r"[MQA]\d\d?")
+_TRIMESTER = re.compile(r"x?\d{4}.?t\d|t\d\D+\d{4}|\dt.?\d{4}", re.IGNORECASE)
 # Periods from 0 to 99 with a longer break than this are years of two centuries, and no count.
 LONG_BREAK = 30
 
@@ -88,6 +92,8 @@ def without_partial_dates(
     finer = [j for j in others if names_date_part(table.label(j)) and all_whole(table.body[:, j])]
     numeric = table.body.numeric_columns()
     n_series = numeric[others].sum() - numeric[finer].sum()
+    if n_series >= FEWEST_MEASURES and _taken_as_waves(table, labels, options, notes):
+        return Periods(table, None, used)
     if not finer or n_series < 2:  # year,week,cases has a series for each week
         return periods
     codes = [table.body[:, column].distinct()[0] for column in finer]
@@ -100,6 +106,19 @@ def without_partial_dates(
         "series. Kept the rows in file order, without dates."
     )
     return Periods(table, None, parts)
+
+
+def _taken_as_waves(table: Table, dates: pd.Index, options: ReadOptions, notes: list[str]) -> bool:
+    """Take repeated labels such as 2012T1 for the waves of a survey, and warn of that."""
+    if options.date_column or not periods_repeat(len(dates), dates.nunique()):
+        return False
+    if table.dated is None or not _TRIMESTER.fullmatch(table.body[0, table.dated].text):
+        return False
+    if not options.layout and not options.columns:
+        text = "the quarters repeat, so each row was taken as one observation, without dates."
+        advice = options.advise("To read a series for each unit, use {}.", layout="long")
+        notes.append(warning(text, advice=advice))
+    return True
 
 
 def _calendar_days(

@@ -108,7 +108,12 @@ def _off_the_scale(Y: Array) -> set[float]:
     answers = np.sort(pd.unique(Y[~np.isnan(Y)]))
     if len(answers) > LONGEST_SCALE:
         return set()
-    return _codes_past_a_break(answers) | _stray_negatives(Y, answers)
+    codes = _codes_past_a_break(answers)
+    # So do a few negative answers beside a scale that starts at 1: -1, of -1, 1, 2, 3, 4, 5.
+    starts_above_zero = 0 not in answers and (answers > 0).sum() >= FEWEST_POSITIVE
+    if starts_above_zero and (Y < 0).sum() < RARE_NEGATIVES * (Y > 0).sum():
+        codes.update(answers[answers < 0])
+    return codes
 
 
 def _codes_past_a_break(answers: Array) -> set[float]:
@@ -121,11 +126,3 @@ def _codes_past_a_break(answers: Array) -> set[float]:
         if np.isin(run, ALL_CODES).all():
             codes.update(run)
     return codes
-
-
-def _stray_negatives(Y: Array, answers: Array) -> set[float]:
-    """Return the negative answers beside a scale that starts at 1: -1, of -1, 1, 2, 3, 4, 5."""
-    starts_above_zero = 0 not in answers and (answers > 0).sum() >= FEWEST_POSITIVE
-    if starts_above_zero and (Y < 0).sum() < RARE_NEGATIVES * (Y > 0).sum():
-        return set(answers[answers < 0])
-    return set()
