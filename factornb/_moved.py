@@ -136,7 +136,9 @@ RENAMED = {
     "filled": "imputed",
     "held_out_shares": "cross_validated_r2",
     "in_edges": "over_noise_edge",
+    "several": "check_list",
     "unit": "scales",
+    "whole": "check_integer",
 }
 
 

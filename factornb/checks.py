@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ._moved import add_old_names
+
 Array = NDArray[np.float64]
 _NUMERIC_KINDS = "iufb"  # NumPy's letters for signed, unsigned, float and bool
 Mask = NDArray[np.bool_]
@@ -25,7 +27,7 @@ def listing(names: Iterable[Any], most: int = 5) -> str:
     return text
 
 
-def whole(value: Any, name: str, least: int = 0) -> int:
+def check_integer(value: Any, name: str, least: int = 0) -> int:
     """Return ``value`` as an int, if it is a whole number of at least ``least``."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
@@ -73,7 +75,7 @@ def choice(value: Any, name: str, options: Iterable[str]) -> str:
     raise ValueError(f"Unknown {name} {value!r}.{hint} Choose from: {', '.join(known.values())}.")
 
 
-def several(value: Any, name: str) -> list[Any]:
+def check_list(value: Any, name: str) -> list[Any]:
     """Return one item or a collection of items as a list, which may not be empty."""
     if isinstance(value, str) or not isinstance(value, Iterable):
         return [value]
@@ -246,3 +248,6 @@ def _remedy_for_shape(Y: Any, dimensions: int) -> str:
 def _is_number(value: Any) -> bool:
     """Tell whether a cell holds a real number, or a mark for a missing one."""
     return isinstance(value, numbers.Real | decimal.Decimal) or value is None or value is pd.NA
+
+
+add_old_names(globals())

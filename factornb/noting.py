@@ -17,7 +17,7 @@ class Topic(Enum):
 
     OTHER = "other"
     DAY_COUNTS = "the origin from which dates were counted"
-    GAP_CODES = "values that look like codes for a gap"
+    MISSING_CODES = "values that look like codes for a missing value"
     EXTRAPOLATION = "imputed values far outside their series' range"
     TRENDS = "series that look like trending levels"
     # The parts of a recommendation.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, real, several, whole
+from ..checks import Array, check_integer, check_list, real
 from ..method.kendall import unit_rows
 from ..method.scaling import DEMEANS, SCALES
 from ..noting import is_warning
@@ -66,7 +66,7 @@ def sensitivity(Y: Any, *, kmaxes: Any = (4, 8, 12, 20), **options: Any) -> pd.D
         is put in ``attrs["notes"]``.
     """
     baseline = estimate(Y, **options)
-    kmaxes = [whole(k, "Each of kmaxes", 1) for k in several(kmaxes, "kmaxes")]
+    kmaxes = [check_integer(k, "Each of kmaxes", 1) for k in check_list(kmaxes, "kmaxes")]
     alternatives = {"scale": SCALES, "demean": DEMEANS, "kmax": kmaxes}
     rows = {"as chosen": baseline.counts}
     notes = []
@@ -130,10 +130,10 @@ def stability(
     keep = round(real(share, "share", 0, 1, strict=True) * len(blocks))
     keep = min(max(keep, 1), len(blocks) - 1)  # a resample keeps something, and drops something
 
-    rng = np.random.default_rng(whole(seed, "seed"))
+    rng = np.random.default_rng(check_integer(seed, "seed"))
     already_scaled = {**options, "scale": "none"}
     results = []
-    for _ in range(whole(resamples, "resamples", 1)):
+    for _ in range(check_integer(resamples, "resamples", 1)):
         chosen = np.sort(rng.choice(len(blocks), keep, replace=False))
         resample = np.vstack([blocks[i] for i in chosen])
         try:
@@ -148,7 +148,7 @@ def _split_into_blocks(values: Array, block: int | None) -> list[Array]:
     T = len(values)
     length = round(T ** (1 / 3))  # the usual rate for a block bootstrap
     if block is not None:
-        length = whole(block, "block", 1)
+        length = check_integer(block, "block", 1)
     if T // length < 2:
         raise ValueError(f"block={length} is too long for {T} periods. Shorten it.")
     return np.array_split(values, T // length)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, whole
+from ..checks import Array, check_integer
 from ..method.estimators import DEFAULT_C, Procedure
 from ..method.kendall import safe_exponent
 from ..method.scaling import demean_panel
@@ -79,9 +79,9 @@ def estimate(
     procedure = Procedure.checked(methods, demean, scale, c, allow_zero)
     largest_count = DEFAULT_KMAX
     if kmax is not None:
-        largest_count = whole(kmax, "kmax", 1)
+        largest_count = check_integer(kmax, "kmax", 1)
     if partners is not None:
-        partners = whole(partners, "partners", 1)
+        partners = check_integer(partners, "partners", 1)
 
     # Turn the user's table into an array of scaled numbers with no missing values.
     panel, scales, notes = complete(Y, missing, scale, largest_count, partners)
@@ -157,10 +157,10 @@ def rolling_estimate(Y: Any, window: int = 150, *, step: int = 1, **options: Any
     """
     panel = as_panel(Y)
     check_order(panel.index)
-    if whole(window, "window", SHORTEST_WINDOW) > len(panel):
+    if check_integer(window, "window", SHORTEST_WINDOW) > len(panel):
         raise ValueError(f"window={window} is longer than the panel's {len(panel)} periods.")
     # Step back from the end, so that the latest period is always in a window.
-    ends = sorted(range(len(panel), window - 1, -whole(step, "step", 1)))
+    ends = sorted(range(len(panel), window - 1, -check_integer(step, "step", 1)))
 
     undated = panel.reset_index(drop=True)  # the dates need not be read again in each window
     rows = []

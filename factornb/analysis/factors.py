@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, choice, listing, whole
+from ..checks import Array, check_integer, choice, listing
 from ..method.estimators import NEGLIGIBLE
 from ..method.kendall import PairSum, unit_rows
 from ..method.matrices import spatial_median
@@ -15,7 +15,7 @@ from ..method.rotation import varimax
 from ..method.scaling import DEMEANS, SCALES, demean_panel
 from ..method.scores import Model, least_squares_scores, predict_missing, share_matrix, winsorise
 from ..noting import is_warning, quantity
-from ..reading.frames.validate import admit
+from ..reading.frames.validate import check_panel
 from .estimation import DEFAULT_KMAX
 from .matching import match_series
 from .missing_values import IMPUTATIONS, MISSING, complete, without_constant_series
@@ -54,7 +54,7 @@ class FactorFit:
 
     def leaders(self, count: int = 5) -> pd.DataFrame:
         """List the series that load most on each factor, with their share of its squared length."""
-        count = whole(count, "count", 1)
+        count = check_integer(count, "count", 1)
         rows = []
         for factor, column in self.loadings.items():
             largest_first = np.argsort(-column.abs().to_numpy(), kind="stable")
@@ -264,12 +264,12 @@ def fit_factors(
     -------
     FactorFit
     """
-    r = whole(r, "r")
+    r = check_integer(r, "r")
     matrix = choice(matrix, "matrix", ("kendall", "covariance"))
     demean = choice(demean, "demean", DEMEANS)
     scale = choice(scale, "scale", SCALES)
     missing = choice(missing, "missing", MISSING)
-    given, notes = admit(Y, gaps=missing != "raise")
+    given, notes = check_panel(Y, allow_missing=missing != "raise")
     varying = given
     if scale != "none":
         varying = without_constant_series(given, notes)

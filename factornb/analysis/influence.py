@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, whole
+from ..checks import Array, check_integer
 from ..reading.frames.validate import as_panel, dates_of
 from .diagnostics import square_shares
 from .estimation import estimate
@@ -51,7 +51,9 @@ def influence(
     {'nothing': 3, '2020-04': 1}
     """
     panel = as_panel(Y)
-    omissions = omissions_to_try(panel, whole(periods, "periods"), whole(blocks, "blocks"), block)
+    omissions = omissions_to_try(
+        panel, check_integer(periods, "periods"), check_integer(blocks, "blocks"), block
+    )
 
     rows = {WHOLE: _counts(panel, options)}
     failures = []
@@ -69,7 +71,7 @@ def influence(
 def _block_length(block: int | None, T: int) -> int:
     """Return the number of periods in a block: the user's, or one that suits T periods."""
     if block is not None:
-        return whole(block, "block", 1)
+        return check_integer(block, "block", 1)
     return max(SHORTEST_BLOCK, min(USUAL_BLOCK, T // FEWEST_BLOCKS))
 
 

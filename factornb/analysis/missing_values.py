@@ -12,7 +12,7 @@ from ..method.imputation import period_weights, regularised_pca
 from ..method.medians import medians
 from ..method.scaling import SCALES, constant_series, spreads
 from ..noting import Topic, about, percentage, quantity, warning, without_advice
-from ..reading.frames.validate import admit
+from ..reading.frames.validate import check_panel
 from .suspects import series_warnings, single_valued
 
 IMPUTATIONS = ("regularised", "mean", "em")
@@ -33,7 +33,7 @@ def complete(
     """
     missing = choice(missing, "missing", MISSING)
     scale = choice(scale, "scale", SCALES)
-    panel, notes = admit(Y, gaps=missing != "raise")
+    panel, notes = check_panel(Y, allow_missing=missing != "raise")
     panel_came_with = panel.attrs["notes"]
     panel.attrs = {"notes": []}
     notes += _in_the_readers_words(series_warnings(panel), panel_came_with)
@@ -73,7 +73,7 @@ def without_constant_series(panel: pd.DataFrame, notes: list[str]) -> pd.DataFra
 
 def _in_the_readers_words(warnings: list[str], earlier: list[str]) -> list[str]:
     """Prefer the reader's warning about missing-value codes, whose advice suits the file."""
-    readers = {without_advice(note): note for note in about(Topic.GAP_CODES, earlier)}
+    readers = {without_advice(note): note for note in about(Topic.MISSING_CODES, earlier)}
     return [readers.get(without_advice(note), note) for note in warnings]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Mask, choice, listing, several
+from ..checks import Mask, check_list, choice, listing
 from ..noting import quantity, warning
 from ..reading.common.calendars import spacing
 from ..reading.frames.validate import as_panel, check_order, dates_of
@@ -61,7 +61,7 @@ def prepare(
 
 def _chosen_series(panel: pd.DataFrame, columns: Any, notes: list[str]) -> pd.DataFrame:
     """Keep the series that were asked for, in that order and once each."""
-    wanted = list(dict.fromkeys(several(columns, "columns")))
+    wanted = list(dict.fromkeys(check_list(columns, "columns")))
     unknown = [name for name in wanted if name not in panel.columns]
     if unknown:
         raise ValueError(f"No series {listing(unknown)}. There are: {listing(panel.columns)}.")

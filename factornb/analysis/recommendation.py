@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Array, Mask, whole
+from ..checks import Array, Mask, check_integer
 from ..method.cross_validation import cross_validated_r2, fewest_useful, still_rising
 from ..method.imputation import iterative_pca
 from ..method.standardisation import standardise_robustly
 from ..method.step_rule import WIDEST, Step, find_step
 from ..noting import Topic, about, is_warning, percentage, warning
-from ..reading.frames.validate import admit
+from ..reading.frames.validate import check_panel
 from . import reasons
 from .answer import Recommendation
 from .estimation import estimate
@@ -103,7 +103,7 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
 
 def usable(Y: Any) -> tuple[pd.DataFrame, list[str]]:
     """Return the panel without the series that never vary, or the periods that have no value."""
-    panel, notes = admit(Y)
+    panel, notes = check_panel(Y)
     panel = without_constant_series(panel, notes).dropna(how="all")
     if len(panel) < 4 or panel.shape[1] < 2:
         raise ValueError(
@@ -131,7 +131,7 @@ def _checked_kmax(panel: pd.DataFrame, kmax: int | None) -> int:
     if kmax is None:
         return min(USUAL_KMAX, min(panel.shape) // 2)
     most = _largest_kmax(panel)
-    if whole(kmax, "kmax", 1) > most:
+    if check_integer(kmax, "kmax", 1) > most:
         raise ValueError(
             f"kmax={kmax} is too large for {len(panel)} periods and {panel.shape[1]} series. "
             f"Use kmax={most} (--kmax {most}) or less."

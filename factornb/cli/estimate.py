@@ -14,7 +14,7 @@ from ..analysis.factors import fit_factors
 from ..analysis.missing_values import MISSING
 from ..analysis.prepare import TRANSFORMS, prepare
 from ..analysis.result import Estimate
-from ..checks import whole
+from ..checks import check_integer
 from ..method.estimators import ESTIMATORS
 from ..method.scaling import DEMEANS, SCALES
 from ..reading.options import add_read_options, read_options
@@ -108,7 +108,7 @@ def _recurrence(
     panel: pd.DataFrame, result: Estimate, args: argparse.Namespace
 ) -> dict[str, float]:
     """Return the share of resamples in which each method gives its count again."""
-    resamples = whole(args.stability, "--stability", 1)
+    resamples = check_integer(args.stability, "--stability", 1)
     shares = stability(panel, resamples=resamples, seed=args.seed, **_counting_options(args))
     return {name: shares[name].get(count, 0.0) for name, count in result.counts.items()}
 

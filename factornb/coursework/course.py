@@ -11,7 +11,7 @@ import nbformat
 import papermill
 from nbformat import NotebookNode
 
-from ..checks import listing, whole
+from ..checks import check_integer, listing
 from ..files import bundled, make_folder
 from ..jupyter.runner import execute
 from ..jupyter.sources import read_notebook
@@ -49,7 +49,7 @@ def assign(folder: str | Path, seed: int | None = None, source: str | Path | Non
     require_nbgrader()
     if seed is None:
         seed = secrets.randbits(SEED_BITS)
-    seed = whole(seed, "seed")
+    seed = check_integer(seed, "seed")
     if source is None:
         source = bundled("notebooks")
     solutions = _solutions(Path(source).expanduser())

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 from nbformat import NotebookNode
 
-from ..checks import flag, listing, whole
+from ..checks import check_integer, flag, listing
 from ..escaping import spreadsheet_text
 from ..files import make_folder, write_atomic
 from .additions import find_additions
@@ -80,7 +80,7 @@ def grade(
         heading of its column (``"column"``) and the number of marks entered (``"entered"``).
     """
     require_nbgrader()
-    timeout = whole(timeout, "timeout", 1)
+    timeout = check_integer(timeout, "timeout", 1)
     show_tests = flag(show_tests, "show_tests")
     course = Path(folder).expanduser().resolve()
     inbox = Path(submissions).expanduser().resolve()

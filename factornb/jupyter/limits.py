@@ -8,7 +8,7 @@ from typing import Any
 
 from ..analysis.missing_values import MISSING
 from ..analysis.prepare import TRANSFORMS
-from ..checks import choice, real, whole
+from ..checks import check_integer, choice, real
 from ..method.estimators import Procedure, method_names
 from ..method.scaling import DEMEANS, SCALES
 from ..simulation.design import Design
@@ -54,18 +54,18 @@ def _design(settings: dict[str, Any]) -> None:
 
 # A name means the same in every chapter, so its range is checked in one place.
 RANGES: dict[str, Callable[[Any], Any]] = {
-    "seed": lambda x: whole(x, "seed"),
+    "seed": lambda x: check_integer(x, "seed"),
     "reps": check_reps,
     "n_jobs": check_jobs,
-    "N": lambda x: whole(x, "N", 20),
-    "T": lambda x: whole(x, "T", 20),
-    "draws": lambda x: whole(x, "draws", 500),
-    "resamples": lambda x: whole(x, "resamples", 1),
-    "window": lambda x: whole(x, "window", 12),
-    "kmax": lambda x: whole(x, "kmax", 1),
-    "factors": lambda x: whole(x, "factors"),
+    "N": lambda x: check_integer(x, "N", 20),
+    "T": lambda x: check_integer(x, "T", 20),
+    "draws": lambda x: check_integer(x, "draws", 500),
+    "resamples": lambda x: check_integer(x, "resamples", 1),
+    "window": lambda x: check_integer(x, "window", 12),
+    "kmax": lambda x: check_integer(x, "kmax", 1),
+    "factors": lambda x: check_integer(x, "factors"),
     "c": lambda x: real(x, "c", 0),
-    "sizes": lambda x: [whole(size, "Each size", 15) for size in x],
+    "sizes": lambda x: [check_integer(size, "Each size", 15) for size in x],
     "scenarios": designs,
     "families": lambda x: designs("A", families=x),
     "methods": method_names,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, choice, flag, real, several, whole
+from ..checks import Array, check_integer, check_list, choice, flag, real
 from . import matrices, rules
 from .filtering import filter_errors
 from .kendall import PairSum, descending
@@ -122,7 +122,9 @@ def method_names(methods: Any) -> tuple[str, ...]:
     """Return the table's spelling of each name. None is the paper's five, "all" the table."""
     if methods is None:
         return PAPER_METHODS
-    names = [choice(name, "method", [*ESTIMATORS, "all"]) for name in several(methods, "methods")]
+    names = [
+        choice(name, "method", [*ESTIMATORS, "all"]) for name in check_list(methods, "methods")
+    ]
     if "all" in names:
         return tuple(ESTIMATORS)
     return tuple(dict.fromkeys(names))  # each once, in the order given
@@ -169,7 +171,7 @@ class Procedure:
     def check_kmax(self, kmax: int, T: int, N: int) -> None:
         """Refuse a kmax that would reach into eigenvalues which are zero by construction."""
         most = self.largest_kmax(T, N)
-        if whole(kmax, "kmax", 1) <= most:
+        if check_integer(kmax, "kmax", 1) <= most:
             return
         if most >= 1:
             remedy = f"Use kmax={most} (--kmax {most}) or less."

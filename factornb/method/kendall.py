@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import Array, as_array, whole
+from ..checks import Array, as_array, check_integer
 
 TILE = 200  # rows of W at a time: a tile stays in the processor's cache
 STRIP = 48  # rows of a triangular tile in one product
@@ -187,7 +187,7 @@ class PairSum:
         self.reach = 0
         self.pairs = periods * (periods - 1) / 2
         # With partners on both sides, a wider band than this would hold every pair.
-        if partners is not None and 2 * whole(partners, "partners", 1) < periods - 1:
+        if partners is not None and 2 * check_integer(partners, "partners", 1) < periods - 1:
             self.reach = int(partners)
             self.pairs = periods * partners
             Y = _shuffled_circle(Y, partners)

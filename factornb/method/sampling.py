@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, real, whole
+from ..checks import Array, check_integer, real
 
 Seed = np.random.Generator | int | None
 
@@ -93,9 +93,9 @@ def sample_skew_t(
 
 def _normal(n: int, scatter: Any, rng: np.random.Generator) -> tuple[Array, Array]:
     """Return standard normal rows g, as wide as the scatter's rank, and ``g @ A.T``."""
-    n = whole(n, "n", 1)
+    n = check_integer(n, "n", 1)
     if np.ndim(scatter) == 0:
-        g = rng.standard_normal((n, whole(scatter, "A scatter given as a dimension", 1)))
+        g = rng.standard_normal((n, check_integer(scatter, "A scatter given as a dimension", 1)))
         return g, g
     A = _root(np.asarray(scatter, dtype=np.float64))
     g = rng.standard_normal((n, A.shape[1]))

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from ..checks import choice, flag, several, whole
+from ..checks import check_integer, check_list, choice, flag
 from .common.calendars import FREQUENCIES
 
 
@@ -121,13 +121,13 @@ def _checked_value(name: str, value: Any, argument: Mapping[str, Any]) -> Any:
     if "choices" in argument:
         return choice(value, name, argument["choices"])
     if "nargs" in argument:
-        return [str(item).strip() for item in several(value, name)]
+        return [str(item).strip() for item in check_list(value, name)]
     if "action" in argument:
         return flag(value, name)
     if name == "header":  # a count, so it may be 0
-        return whole(value, name, 0)
+        return check_integer(value, name, 0)
     if "type" in argument:  # a position, from 1
-        return whole(value, name, 1)
+        return check_integer(value, name, 1)
     return str(value)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, choice, flag, real, whole
+from ..checks import Array, check_integer, choice, flag, real
 from ..method.sampling import Seed, sample_gaussian, sample_skew_t, sample_t
 
 BURN_IN = 50  # periods drawn and discarded when anything is autoregressive
@@ -131,23 +131,23 @@ class Design:
 
     def __post_init__(self) -> None:
         checked = {
-            "N": whole(self.N, "N", 3),
-            "T": whole(self.T, "T", 3),
-            "r": whole(self.r, "r"),
+            "N": check_integer(self.N, "N", 3),
+            "T": check_integer(self.T, "T", 3),
+            "r": check_integer(self.r, "r"),
             "family": choice(self.family, "family", FAMILIES),
             "df": _optional(real, self.df, "df", LEAST_DF),
             "theta": real(self.theta, "theta", 0),
             "rho": real(self.rho, "rho", -1, 1, strict=True),
             "beta": real(self.beta, "beta"),
-            "J": _optional(whole, self.J, "J"),
+            "J": _optional(check_integer, self.J, "J"),
             "snr": _optional(real, self.snr, "snr", 0, strict=True),
-            "snr_factor": whole(self.snr_factor, "snr_factor", 1),
+            "snr_factor": check_integer(self.snr_factor, "snr_factor", 1),
             "factor_rho": real(self.factor_rho, "factor_rho", -1, 1, strict=True),
             "units": real(self.units, "units", 0, MOST_UNITS),
             "outliers": real(self.outliers, "outliers", 0, 1),
             "groups": flag(self.groups, "groups"),
             "clustering": flag(self.clustering, "clustering"),
-            "kmax": whole(self.kmax, "kmax", 1),
+            "kmax": check_integer(self.kmax, "kmax", 1),
             "scenario": str(self.scenario),
         }
         for name, value in checked.items():

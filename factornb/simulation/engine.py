@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import choice, flag, several, whole
+from ..checks import check_integer, check_list, choice, flag
 from ..files import make_folder
 from ..method.estimators import Procedure
 from .checkpoint import Checkpoint
@@ -92,9 +92,11 @@ def simulate(
     """
     rows = designs(scenario, families=families, sizes=sizes)
     reps = check_reps(reps)
-    seed = whole(seed, "seed")
-    chunk = whole(chunk, "chunk", 1)
-    procedures = [Procedure.checked(methods, demean, scale, x, allow_zero) for x in several(c, "c")]
+    seed = check_integer(seed, "seed")
+    chunk = check_integer(chunk, "chunk", 1)
+    procedures = [
+        Procedure.checked(methods, demean, scale, x, allow_zero) for x in check_list(c, "c")
+    ]
     histogram = flag(histogram, "histogram")
     check_room(rows, procedures[0])
     for row in rows:
@@ -109,7 +111,7 @@ def simulate(
             folder = make_folder(out)
         tallies = _run(share, rows, procedures, settings, folder, chunk, progress)
 
-    own = any(isinstance(item, Design) for item in several(scenario, "scenario"))
+    own = any(isinstance(item, Design) for item in check_list(scenario, "scenario"))
     table = _tidy(
         rows, procedures, tallies, with_settings=own, with_c=np.ndim(c) > 0, histogram=histogram
     )
@@ -122,7 +124,7 @@ def simulate(
 
 def check_reps(reps: Any) -> int:
     """Return a sensible number of replications."""
-    if whole(reps, "reps", 1) > MOST_REPS:
+    if check_integer(reps, "reps", 1) > MOST_REPS:
         raise ValueError(f"reps may be at most {MOST_REPS:,}; got {reps:,}.")
     return int(reps)
 

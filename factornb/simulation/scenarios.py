@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from ..checks import choice, several
+from ..checks import check_list, choice
 from .design import Design
 
 PAPER_FAMILIES = ["gaussian", "t3", "t2", "cauchy", "skew_t3", "ind_t3"]
@@ -35,7 +35,7 @@ def _rows(
 
 def _shape(size: Any) -> dict[str, Any]:
     """Return N and T from one number or a pair."""
-    sides = several(size, "A size")
+    sides = check_list(size, "A size")
     if len(sides) > 2:
         raise ValueError(f"A size is one number (N = T) or a pair (N, T), not {size!r}.")
     return {"N": sides[0], "T": sides[-1]}
@@ -92,14 +92,14 @@ def designs(scenario: Any, *, families: Any = None, sizes: Any = None) -> list[D
     >>> len(designs("paper")), len(designs("C5", families=["t2", "cauchy"]))
     (119, 12)
     """
-    rows = [row for item in several(scenario, "scenario") for row in _designs_of(item)]
+    rows = [row for item in check_list(scenario, "scenario") for row in _designs_of(item)]
     # An empty change leaves a row as it is.
     distributions: list[dict[str, Any]] = [{}]
     if families is not None:
-        distributions = [{"family": family} for family in several(families, "families")]
+        distributions = [{"family": family} for family in check_list(families, "families")]
     shapes: list[dict[str, Any]] = [{}]
     if sizes is not None:
-        shapes = [_shape(size) for size in several(sizes, "sizes")]
+        shapes = [_shape(size) for size in check_list(sizes, "sizes")]
     varied = [
         replace(row, **distribution, **shape)
         for distribution, row, shape in product(distributions, rows, shapes)

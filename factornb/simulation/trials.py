@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import Array, choice, flag, real, whole
+from ..checks import Array, check_integer, choice, flag, real
 from ..method.matrices import gram_eigenvalues
 from ..method.sampling import Seed
 from ..reading.fred import read_fred
@@ -83,7 +83,7 @@ class Trial:
     def _check_ranges(self) -> None:
         """Refuse a number that is outside its own range."""
         for name, least in {"N": 1, "T": 2, "r": 0, "wild": 0}.items():
-            whole(getattr(self, name), name, least)
+            check_integer(getattr(self, name), name, least)
         for name in ("ladder", "giant"):
             real(getattr(self, name), name, 0, strict=True)
         for name in ("factor_rho", "link"):

@@ -53,9 +53,9 @@ def write_mystery(seed: int) -> None:
     import json
     from pathlib import Path
 
-    from factornb.checks import whole
+    from factornb.checks import check_integer
 
-    rng = np.random.default_rng(whole(seed, "seed"))
+    rng = np.random.default_rng(check_integer(seed, "seed"))
     T, N, r = 300, 90, int(rng.integers(2, 8))
     Lambda = rng.standard_normal((N, r))
     Lambda *= rng.uniform(1.3, 2.0, (N, 1)) / np.linalg.norm(Lambda, axis=1, keepdims=True)

@@ -131,7 +131,7 @@ def test_the_readers_warning_on_gap_codes_is_repeated_only_while_it_holds(panel)
     fact = (
         "values of -999 lie far outside the rest of their series, like codes for a missing value."
     )
-    readers = warning(fact, Topic.GAP_CODES, advice=" Pass --na-values 99 -999.")
+    readers = warning(fact, Topic.MISSING_CODES, advice=" Pass --na-values 99 -999.")
     panel.attrs["notes"] = ["Read from a file.", readers]
     assert complete(panel, "raise", "none", 8)[2] == []
 
@@ -142,5 +142,5 @@ def test_the_readers_warning_on_gap_codes_is_repeated_only_while_it_holds(panel)
     assert "copies" in second
 
     panel.attrs.clear()
-    (ours,) = about(Topic.GAP_CODES, complete(panel, "raise", "none", 8)[2])
+    (ours,) = about(Topic.MISSING_CODES, complete(panel, "raise", "none", 8)[2])
     assert ours != readers

@@ -14,7 +14,7 @@ from scipy import sparse
 import factornb as fn
 from factornb.analysis.suspects import series_warnings
 from factornb.cli import main
-from factornb.reading.frames.validate import admit, as_panel
+from factornb.reading.frames.validate import as_panel, check_panel
 
 DATES = pd.date_range("2000", periods=120, freq="MS", name="date")
 RETURNS = pd.DataFrame(fn.Design(N=40, T=120).draw(0) / 100, DATES).add_prefix("s")
@@ -89,10 +89,10 @@ def test_each_step_is_said_once_and_the_input_is_left_alone():
 def test_admit_returns_only_the_notes_that_it_added():
     flat = RETURNS.reset_index()
     flat.attrs = {"notes": ["An earlier step."]}
-    panel, added = admit(flat)
+    panel, added = check_panel(flat)
     assert added == ["Took 'date' as the dates, not as a series."]
     assert panel.attrs["notes"] == ["An earlier step.", *added]
-    assert admit(panel)[1] == []
+    assert check_panel(panel)[1] == []
 
 
 @pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%b %Y", "%Y%m%d"])

@@ -19,7 +19,7 @@ FEWEST_DATES_ACROSS = 3  # two columns named 2019 and 2020 may as well be two se
 LABELS_SAMPLED = 50  # enough to meet a plain name, if the labels are names
 
 
-def as_panel(Y: Any, *, gaps: bool = True) -> pd.DataFrame:
+def as_panel(Y: Any) -> pd.DataFrame:
     """Return an array or a pandas, polars, Arrow or xarray table as floats, periods by series.
 
     Columns of dates become the index, a table with dates across its columns is turned, and rows
@@ -27,11 +27,11 @@ def as_panel(Y: Any, *, gaps: bool = True) -> pd.DataFrame:
     kept. ``attrs["notes"]`` holds the panel's earlier notes, then a sentence for each such step.
     Passing the result in again changes nothing.
     """
-    panel, _ = admit(Y, gaps=gaps)
+    panel, _ = check_panel(Y)
     return panel
 
 
-def admit(Y: Any, *, gaps: bool = True) -> tuple[pd.DataFrame, list[str]]:
+def check_panel(Y: Any, *, allow_missing: bool = True) -> tuple[pd.DataFrame, list[str]]:
     """Return what ``as_panel`` returns, and those of its notes that this call added."""
     Y = to_pandas(Y)
     attrs = {}
@@ -47,7 +47,7 @@ def admit(Y: Any, *, gaps: bool = True) -> tuple[pd.DataFrame, list[str]]:
     if np.isnan(panel.to_numpy()).any():
         # Joining rows may leave no value missing, so NaN is refused only after it.
         joined = one_row_a_period(panel, dates_of(panel.index), notes)
-        panel = as_frame(joined, gaps=gaps)
+        panel = as_frame(joined, gaps=allow_missing)
 
     notes = list(dict.fromkeys(notes))
     panel.attrs = {**attrs, "notes": notes}

@@ -47,7 +47,7 @@ def code_warnings(Y: Array, options: "ReadOptions | None" = None) -> list[str]:
         f"values of {', '.join(codes)} lie far outside the rest of their series, like codes for "
         "a missing value."
     )
-    return [warning(text, Topic.GAP_CODES, advice=advice)]
+    return [warning(text, Topic.MISSING_CODES, advice=advice)]
 
 
 def with_exact_codes(Y: Array) -> Array:
