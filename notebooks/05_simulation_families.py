@@ -168,7 +168,7 @@ chapter.figure(
     plots.twin_curves(results, by="family"),
     "hit_rates_live",
     f"Hit rates against the size of the panel. The shading is blue where Kendall's matrix does better than the covariance matrix, and red where it does worse. Computed here from {reps} replications, so chance can move a hit rate by about {100 / reps**0.5:.0f} percentage points.",
-    alt="Hit rates against panel size for each distribution that was run. The default parameters give all six, and then the two matrices do about equally well with normal data. With heavier tails the Kendall estimators still reach 100%, and the covariance estimators fall behind, furthest for Cauchy data.",
+    alt="Hit rates against panel size for each distribution that was run. By default all six are shown. With normal data the two matrices do about equally well. With heavier tails the Kendall estimators still reach 100%, and the covariance estimators fall behind, furthest for Cauchy data.",
 )
 
 # %% [markdown]

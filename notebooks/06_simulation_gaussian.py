@@ -214,7 +214,7 @@ assert steps[0] > 10 and 3 < steps[1] < 8 and steps[2] < 2
 #
 # ## The five scenarios
 #
-# All five use these errors, with normal shocks, and doubly demean each panel as in chapter 5. (The spectra above were not doubly demeaned. Double demeaning removes part of the shelf, which helps a good deal in a small panel.) In two of the five scenarios, one factor has a variance other than 1, which the paper calls its **signal-to-noise ratio**, or **SNR**. In B2 all three factors are weak ([chapter 3](03_eigenvalue_scaling.ipynb), exercise 2), because the errors have six times their variance.
+# All five use these errors, with normal shocks, and doubly demean each panel as in chapter 5. (The spectra above were not doubly demeaned. Double demeaning removes part of the shelf, which helps a good deal in a small panel.) In two of the five scenarios, one factor has a variance other than 1, which the paper calls its **signal-to-noise ratio**, or **SNR**. In B2 each error has six times the variance of a factor, so all three factors are weak.
 #
 # | Scenario | What it tests | $r$ | $N = T$ | What varies |
 # |:--|:--|:--|:--|:--|

@@ -53,7 +53,7 @@ stored = {part: table.set_index(table.columns[0]) for part, table in stored.item
 #
 # Most economic series have a trend, and any two trends are correlated. So the file gives each series a **transformation code**, such as "take the difference of the logarithm", that should make it **stationary**. `fn.read_fred` applies the codes.
 #
-# Following the paper, we keep every outlier and replace each missing value by the mean of its series. To see whether the tails are heavy, we compare each series' kurtosis with that of $t_5$, which is 9 ([chapter 1](01_elliptical_distributions.ipynb)).
+# Following the paper, we keep every outlier and replace each missing value by the mean of its series. To see whether the tails are heavy, we compare each series' kurtosis with that of $t_5$, which is 9, against 3 for the normal distribution ([chapter 1, exercise 1](01_elliptical_distributions.ipynb#Exercise-1)).
 
 # %%
 panel = fn.read_fred(data_path or None)
@@ -135,7 +135,7 @@ assert (past["MKTCR"] == 1).sum() == 155
 #
 # ## Why four factors? The units of the series
 #
-# An estimate that never changes in 559 windows should make us curious, so we try other ways of preparing the panel. To **standardise** a series is to divide it by its standard deviation. The **MAD**, or median absolute deviation, is a measure of spread that ignores outliers. Double demeaning is as in chapter 5: it also removes the mean of each period. The last two rows of Table 8.3 each change one thing: the constant $c$, or the unit of the help-wanted index, HWI.
+# An estimate that never changes in 559 windows should make us curious, so we try other ways of preparing the panel. To **standardise** a series is to divide it by its standard deviation. The **MAD**, or median absolute deviation, is a measure of spread that ignores outliers. Double demeaning removes the mean of each period as well as that of each series. The last two rows of Table 8.3 each change one thing: the constant $c$, or the unit of the help-wanted index, HWI.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: the counts under each preprocessing
@@ -288,7 +288,7 @@ assert sd_ratios[1] < 0.9 * sd_ratios[0] and sd_ratios[2] < 0.9 * sd_ratios[1]
 #
 # Suppose that you had estimated the factors at the end of 2019, and estimated them again a year later. Their values for 1965 to 2019 should hardly change. We compare the two versions by their smallest **canonical correlation**. It is 1 if they are the same factors up to a rotation, and near 0 if one of the old factors has disappeared.
 #
-# The main comparison is between principal components (PCA) of the standardised panel and Kendall's matrix with the robust scale. We also change only the matrix, and only the scale. Finally we try the usual remedy, which is to remove values that are more than ten interquartile ranges from their median before using PCA. The result depends on the number of factors, so we try every number from 1 to 10.
+# The main comparison is between principal components (PCA) of the standardised panel and Kendall's matrix with the robust scale. We also try each of those two changes by itself. Finally we try the usual remedy, which is to remove values that are more than ten interquartile ranges from their median before using PCA. The result depends on the number of factors, so we try every number from 1 to 10.
 
 # %%
 complete = bundled.loc["1965":"2020"].dropna(axis=1)  # the series with no missing values
@@ -382,7 +382,7 @@ assert in_2020.loc[:7, "PCA, outliers removed"].min() > 0.8
 # %% [markdown]
 # A calm year such as 2019 changes almost nothing. Adding 2020 does change the principal components, although not all of them. With four factors, three are preserved and one is replaced. With five or six, the old factors are nearly recovered, and from seven on at least one is badly distorted.
 #
-# **With Kendall's matrix and the robust scale, the correlation is at least 0.9 for every number of factors.** The right plot shows that neither the matrix nor the scale is enough by itself. Removing outliers works fairly well for up to seven factors.
+# **With Kendall's matrix and the robust scale, the correlation is at least 0.9 for every number of factors from 1 to 10.** The right plot shows that neither the matrix nor the scale is enough by itself. Removing outliers works fairly well for up to seven factors.
 #
 # Now we repeat the test for the financial crisis.
 
@@ -411,7 +411,7 @@ assert list(lead.index[lead < 0]) == [7] and 0 < lead.mean() < 0.1
 assert pair.min().idxmin() == "Kendall, robust scale" and changes["MKER"] >= changes["ER"]
 
 # %% [markdown]
-# The advantage is much smaller in this crisis. Kendall's matrix with the robust scale does at least as well as standardised PCA for nine of the ten numbers, but with seven factors it does worse than PCA does with any. Its *counts* are no steadier either: in rolling windows, MKER changes at least as often as ER.
+# The advantage is much smaller in this crisis. Kendall's matrix with the robust scale does at least as well as standardised PCA for nine of the ten numbers of factors. With seven factors, however, its correlation is 0.57, which is below the worst value of standardised PCA. Its *counts* are no steadier either: in rolling windows, MKER changes at least as often as ER.
 #
 # ## Why seven or eight factors? No clear step
 #

@@ -123,7 +123,7 @@ assert clear.firm and clear.count == clear.useful == true_loadings.shape[1]
 #
 # ## Are the tails heavy?
 #
-# A series with a kurtosis above 9 has heavier tails than $t_5$ ([chapter 1](01_elliptical_distributions.ipynb)). The *largest share* is the part of a series' sum of squares that comes from its most extreme period. If that is large, the standard deviation of the series describes that period and little else.
+# Kurtosis measures how heavy the tails are ([chapter 1, exercise 1](01_elliptical_distributions.ipynb#Exercise-1)). It is 3 for the normal distribution, and 9 for $t_5$. The *largest share* is the part of a series' sum of squares that comes from its most extreme period. If that is large, the standard deviation of the series describes that period and little else.
 
 # %%
 tails = fn.tail_summary(panel)
@@ -151,7 +151,7 @@ chapter.figure(
 # The paper's estimators are proved to be consistent. They clean the panel less than `recommend` does, so their eigenvalues differ from those above. They also leave two more choices to you.
 #
 # - **Units** (`scale`). Without scaling, the series with the largest numbers become the factors. `"sd"` divides each series by its standard deviation, which one outlier can inflate. `"robust"` uses the robust scale of [chapter 8](08_fred_md.ipynb), which outliers cannot inflate. `"mad"` divides by the median absolute deviation. Series with large loadings also have a large spread, so any scaling reduces their weight. Try `"none"` if all the series share a unit.
-# - **Missing values** (`missing`). `"regularised"` uses **regularised iterative PCA** ([Josse and Husson, 2016](references.md#Josse-2016)). It fits principal components, shrinks the weak ones towards zero, imputes the missing values from that fit, and repeats. We advise it for every panel. `"em"` is the **EM algorithm**, which does much the same without the shrinking, and can give absurd values to a series that starts late. `"mean"` uses each series' mean, which makes such a series look unrelated to the factors. `"drop"` discards the periods that have missing values, and `"drop_series"` discards the series.
+# - **Missing values** (`missing`). `"regularised"` uses **regularised iterative PCA** ([Josse and Husson, 2016](references.md#Josse-2016)). It fits principal components, shrinks the weak ones towards zero, imputes the missing values from that fit, and repeats. We advise it for every panel. `"em"` is the **EM algorithm**, which does much the same without the shrinking, and can give absurd values to a series that starts late. `"mean"` uses each series' mean, which makes such a series look unrelated to the factors. `"drop"` discards the periods that have missing values, and `"drop_series"` discards the series. The MKER and MKTCR that `fn.recommend` prints use `"em"`, so they can differ from the counts below. A note tells you if it has imputed absurd values.
 
 # %%
 preparation = {"missing": missing, "scale": scale, "demean": demean}

@@ -115,10 +115,10 @@ chapter.figure(
 )
 
 # %% [markdown]
-# - **The other rules do worse than TCR in every scenario**, so the paper lost nothing by leaving them out. Heavy tails mislead both (Scenario A). When the errors are correlated, IC2 also counts the shelf of chapter 6 as factors.
-# - **The other matrices gain nothing.** SignTCR almost matches MKTCR, and SpearmanTCR is a little worse. Every estimator here fails more often than not when the factors are weak (B2 and C2).
+# - **ED and IC2 do worse than TCR in every one of these scenarios**, so the paper lost nothing by leaving them out. Heavy tails mislead both (Scenario A). When the errors are correlated, IC2 also counts the shelf of chapter 6 as factors.
+# - **The other matrices gain nothing here.** SignTCR almost matches MKTCR, and SpearmanTCR is a little worse. Every estimator here fails more often than not when the factors are weak (B2 and C2).
 #
-# The study covers 24 estimators, and the table below ranks them all. Apart from our own FKTCR, to which we will return, the others are close relatives of the seven in the figure (see [Further reading](#Further-reading)).
+# The study covers 24 estimators, and the table below ranks them all. Its second column is for 44 designs of our own, which the next section describes. Apart from our own FKTCR, to which we will return, the others are close relatives of the seven in the figure (see [Further reading](#Further-reading)).
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: all the estimators
@@ -140,12 +140,12 @@ assert papers[["B2", "C2"]].max(axis=None) < 0.5
 # %% [markdown]
 # ## Where does Kendall's matrix fail?
 #
-# We added 44 designs in nine new scenarios, which are variations on the paper's Scenario A. The series are demeaned but not scaled. Three of the scenarios show the limits of Kendall's matrix.
+# We added 44 designs in nine new scenarios, which are variations on the paper's Scenario A. Most have $N = T = 50$ or 100, and the series are demeaned but not scaled. We look at three in which another matrix does much better than Kendall's.
 #
 # | Scenario | What changes |
 # |:--|:--|
 # | `unequal_units` | Each series is multiplied by $e^z$, with $z$ standard normal. |
-# | `cellwise_tails` | Every factor and error has a heavy-tailed radius of its own. |
+# | `cellwise_tails` | Every factor and error has a radius of its own, with $t_3$, $t_2$ or Cauchy tails. |
 # | `outliers` | 2% of the values get extra noise with standard deviation 25. We call them *cellwise outliers*. |
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -191,13 +191,13 @@ assert new.loc["MKTCR"].max() < 0.85 and new.loc["SpearmanTCR"].min() > 0.99
 assert new.loc["SignTCR", "outliers"] > new.loc["MKTCR", "outliers"] + 0.1
 
 # %% [markdown]
-# **Kendall's matrix is only partly robust to cellwise outliers.** One outlying value dominates the difference between its period and any other, so it distorts every pair that includes that period. In the sign matrix it distorts only its own period's term, and SignTCR does better.
+# **Kendall's matrix is only partly robust to cellwise outliers.** One outlying value dominates the difference between its period and any other, so it distorts every pair that includes that period. In the sign matrix it distorts only its own period's term, and SignTCR does better. Cellwise tails do serious harm only when they are as heavy as the Cauchy distribution's.
 #
-# **The rank matrix copes with all three scenarios**, because ranks are bounded and have no unit.
+# **The rank matrix copes with all three scenarios**, because ranks are bounded and have no unit. Two of the other six scenarios also trouble MKTCR at size 50, and ranks do not help there. When there is no factor, it mistakes correlated errors for factors. It also miscounts when the errors are large and the factors are serially correlated.
 #
 # ### What scaling gains and costs
 #
-# Unequal units have a simpler remedy, which is to divide each series by the robust scale of [chapter 8](08_fred_md.ipynb).
+# Unequal units have a simpler remedy, which is to divide each series by the robust scale of [chapter 8](08_fred_md.ipynb). We try it at $N = T = 100$.
 
 # %%
 running = {"n_jobs": n_jobs, "scheduler": scheduler, "progress": progress, "out": chapter.folder}
@@ -219,7 +219,7 @@ print(f"In the paper's designs, scaling lowers its hit rate by {100 * cost:.0f} 
 assert rescued["none"] < 0.88 and rescued["robust"] > 0.94 and 0.02 < cost < 0.06
 
 # %% [markdown]
-# Scaling solves the problem, but it costs a little when the series already share a unit. The series with the largest loadings then have the largest spread, so scaling reduces the weight of the most informative series.
+# Scaling solves the problem, but it costs a little when the series already share a unit. The series with the largest loadings then have the largest spread, so scaling reduces the weight of the most informative series. (This comparison removes only each series' mean. Table 10.1 also removes each period's mean, which adds about two points to the hit rate.)
 #
 # ### The risk of allowing zero
 #
@@ -332,7 +332,7 @@ assert hard["MKTCR"].iloc[0] > max(0.7, hard["MKTCR"].iloc[1] + 0.3)
 #
 # ## A comparison of your own
 #
-# This small study runs the `scenarios` that are named at the start of the chapter. You can choose any of the paper's, the three above, or the other six new ones: `long_or_wide`, `clustering` (of volatility), `persistent_factors`, `group_factors`, `no_factors` and `no_factors_correlated`. The last two are run with `allow_zero=True`.
+# This small study runs the `scenarios` that are named at the start of the chapter. You can choose any of the paper's, the three above, or the other six new ones. These are `long_or_wide` ($N$ is far from $T$), `clustering` (large values come in runs), `persistent_factors` (each factor is an AR(1) process), `group_factors` (each factor affects one group of series), `no_factors`, and `no_factors_correlated` (no factor, and the correlated errors of chapter 6). The last two are run with `allow_zero=True`.
 
 # %%
 empty = {design.scenario: design.r == 0 for design in fn.designs(scenarios)}

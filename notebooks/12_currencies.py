@@ -539,7 +539,7 @@ if standard:
 #
 # ## Does a robust fit predict better?
 #
-# To protect PCA against heavy tails we can take $V$ from Kendall's matrix. Or we can **winsorise** the periods: centre the series on their medians, and rescale every period whose length is above the median so that it has the median length. We try each change alone, with the whole panel's count, although nobody knew that count at the time.
+# To protect PCA against heavy tails we can take $V$ from Kendall's matrix. Or we can **winsorise** the periods: centre the series on their medians, and compute the norm $\lVert y_t \rVert$ of each period. If it is above the median norm, scale that period down to the median. We try each change by itself. Both use the count from the whole panel, which nobody could have known at the time.
 #
 # To see how much of a difference could be chance, we use a **block bootstrap**. We cut the record into blocks of successive periods, draw as many blocks at random with replacement, and compute the difference again. Whole blocks preserve the runs of calm and volatile periods.
 
@@ -587,7 +587,7 @@ if standard:
     assert (over_pca["high"] > 0).all()
 
 # %% [markdown]
-# **In the bundled rates, winsorising helps at both windows.** Kendall's eigenvectors do a little worse than PCA's, but their intervals include zero, so that could be chance. The value of Kendall's matrix here was in the *count*.
+# **In the bundled rates, winsorising helps at both windows.** Kendall's eigenvectors do worse than PCA's, by about five percentage points at the long window. But both intervals include zero, so that could be chance. The value of Kendall's matrix here was in the *count*.
 #
 # ## What risk did the portfolios run?
 
@@ -649,7 +649,7 @@ if standard:
 #
 # - One outlying value can create a principal component of the covariance matrix. It hardly changes Kendall's matrix, or the count.
 # - In the bundled rates, the two factors that we counted are easy to name, and bring most of the gain in prediction. The best number depends on the window and on the formula.
-# - In those rates, winsorising improves PCA's predictions and Kendall's eigenvectors do not. Shrinkage competes well with no count at all.
+# - In those rates, winsorising improves PCA's predictions and Kendall's eigenvectors do not. Shrinkage needs no count, and predicts about as well as the best number of factors, or better.
 # - One day can reverse a ranking of portfolios by their volatility.
 #
 # ## Exercises

@@ -73,7 +73,7 @@ print(fred.headline)
 #
 # Two competitors join MKTCR. IC2 is the information criterion of chapter 10. The **parallel analysis** of [Horn (1965)](references.md#Horn-1965) counts the eigenvalues that exceed those of the same panel with each series shuffled. We also tried every fixed number from 1 to 30, or as many as the panel allows. The benchmark is the best of those, chosen with hindsight. `factornb store prediction` precomputed the results.
 #
-# These panels played no part in choosing the rules for `count` and `useful`. But we did use them to choose how a fit imputes, shrinks and clips, so the $R^2$ of every rule may be a little optimistic.
+# These panels played no part in choosing the rules for `count` and `useful`. But we did use them to tune `fit.impute` and the imputation inside a fit, so the $R^2$ of every rule may be a little optimistic.
 
 # %%
 PANELS = {
@@ -126,7 +126,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# **With shrunken scores, many factors do no harm.** Always using 30 is within 0.02 of the best on all nine panels. So `useful` is not the best number. It is a small number that does nearly as well: it averages 15 or fewer, is within 0.02 of the best on six panels, and is at most 0.08 behind. `count` and MKTCR are often far too low for prediction.
+# **In these panels, many factors do no harm**, because `fit.impute` shrinks the factor scores towards zero (see stage 3 below). Always using 30 is within 0.02 of the best on all nine panels. So `useful` is not the best number. It is a small number, at most 15 with the usual $k_{\max}$, that does nearly as well. It is within 0.02 of the best on six panels, and never more than 0.08 behind. `count` and MKTCR are often far too low for prediction.
 #
 # Four of the panels are asset returns. For those we also formed the minimum-variance portfolio of [chapter 12](12_currencies.ipynb) from each fit.
 
@@ -145,7 +145,7 @@ assert relative[["useful", "IC2"]].max(axis=None) < 1.1 and len(relative) == 4
 assert (relative["count"] > 1.25).sum() == 2 and (relative["MKTCR"] > 1.25).sum() == 3
 
 # %% [markdown]
-# In these four panels, `useful` and IC2 both come within 10% of the best fixed number. `count` is more than 25% above it in two of them, and MKTCR in three. **This is a measurement, and not advice, because it did not carry over to new panels.** In a later trial on five other panels of returns, `count` did at least as well as `useful` on four. If you need a model of portfolio risk, test it on your own later data, as chapter 12 does.
+# In these four panels, the volatility with `useful` or IC2 is within 10% of that with the best fixed number. With `count` it is more than 25% higher in two panels, and with MKTCR in three. **This result did not carry over to new panels, so do not take it as advice.** In a separate trial on five other panels of returns, which is not reproduced here, `count` did at least as well as `useful` on four. If you need a model of portfolio risk, test it on your own later data, as chapter 12 does.
 #
 # ### Simulated panels
 #
@@ -220,7 +220,7 @@ assert (real["low"] <= 5).all() and real["firm"].sum() == 2
 #
 # ## How the rule works
 #
-# Figure 13.2 shows the stages of the rule, and Table 13.5 gives the details and thresholds. The rule uses the covariance eigenvalues of a cleaned panel, and by default considers up to $k_{\max} = 10$ factors. It raises that limit by itself if it finds a clear step further on. FRED-MD has no wide eigengap, so its count comes from the last branch, the contribution ratio of chapter 4.
+# Figure 13.2 shows the stages of the rule, and Table 13.5 gives the details and thresholds. The rule uses the covariance eigenvalues of a cleaned panel, and by default considers up to $k_{\max} = 10$ factors. It raises that limit by itself if the sharpest drop is a clear step further on. FRED-MD has no wide eigengap, so its count comes from the last branch, the contribution ratio of chapter 4.
 #
 # We measure the eigenvalues in multiples of the noise edge of chapter 8. In a large panel of independent errors, the largest eigenvalue is about $(1 + \sqrt{N/T})^2$ times the mean one ([Marchenko and Pastur, 1967](references.md#Marchenko-1967)).
 
@@ -508,7 +508,7 @@ assert fn.recommend(survey, kmax=15).count == 12
 assert fn.recommend(fn.Design(N=100, T=200, r=12).draw(seed)).count == 12
 
 # %% [markdown]
-# The figure also shows a drop after the twelfth eigenvalue. That is beyond $k_{\max} = 10$, and the rule raises its limit only for the sharpest drop, which here is the first. With `kmax=15` the count would be 12. So the economist can use `count`, and the psychologist `useful`. If the $R^2$ is still rising at $k_{\max} + 5$ factors, the answer says "or more", as it did for FRED-MD.
+# The figure also shows a drop after the twelfth eigenvalue. The count ignores it, because it is beyond $k_{\max} = 10$. The rule would raise that limit if this were the sharpest drop in the spectrum, but the drop after the first eigenvalue is sharper. With `kmax=15` the count would be 12. So the economist can use `count`, and the psychologist `useful`. If the $R^2$ is still rising at $k_{\max} + 5$ factors, the answer says "or more", as it did for FRED-MD.
 #
 # With many factors and few series, least squares is unstable. So with fewer than 20 series the cross-validation uses **ridge regression**, which shrinks the factor scores towards zero. `fit.impute` always shrinks them, as in the probabilistic principal components of [Tipping and Bishop (1999)](references.md#Tipping-1999). Here is what that prevents, when we predict one of 12 series from the others.
 
@@ -590,7 +590,7 @@ assert weak.loc[[1, 2], ["right, not firm", "wrong, not firm"]].sum(axis=1).mean
 #
 # ## Summary
 #
-# - Use `count` to summarise a panel, and `useful` with `fit.impute` to predict. More factors than `useful` do no harm to such predictions, but `count` and MKTCR are often too few.
+# - Use `count` to summarise a panel, and `useful` with `fit.impute` to predict. In our tests, up to 30 factors did no harm to such predictions, but `count` and MKTCR were often too few.
 # - When there is a clear step, `count` nearly always finds it. On real panels, no rule reliably gives the conventional number of factors.
 # - One general factor with groups has the same distribution as many correlated factors, which is why the answer has two numbers.
 # - A firm count can still miss a weak factor, or include strongly correlated errors.
@@ -605,7 +605,7 @@ assert weak.loc[[1, 2], ["right, not firm", "wrong, not firm"]].sum(axis=1).mean
 #
 # ### Exercise 2
 #
-# **Code.** Draw a panel from `fn.Design(N=60, T=100, r=2, rho=0.8)`. Shuffle its series, and multiply each by a random number of either sign. Does the `spectrum` of `fn.recommend`'s answer change? What if you shuffle the *periods*? Which stage is responsible? One of these changes should leave the spectrum exactly as it was, and the other should roughly halve its first value.
+# **Code.** Draw a panel from `fn.Design(N=60, T=100, r=2, rho=0.8)`. Shuffle its series, and multiply each by a random number of either sign. Does the `spectrum` of `fn.recommend`'s answer change? What if you shuffle the *periods*? Which stage is responsible? One of these changes should leave the spectrum exactly as it was, and the other should cut its first value to about 40% of what it was.
 #
 # [Go to solution 2](#Solution-2)
 
