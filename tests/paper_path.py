@@ -1,6 +1,6 @@
 """What a reader of the paper's chapters may meet of ``factornb/reading``."""
 
-PAPER_CHAPTERS = ("00", "01", "02", "03", "04", "05", "06", "07")
+PAPER_CHAPTERS = ("00", "01", "02", "03", "04", "05", "06", "07", "08")
 LIGHT_READING = {
     "factornb.reading",
     "factornb.reading.common",

@@ -49,6 +49,11 @@ def test_plain_panels_need_no_layout_guessing_and_dates_in_words_do():
     assert "factornb.reading.dates" in after
 
 
+def test_the_studies_load_no_file_reader():
+    script = f"from factornb.studies import benchmark, preprocessing_table; {PRINT_MODULES}"
+    assert heavy_reading(after_import(script)) == set()
+
+
 def test_a_bare_import_loads_none_of_the_helper():
     loaded = after_import(f"dir(fn), dir(fn.reading); {PRINT_MODULES}").split()
     ours = {name for name in loaded if name.startswith("factornb.")}
