@@ -1,10 +1,10 @@
 """Downloading one address, within a limit on time and on size."""
 
 import http.client
-import queue
 import threading
 import time
 import urllib.request
+from concurrent.futures import Future, wait
 
 MOST_BYTES = 200_000_000  # so that an endless answer cannot fill the memory
 PIECE = 2**20  # bytes read between looks at the clock
@@ -18,23 +18,19 @@ def download(url: str, deadline: float) -> bytes:
     if seconds <= 0:
         raise TimeoutError(_OUT_OF_TIME)
     # A socket's own time limit starts again with every byte, so the waiting is done from outside.
-    outcomes: queue.Queue[bytes | Exception] = queue.Queue()
+    outcome: Future[bytes] = Future()
 
     def work() -> None:
         """Hand back the answer or the error, since a thread can neither return nor raise."""
         try:
-            outcomes.put(_read(url, seconds, deadline))
+            outcome.set_result(_read(url, seconds, deadline))
         except DOWNLOAD_FAILURES as error:
-            outcomes.put(error)
+            outcome.set_exception(error)
 
     threading.Thread(target=work, daemon=True).start()
-    try:
-        outcome = outcomes.get(timeout=seconds)
-    except queue.Empty:
-        raise TimeoutError(_OUT_OF_TIME) from None
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome
+    if not wait([outcome], timeout=seconds).done:
+        raise TimeoutError(_OUT_OF_TIME)
+    return outcome.result()
 
 
 def _read(url: str, seconds: float, deadline: float) -> bytes:
