@@ -1,6 +1,7 @@
 """MATLAB's .mat files, of versions 4 to 7, through SciPy."""
 
 import math
+from contextlib import suppress
 from typing import IO
 
 from .failures import library_reading
@@ -19,7 +20,9 @@ def load_matlab(handle: IO[bytes]) -> Variables:
     import scipy.sparse
 
     with library_reading("MATLAB file"):
-        check_size(cells=_listed_cells(handle))
+        # An object has no shape to list. The tables are then counted once they are loaded.
+        with suppress(TypeError):
+            check_size(cells=sum(math.prod(shape) for _, shape, _ in scipy.io.whosmat(handle)))
         loaded = scipy.io.loadmat(handle, simplify_cells=True)
 
     variables = {}
@@ -40,14 +43,3 @@ def load_matlab(handle: IO[bytes]) -> Variables:
         for table in tables.values():
             table.notes.append(f"Left out {_OBJECTS}.")
     return tables
-
-
-def _listed_cells(handle: IO[bytes]) -> int:
-    """Count the cells of the variables without loading them, where SciPy can."""
-    import scipy.io
-
-    try:
-        variables = scipy.io.whosmat(handle)
-    except TypeError:  # an object has no shape; the tables are counted once they are loaded
-        return 0
-    return sum(math.prod(shape) for _, shape, _ in variables)

@@ -55,17 +55,9 @@ def _with_dates(frame: pd.DataFrame, formats: list[str]) -> pd.DataFrame:
     """Convert the columns of numbers that have the format of a date, unless pandas has."""
     frame = frame.reset_index(drop=True)
     for name, sas_format in zip(frame.columns, formats, strict=False):  # an empty table has none
-        unit = _milliseconds_in_unit(sas_format)
-        if unit and frame[name].dtype.kind == "f":
-            elapsed = np.round(frame[name].to_numpy() * unit)
-            frame[name] = _ORIGIN + elapsed.astype("timedelta64[ms]")
+        without_width = sas_format.upper().rstrip("0123456789. \0")
+        for pattern, milliseconds in _MILLISECONDS_IN_UNIT.items():
+            if re.fullmatch(pattern, without_width) and frame[name].dtype.kind == "f":
+                elapsed = np.round(frame[name].to_numpy() * milliseconds)
+                frame[name] = _ORIGIN + elapsed.astype("timedelta64[ms]")
     return frame
-
-
-def _milliseconds_in_unit(sas_format: str) -> int | None:
-    """Return the length of what a format counts, or None if it is not one of dates."""
-    without_width = sas_format.upper().rstrip("0123456789. \0")
-    for pattern, milliseconds in _MILLISECONDS_IN_UNIT.items():
-        if re.fullmatch(pattern, without_width):
-            return milliseconds
-    return None
