@@ -123,8 +123,8 @@ def _prepare(path: Path, notebook: NotebookNode, seed: int, course: Path) -> Non
         )
     for file in handouts:
         shutil.copyfile(teacher / file, students / file)
-    with Marker(teacher) as marker:
-        nbformat.write(marker.blank, students / f"{name}.ipynb")
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        nbformat.write(Marker(teacher, scratch).blank, students / f"{name}.ipynb")
 
 
 def _handouts(path: Path, notebook: NotebookNode) -> list[str]:

@@ -4,7 +4,6 @@ import tempfile
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -91,8 +90,8 @@ def grade(
         raise ValueError("--column and --set choose what goes into a gradebook. Add --gradebook.")
     sheet = HandSheet(target / SHEET)
 
-    with ExitStack() as stack:
-        markers = {name: stack.enter_context(Marker(path)) for name, path in masters.items()}
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        markers = {name: Marker(path, scratch) for name, path in masters.items()}
         blanks = {name: marker.blank for name, marker in markers.items()}
         students, found = find_submissions(inbox, blanks)
         handed_in = _handed_in(found, list(markers), inbox)

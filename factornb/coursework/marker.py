@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
@@ -55,7 +55,9 @@ class Marked:
 
 
 class Marker:
-    """Marks submissions to the set whose master copy is in a folder. A context manager.
+    """Marks submissions to the set whose master copy is in a folder.
+
+    Its working files go into ``scratch``, which the caller removes.
 
     Attributes
     ----------
@@ -67,16 +69,11 @@ class Marker:
         The teacher's note on each of those answers, in the order of the questions.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, scratch: str) -> None:
         self.name = folder.name
         self._file = f"{self.name}.ipynb"
-        self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        self._course = Path(self._scratch.name) / "course"
-        try:
-            self.blank = self._generate(folder)
-        except BaseException:
-            self._scratch.cleanup()
-            raise
+        self._course = Path(tempfile.mkdtemp(dir=scratch)) / "course"
+        self.blank = self._generate(folder)
         master = nbformat.read(folder / self._file, 4)
         by_hand = [cell for cell in master.cells if has_points(cell) and not is_test(cell)]
         tests = filter(is_test, master.cells)
@@ -85,12 +82,6 @@ class Marker:
         self.marking_notes = {cell_name(cell): marking_note(cell) for cell in by_hand}
         self.marking_notes[DECISION] = DECISION_NOTE
         self._protected = protected_names(master)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._scratch.cleanup()
 
     def _generate(self, folder: Path) -> NotebookNode:
         """Set up an nbgrader course from the master copy, and return the student copy."""
