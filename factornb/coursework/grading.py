@@ -325,7 +325,7 @@ def _row(student: str, marker: Marker, marked: Marked) -> dict[str, Any]:
         "automatic": marked.automatic,
         "automatic_max": marker.automatic_max,
         "hand": marked.hand,
-        "awaiting": marked.awaiting,
+        "awaiting": float(sum(marked.unmarked.values())),
         "total": marked.automatic + marked.hand,
         "maximum": marker.automatic_max + marker.hand_max,
         "notes": " ".join(marked.notes),

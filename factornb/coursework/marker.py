@@ -50,7 +50,7 @@ class Marked:
     notes: list[str] = field(default_factory=list)
     automatic: float = 0.0
     hand: float = 0.0
-    awaiting: float = 0.0
+    unmarked: dict[str, float] = field(default_factory=dict)  # the points that await a person
     page: str = ""
 
 
@@ -143,16 +143,15 @@ class Marker:
                 write_atomic(submitted / name, content)
             _convert(Autograde, course, config)
             marked = Marked(run.status, run.notes + run.doubts)
-            unmarked = self._total(course, notebook, hand_mark, answered_elsewhere, marked)
+            self._total(course, notebook, hand_mark, answered_elsewhere, marked)
             try:
                 marked.page = self._feedback(course, show_tests)
             except ValueError as error:
                 marked.notes.append(f"No feedback page could be made. {error}")
         lost = round(self.automatic_max - marked.automatic, 9)
         if run.doubts and lost > 0:
-            unmarked |= _refer(notebook, run.doubts, lost, hand_mark, marked)
-        marked.awaiting = float(sum(unmarked.values()))
-        marked.page = name_questions(show_unmarked(marked.page, unmarked), self.blank)
+            _refer(notebook, run.doubts, lost, hand_mark, marked)
+        marked.page = name_questions(show_unmarked(marked.page, marked.unmarked), self.blank)
         return marked
 
     def _feedback(self, course: Path, show_tests: bool) -> str:
@@ -177,14 +176,13 @@ class Marker:
         hand_mark: HandMark,
         answered_elsewhere: Container[str],
         marked: Marked,
-    ) -> dict[str, float]:
-        """Add up the marks, and return the points of each answer that has no mark yet.
+    ) -> None:
+        """Add up the marks, and record the points of each answer that has no mark yet.
 
         The teacher's marks are entered in nbgrader's database, so that the feedback shows them.
         """
         from nbgrader.api import Gradebook
 
-        unmarked = {}
         with Gradebook(_gradebook(course)) as book:
             for cell in filter(has_points, notebook.cells):
                 name = cell_name(cell)
@@ -196,7 +194,7 @@ class Marker:
                     continue
                 mark, comment = hand_mark(name, _answer(cell, notebook), grade.max_score)
                 if mark is None:
-                    unmarked[name] = grade.max_score
+                    marked.unmarked[name] = grade.max_score
                 else:
                     marked.hand += mark
                     grade.manual_score = mark
@@ -204,7 +202,6 @@ class Marker:
                 remark.auto_comment = None  # nbgrader's "No response."
                 remark.manual_comment = comment or None
             book.db.commit()
-        return unmarked
 
     def _conceal(self, notebook: NotebookNode) -> NotebookNode:
         """Take out the hidden tests, and the tracebacks that would quote them."""
@@ -223,14 +220,15 @@ def _gradebook(course: Path) -> str:
 
 def _refer(
     notebook: NotebookNode, doubts: list[str], lost: float, hand_mark: HandMark, marked: Marked
-) -> dict[str, float]:
-    """Ask the teacher whether to give lost points back. Return them if they are still undecided."""
+) -> None:
+    """Ask the teacher whether to give lost points back. Until then, they count as unmarked."""
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     version = hashlib.sha256(code.encode()).hexdigest()[:8]  # new code needs a new decision
     reasons = " ".join(doubts)
     question = nbformat.v4.new_raw_cell(f"{reasons} [Version {version} of the student's code.]")
     mark, comment = hand_mark(DECISION, question, lost)
     if mark is None:
+        marked.unmarked[DECISION] = lost
         marked.notes.append(f"Decide in hand_marks.csv about the {lost:g} points that were lost.")
         outcome = f"Your teacher will decide about the {lost:g} points that the tests took off."
     else:
@@ -239,9 +237,6 @@ def _refer(
         marked.notes.append(outcome)
     total = marked.automatic + marked.hand
     marked.page = show_decision(marked.page, total, f"{reasons} {outcome} {comment}")
-    if mark is None:
-        return {DECISION: lost}
-    return {}
 
 
 def _answer(cell: NotebookNode, notebook: NotebookNode) -> NotebookNode:
