@@ -19,14 +19,6 @@ FORMULA_START = re.compile(r"""(?:^|(?<=[,;\t\r\n]))(?=[ "]*[=+\-@])""")
 
 
 @dataclass(frozen=True)
-class Record:
-    """One row of a CSV file, with the exact text from which it was read."""
-
-    cells: list[str]
-    text: str
-
-
-@dataclass(frozen=True)
 class Entry:
     """A student's cell in the assignment's column."""
 
@@ -59,25 +51,24 @@ class Gradebook:
     """
 
     def __init__(self, path: Path, problem_set: str, column: str | int | None = None) -> None:
-        self.path = path
         text = _read_text(path)
         self._start = BYTE_ORDER_MARK if text.startswith(BYTE_ORDER_MARK) else ""
         text = text.removeprefix(BYTE_ORDER_MARK)
         # The first heading is one word, so the first separator in the file is the right one.
         first_separator = re.search("[,;\t]", text)
         self._separator = first_separator[0] if first_separator else ","
-        self._records = _records(path, text, self._separator)
-        header = self._records[0].cells
+        self._rows, self._texts = _read_rows(path, text, self._separator)
+        header = self._rows[0]
         if header[:2] == ["Student", "ID"] or header[:3] == ["LastName", "FirstName", "ID"]:
             self.system = "Canvas"
             self._column = _canvas_column(path, header, problem_set, column)
-            self.entries = _canvas_entries(path, self._records, self._column)
+            self.entries = _canvas_entries(path, self._rows, self._column)
         elif header[:1] == ["Identifier"] and "Grade" in header:
             if column not in (None, "Grade"):
                 raise ValueError("A Moodle worksheet has one column of marks. Leave out --column.")
             self.system = "Moodle"
             self._column = header.index("Grade")
-            self.entries = _moodle_entries(path, self._records)
+            self.entries = _moodle_entries(path, self._rows)
         else:
             raise ValueError(
                 f"{path} is neither a Canvas gradebook nor a Moodle grading worksheet in English. "
@@ -97,12 +88,12 @@ class Gradebook:
 
         The only other change is an apostrophe wherever a student's text could start a formula.
         """
-        texts = [record.text for record in self._records]
+        texts = list(self._texts)
         for row, mark in marks.items():
             texts[row] = self._with_cell(texts[row], self._column, mark)
         for entry in self.entries:
-            for column, heading in enumerate(self._records[0].cells):
-                cell = self._records[entry.row].cells[column]
+            for column, heading in enumerate(self._rows[0]):
+                cell = self._rows[entry.row][column]
                 if heading.lower() in STUDENTS_OWN and FORMULA_START.search(cell):
                     escaped = FORMULA_START.sub("'", cell)
                     texts[entry.row] = self._with_cell(texts[entry.row], column, escaped)
@@ -136,19 +127,21 @@ def _read_text(path: Path) -> str:
         ) from error
 
 
-def _records(path: Path, text: str, separator: str) -> list[Record]:
-    """Return the rows of a CSV file, each of which is empty or as long as the first."""
+def _read_rows(path: Path, text: str, separator: str) -> tuple[list[list[str]], list[str]]:
+    """Return the cells and the exact text of each row, which is empty or as long as the first."""
     lines = io.StringIO(text, newline="").readlines()
     reader = csv.reader(lines, delimiter=separator, strict=True)
-    records = []
+    rows = []
+    texts = []
     start = 0
     # Moodle puts a student's whole online text into one cell, and csv's usual limit is 128 KB.
     usual_limit = csv.field_size_limit(len(text))
     try:
         for cells in reader:
-            records.append(Record(cells, "".join(lines[start : reader.line_num])))
+            rows.append(cells)
+            texts.append("".join(lines[start : reader.line_num]))
             start = reader.line_num
-        is_table = len({len(record.cells) for record in records if record.cells}) == 1
+        is_table = len({len(cells) for cells in rows if cells}) == 1
     except csv.Error:
         is_table = False
     finally:
@@ -158,7 +151,7 @@ def _records(path: Path, text: str, separator: str) -> list[Record]:
             f"{path} is not a complete CSV table. Download the gradebook again as CSV, and give "
             "that file without opening it in a spreadsheet."
         )
-    return records
+    return rows, texts
 
 
 def _canvas_column(
@@ -195,23 +188,22 @@ def _words(title: str) -> str:
     return f" {' '.join(words)} "
 
 
-def _canvas_entries(path: Path, records: list[Record], column: int) -> list[Entry]:
+def _canvas_entries(path: Path, rows: list[list[str]], column: int) -> list[Entry]:
     """Return the students' cells. The rows of points and of posting policies have no ID."""
-    ids = records[0].cells.index("ID")
-    rows = {row: record.cells for row, record in enumerate(records) if record.cells}
-    points = [cells[column] for cells in rows.values() if cells[0].strip() == "Points Possible"]
+    ids = rows[0].index("ID")
+    points = [cells[column] for cells in rows if cells and cells[0].strip() == "Points Possible"]
     if not points:
         raise ValueError(f"{path} has no Points Possible row. Export the gradebook again.")
     return [
         Entry(row, int(cells[ids]), ", ".join(cells[:ids]), cells[column], points[0])
-        for row, cells in rows.items()
-        if cells[ids].isdecimal()
+        for row, cells in enumerate(rows)
+        if cells and cells[ids].isdecimal()
     ]
 
 
-def _moodle_entries(path: Path, records: list[Record]) -> list[Entry]:
+def _moodle_entries(path: Path, rows: list[list[str]]) -> list[Entry]:
     """Return the students' cells. Moodle's versions differ in the capitals of their headings."""
-    header = [heading.lower() for heading in records[0].cells]
+    header = [heading.lower() for heading in rows[0]]
     if "maximum grade" not in header:
         raise ValueError(
             f"{path} has no maximum grade, as when an assignment is graded on a scale. Set its "
@@ -224,8 +216,8 @@ def _moodle_entries(path: Path, records: list[Record]) -> list[Entry]:
             "Leave out --gradebook, and enter the marks from grades.csv in Moodle."
         )
     entries = []
-    for row, record in enumerate(records):
-        cells = dict(zip(header, record.cells, strict=False))
+    for row, values in enumerate(rows):
+        cells = dict(zip(header, values, strict=False))
         participant = PARTICIPANT.fullmatch(cells.get("identifier", ""))
         if participant:
             name = cells.get("full name", "Participant")  # anonymous marking hides the names
