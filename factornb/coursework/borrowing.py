@@ -33,9 +33,11 @@ def borrowed(function: Any, notebook: dict[str, Any], allowed: Iterable[Any]) ->
         if _ours(home):
             return thing
         by_student = home == notebook.get("__name__") or _beside(home)
-        if by_student and isinstance(thing, FunctionType | type):
-            # The student's own code is followed to its end, so the depth starts again.
-            queue.extend((part, 0) for part in _used_by(thing))
+        # The student's own code is followed to its end, so the depth starts again.
+        if by_student and isinstance(thing, type):
+            queue.extend((part, 0) for part in gc.get_referents(thing))
+        elif by_student and isinstance(thing, FunctionType):
+            queue.extend((part, 0) for part in _named(thing))
         else:
             queue.extend((part, depth + 1) for part in _held_by(thing))
     return None
@@ -46,13 +48,6 @@ def _home(thing: Any) -> Any:
     if isinstance(thing, ModuleType):
         return thing.__name__
     return getattr(thing, "__module__", "")
-
-
-def _used_by(code: FunctionType | type) -> Iterable[Any]:
-    """Return all that a student's function or class refers to."""
-    if isinstance(code, type):
-        return gc.get_referents(code)
-    return _named(code)
 
 
 def _held_by(thing: Any) -> list[Any]:

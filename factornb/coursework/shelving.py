@@ -29,31 +29,13 @@ def _number(other: Path, path: Path) -> str:
 def make_room(folder: Path, *names: str) -> list[Path]:
     """Shelve earlier results, as the teacher may have written in them. Return where new ones go."""
     paths = [folder / name for name in names]
-    shelf = _next_shelf(folder)
+    shelves = (folder / "earlier" / str(number) for number in itertools.count(1))
+    shelf = next(shelf for shelf in shelves if not shelf.exists())
     for path in paths:
-        for old in [path, *stand_ins(path)]:
-            _shelve(old, shelf)
+        for old in filter(Path.exists, [path, *stand_ins(path)]):
+            with suppress(OSError):  # if a program holds it
+                shelf.mkdir(parents=True, exist_ok=True)
+                old.rename(shelf / old.name)
     with suppress(OSError):
         shelf.rmdir()  # if nothing could be moved
-    return [_free_place(path) for path in paths]
-
-
-def _next_shelf(folder: Path) -> Path:
-    """Return the first of ``earlier/1``, ``earlier/2``, ... that does not exist."""
-    shelves = (folder / "earlier" / str(number) for number in itertools.count(1))
-    return next(shelf for shelf in shelves if not shelf.exists())
-
-
-def _shelve(old: Path, shelf: Path) -> None:
-    """Move a file or folder to the shelf, if it exists and no program holds it."""
-    if old.exists():
-        with suppress(OSError):
-            shelf.mkdir(parents=True, exist_ok=True)
-            old.rename(shelf / old.name)
-
-
-def _free_place(path: Path) -> Path:
-    """Return the path if it is free, and else a stand-in."""
-    if path.exists():
-        return new_stand_in(path)
-    return path
+    return [new_stand_in(path) if path.exists() else path for path in paths]
