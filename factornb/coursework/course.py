@@ -1,6 +1,5 @@
 """A teacher's course folder: making it from the solution files, and reading it back."""
 
-import copy
 import json
 import secrets
 import shutil
@@ -15,7 +14,7 @@ from ..checks import check_integer, listing
 from ..files import bundled, make_folder
 from ..jupyter.runner import execute
 from ..jupyter.sources import read_notebook
-from .cells import cell_name
+from .cells import cell_name, has_tag
 from .marker import Marker, require_nbgrader
 
 FORMAT = 1
@@ -137,10 +136,9 @@ def _handouts(path: Path, notebook: NotebookNode) -> list[str]:
 
 def _solve(name: str, notebook: NotebookNode, seed: int, folder: Path) -> NotebookNode:
     """Run a solution in this folder, with the course's seed if it takes parameters."""
-    notebook = copy.deepcopy(notebook)
     notebook.metadata = {"kernelspec": KERNEL}
     parameters = {}
-    if any("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells):
+    if any(has_tag(cell, "parameters") for cell in notebook.cells):
         parameters["seed"] = seed
     try:
         return execute(

@@ -35,15 +35,14 @@ class Transfer:
         self.book = Gradebook(path, self.problem_set, column)
         listed = {entry.number for entry in self.book.entries}
         self._students: dict[int, set[str]] = defaultdict(set)
-        unmatched = set()
+        self._unmatched: set[str] = set()
         downloads = senders(one.path for one in found)
         for one in found:
             download = downloads.get(one.path.parts[0])
             if download and download.system == self.book.system and download.number in listed:
                 self._students[download.number].add(one.student)
             else:
-                unmatched.add(one.student)
-        self._unmatched = sorted(unmatched)
+                self._unmatched.add(one.student)
         if not self._students:
             raise ValueError(
                 f"No submission has the number of a student in {path}. Download the submissions "
@@ -68,7 +67,7 @@ class Transfer:
                 "Not found in the gradebook (a file that came another way must be named "
                 f"{DOWNLOAD_NAMES[self.book.system]})"
             )
-            remarks[remark] = self._unmatched
+            remarks[remark] = sorted(self._unmatched)
         lines = [f"{remark}: {listing(names, len(names))}." for remark, names in remarks.items()]
         return self.book.filled(marks), len(marks), lines
 
