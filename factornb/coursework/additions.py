@@ -7,7 +7,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from ..checks import listing
-from .cells import cell_label, cell_name, cell_words, is_written
+from .cells import cell_name, cell_words, is_written, known_label
 
 # These sentences enter the ids in the hand-mark sheet, so rewording one would lose marks.
 ELSEWHERE = "[The answer cell is empty. The student added this text elsewhere.]"
@@ -74,10 +74,7 @@ def _new_cells(
 
     def key(cell: NotebookNode) -> tuple[str, tuple[str, ...]]:
         """Identify a cell by its text, and by its id if it is one of nbgrader's."""
-        label = cell_label(cell)
-        if label not in filled:
-            label = ""
-        return label, cell_words(cell)
+        return known_label(cell, filled), cell_words(cell)
 
     expected = [key(filled.get(cell_name(cell), cell)) for cell in blank.cells]
     nothing_new = {(), *map(cell_words, blank.cells)}  # no text, or text that was handed out

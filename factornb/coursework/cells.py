@@ -4,6 +4,7 @@ import ast
 import json
 import re
 import warnings
+from collections.abc import Container
 from importlib.util import decode_source
 from typing import Any
 
@@ -39,6 +40,12 @@ def cell_name(cell: NotebookNode) -> str:
 def cell_label(cell: NotebookNode) -> str:
     """Return a cell's nbgrader id or, where an editor dropped the metadata, its own id."""
     return cell_name(cell) or str(cell.get("id", ""))
+
+
+def known_label(cell: NotebookNode, names: Container[str]) -> str:
+    """Return a cell's label if it is one of a set's ids, and else ""."""
+    label = cell_label(cell)
+    return label if label in names else ""
 
 
 def cell_words(cell: NotebookNode) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from nbformat import NotebookNode
 
-from .cells import cell_label, cell_name, read_cells
+from .cells import cell_label, cell_name, known_label, read_cells
 from .inbox import (
     COPY_NUMBER,
     File,
@@ -164,14 +164,8 @@ def _is_repeat(
 def _texts(cells: list[NotebookNode], blank: NotebookNode) -> list[tuple[str, str, str]]:
     """Return the kind and the text of each cell that is not empty, and its id if the set has it."""
     names = _cell_names(blank)
-    texts = []
-    for cell in cells:
-        label = cell_label(cell)
-        if label not in names:
-            label = ""
-        if cell.source.strip():
-            texts.append((cell.cell_type, cell.source.strip(), label))
-    return texts
+    filled = [cell for cell in cells if cell.source.strip()]
+    return [(cell.cell_type, cell.source.strip(), known_label(cell, names)) for cell in filled]
 
 
 def _pictures(cells: list[NotebookNode]) -> list[NotebookNode]:
