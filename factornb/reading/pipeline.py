@@ -45,9 +45,10 @@ def _read(file: Path, options: ReadOptions) -> pd.DataFrame:
     grids = load_grids(file, options)
 
     # 2. Find the table.
-    grid, start, stop = choose_table(grids, options, notes)
+    span = choose_table(grids, options, notes)
+    grid = span.grid
     notes += grid.notes
-    table = shape_table(grid, start, stop, options)
+    table = shape_table(span, options)
     table, columns = choose_block(table, options, notes)
     remarks = note_other_lines(grid, table, notes)
 

@@ -3,10 +3,9 @@
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...noting import quantity
-from ..common.cells import EMPTY, NUMBER, TEXT, Cells
+from ..common.cells import EMPTY, NUMBER, TEXT, Cells, Integers
 from ..dates import date_mask, date_parts
 from ..options import ReadOptions
 from ..stage1_load.grid import Grid
@@ -25,10 +24,8 @@ TITLE_LENGTH = 50
 LEADING_CELLS = 4
 
 
-def choose_table(
-    grids: list[Grid], options: ReadOptions, notes: list[str]
-) -> tuple[Grid, int, int]:
-    """Return the grid and the span of rows of the one real table, or ask which is meant."""
+def choose_table(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Span:
+    """Return the span of rows of the one real table, or ask which is meant."""
     tables = _real_tables([span for grid in grids for span in _spans(grid)])
     if not tables:
         forms = "; ".join(dict.fromkeys(grid.form for grid in grids))
@@ -47,7 +44,7 @@ def choose_table(
     if other_sheets:
         sheets = quantity(len(other_sheets), "other sheet")
         notes.append(f"Left out {sheets}: {', '.join(other_sheets)}.")
-    return chosen.grid, chosen.start, chosen.stop
+    return chosen
 
 
 def _real_tables(spans: list[Span]) -> list[Span]:
@@ -132,7 +129,7 @@ def _text_headers(cells: Cells, values: Cells) -> list[int]:
     return [row for row in wordy if not _is_dated_like_neighbour(cells, row, numbers)]
 
 
-def _is_dated_like_neighbour(cells: Cells, row: int, numbers: NDArray[np.int_]) -> bool:
+def _is_dated_like_neighbour(cells: Cells, row: int, numbers: Integers) -> bool:
     """Tell whether a row of text is data, however dirty: "2024-12-25, closed, closed"."""
     leading = cells[row, :LEADING_CELLS].text
     dated = [column for column, cell in enumerate(leading) if date_parts(cell)]
@@ -152,9 +149,7 @@ def _is_page_break(previous: Span, header: int) -> bool:
     return bool(same_text and cells.line[header, 0] == cells.line[header - 1, 0] + 1)
 
 
-def _repeats_of_dated_header(
-    cells: Cells, rows: NDArray[np.int_], numbers: NDArray[np.int_]
-) -> list[int]:
+def _repeats_of_dated_header(cells: Cells, rows: Integers, numbers: Integers) -> list[int]:
     """Return the rows at which a header of numbers, such as "Country, 2021, 2022", comes again.
 
     Only so does such a header show a second table. ``numbers`` counts the numbers in each row.

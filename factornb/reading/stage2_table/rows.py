@@ -3,17 +3,16 @@
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...checks import Mask
-from ..common.cells import NUMBER, TEXT, Cells
+from ..common.cells import NUMBER, TEXT, Cells, Integers
 from ..dates import CLOCK
 from ..options import ReadOptions
 from .header import has_names_above, starts_with_header
 from .summaries import SUMMARY, is_summary
 from .table import UNMERGE, Span
 
-Rows = NDArray[np.int_]  # positions in the span, ascending
+Rows = Integers  # positions in the span, ascending
 
 # A row is as full as data if it has this share of the numbers of the sparsest of the last few rows.
 FULL_SHARE = 0.8
@@ -63,7 +62,7 @@ def _follows_unlabelled(body: Cells, row: int, data: Rows) -> bool:
     return not is_summary(body[data], body[row])
 
 
-def _has_misspelt_date(label: str, row: int, data: Rows, values: NDArray[np.int_]) -> bool:
+def _has_misspelt_date(label: str, row: int, data: Rows, values: Integers) -> bool:
     """Tell whether a well-filled row, just above the data or below, has a label like a date."""
     if row < data[0] - 1 or not _MISSPELT_DATE.fullmatch(label):
         return False

@@ -2,25 +2,20 @@
 
 from dataclasses import replace
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..options import ReadOptions
-from ..stage1_load.grid import Grid
 from .date_columns import DateColumns, find_date_columns
 from .header import header_rows, lined_up
-from .rows import dated_rows, undated_rows
+from .rows import Rows, dated_rows, undated_rows
 from .table import Span, Table
 from .turning import rows_are_series, turn_at_dates, turn_without_dates
 from .widths import check_widths
 
 
-def shape_table(grid: Grid, start: int, stop: int, options: ReadOptions) -> Table:
+def shape_table(span: Span, options: ReadOptions) -> Table:
     """Split a span into header and data, and turn it if the series are in rows."""
-    span = Span(grid, start, stop)
     declared = options.header
     if declared is None:  # the file's format may give the number of header rows
-        declared = grid.header
+        declared = span.grid.header
     dates = find_date_columns(span, options)
 
     # First, dates along a row. Dates that repeat down a column may only be like "last updated".
@@ -34,12 +29,12 @@ def shape_table(grid: Grid, start: int, stop: int, options: ReadOptions) -> Tabl
     # Then dates down a column.
     if dates.main is not None:
         table = _cut(span, dated_rows(span.body, dates.main, dates.rows, options), dates, declared)
-        check_widths(table, grid, options)
+        check_widths(table, span.grid, options)
         return table
 
     # With no dates, only the labels can tell which way round the table is.
     table = _cut(span, undated_rows(span, declared), dates, declared)
-    check_widths(table, grid, options)
+    check_widths(table, span.grid, options)
     if rows_are_series(table, options):
         # Choose the rows again, since a series may well be called "Total assets".
         rows = undated_rows(span, declared, are_series=True)
@@ -47,7 +42,7 @@ def shape_table(grid: Grid, start: int, stop: int, options: ReadOptions) -> Tabl
     return table
 
 
-def _cut(span: Span, rows: NDArray[np.int_], dates: DateColumns, declared: int | None) -> Table:
+def _cut(span: Span, rows: Rows, dates: DateColumns, declared: int | None) -> Table:
     """Make a table of these rows of the span, and the header above them."""
     body = span.body[rows]
     needs_name = body.numeric_columns().copy()
