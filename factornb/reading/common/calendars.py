@@ -73,9 +73,7 @@ def spacing(dates: ArrayLike, least: int = FEWEST_DATES) -> str | None:
 def evenly_spaced_months(dates: pd.DatetimeIndex) -> bool:
     """Tell whether ascending dates are a fixed, positive number of months apart."""
     steps = np.diff(12 * dates.year + dates.month)
-    if len(steps) == 0:
-        return False
-    return bool(steps.min() == steps.max() > 0)
+    return len(steps) > 0 and bool(steps.min() == steps.max() > 0)
 
 
 def names_date_part(label: str) -> bool:

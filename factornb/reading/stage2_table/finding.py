@@ -98,8 +98,6 @@ def _describe(span: Span) -> str:
 def _spans(grid: Grid) -> list[Span]:
     """Return the runs of rows that hold numbers. A header row ends one run and begins the next."""
     cells = grid.cells
-    if not len(cells):
-        return []
     # Dates and labels are text in every row, so only the columns of numbers can show a header.
     values = cells[:, cells.numeric_columns()]
     numbers = values.count(NUMBER, 1)

@@ -94,8 +94,6 @@ def is_numbers(row: Labels) -> bool:
 
 def _words_before_numbers(rows: list[Labels]) -> list[Labels]:
     """Pass over the rows of numbers, such as latitudes, as far as words can name the series."""
-    if len(rows) == 1:
-        return rows
     words = [row for row in rows if not is_numbers(row)]
     n_series = len(rows[0])
     n_names = _count_names(words)
@@ -165,21 +163,18 @@ def _name_by_position(names: list[str], positions: list[int], notes: list[str]) 
 def _number_repeats(names: list[str], notes: list[str]) -> list[str]:
     """Make the names unique: a second "Food" becomes "Food (2)"."""
     repeated = [name for name, count in Counter(names).items() if count > 1]
-    if not repeated:
-        return names
-    notes.append(f"Numbered the names that repeat: {listing(repeated)}.")
+    if repeated:
+        notes.append(f"Numbered the names that repeat: {listing(repeated)}.")
 
-    unique: list[str] = []
-    taken: set[str] = set()
+    unique: dict[str, None] = {}  # in order, and quick to search
     for name in names:
         candidate = name
         copy = 1
-        while candidate in taken:
+        while candidate in unique:
             copy += 1
             candidate = f"{name} ({copy})"
-        unique.append(candidate)
-        taken.add(candidate)
-    return unique
+        unique[candidate] = None
+    return list(unique)
 
 
 def _wanted_names(

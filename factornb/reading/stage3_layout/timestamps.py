@@ -31,10 +31,8 @@ def are_observations(stamps: pd.Index, n_measures: int) -> bool:
     return n_measures >= fewest and are_moments(stamps)
 
 
-def have_times(stamps: pd.Index) -> bool:
-    """Tell whether stamps are dates with different times of day."""
-    if not isinstance(stamps, pd.DatetimeIndex):
-        return False
+def have_times(stamps: pd.DatetimeIndex) -> bool:
+    """Tell whether stamps have different times of day."""
     return (stamps - stamps.normalize()).nunique() > 1
 
 

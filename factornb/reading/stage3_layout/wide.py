@@ -110,7 +110,7 @@ def _repeats_are_observations(cells: Cells, stamps: pd.Index, options: ReadOptio
     many_repeat = periods_repeat(len(stamps), stamps.nunique())
     if not (declared and many_repeat) and not are_observations(stamps, n_series):
         return False
-    if have_times(stamps) and are_irregular(stamps):  # two people may answer alike in one minute
+    if are_irregular(stamps) and have_times(stamps):  # two people may answer alike in one minute
         return True
     # Lines that were pasted in twice repeat their values along with their stamps.
     stamp_of_row, _ = stamps.factorize()
