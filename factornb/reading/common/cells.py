@@ -23,6 +23,7 @@ MOST_PLACES = 17
 NARROW = 10
 # The arrays that say what the cells hold, each with its value for a blank cell.
 _BLANK = {"kind": EMPTY, "rough": np.nan, "word": NO_WORD, "places": 0, "comma": False}
+_ARRAYS = (*_BLANK, "line")
 
 
 @dataclass(eq=False)
@@ -103,11 +104,8 @@ class Cells:
 
     def above(self, other: "Cells") -> "Cells":
         """Stack these rows on the other's."""
-        stacked = {
-            name: np.vstack([getattr(self, name), getattr(other, name)])
-            for name in (*_BLANK, "line")
-        }
-        return Cells(**stacked, words=self.words)
+        arrays = {name: np.vstack([getattr(self, name), getattr(other, name)]) for name in _ARRAYS}
+        return Cells(**arrays, words=self.words)
 
     def spread(self, source: NDArray[np.integer]) -> "Cells":
         """Lay a run of cells out in the shape of ``source``: a position, or -1 for a blank."""
@@ -120,7 +118,7 @@ class Cells:
 
     def _rearranged(self, rearrange: Callable[[NDArray], NDArray]) -> "Cells":
         """Rearrange every array in the same way."""
-        arrays = {name: rearrange(getattr(self, name)) for name in (*_BLANK, "line")}
+        arrays = {name: rearrange(getattr(self, name)) for name in _ARRAYS}
         return Cells(**arrays, words=self.words)
 
     def plain_numbers(self) -> Mask:

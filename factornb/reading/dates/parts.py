@@ -74,17 +74,14 @@ def first_month_of_quarter(quarter: Array) -> Array:
 
 
 def month_or_number(cells: Cells) -> Array:
-    """Read months, quarters, days or hours, by number or as in ``Jan``, ``M01``, ``Q1``."""
+    """Read months, quarters, days or hours, by number or as in ``Jan``, ``M01``, ``Q1``.
+
+    Any other cell gives NaN.
+    """
     codes, distinct = cells.distinct()
-    numbers = [_month_or_number(text) for text in distinct.text]
+    written = [MONTHS.get(text.lower(), text.lstrip("MmQqTt")) for text in distinct.text]
+    numbers = [pd.to_numeric(number, errors="coerce") for number in written]
     return np.array(numbers, float)[codes]
-
-
-def _month_or_number(text: str) -> float:
-    """Read one such cell, as NaN if it is neither."""
-    if text.lower() in MONTHS:
-        return MONTHS[text.lower()]
-    return pd.to_numeric(text.lstrip("MmQqTt"), errors="coerce")
 
 
 def time_of_day(cells: ArrayLike) -> pd.TimedeltaIndex:

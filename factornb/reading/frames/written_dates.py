@@ -115,10 +115,6 @@ def _one_date_a_row(table: Table, rows: int, notes: list[str]) -> tuple[pd.Index
 
 def _calendar_columns(table: Table) -> list[int]:
     """Return the columns of whole numbers, such as the month or weekday, that go with dates."""
-    whole = (table.body.rough % 1 == 0).all(axis=0)
-    found = []
-    for j in np.flatnonzero(whole).tolist():
-        name = table.label(j)
-        if CALENDAR.fullmatch(name) and name != "T":  # "t" counts periods, but "T" is a ticker
-            found.append(j)
-    return found
+    whole = np.flatnonzero((table.body.rough % 1 == 0).all(axis=0)).tolist()
+    # "t" counts periods, but "T" is a ticker.
+    return [j for j in whole if CALENDAR.fullmatch(table.label(j)) and table.label(j) != "T"]

@@ -225,8 +225,7 @@ def _most_lasting(name: _Key, others: list[_Key]) -> _Key:
     A firm that was renamed is one series: 13407 is FACEBOOK INC, and later META PLATFORMS INC.
     """
     rivals = [key for key in others if key.complete and _names_same_things(key, name)]
-    # Among keys of equal rank, the one with the fewest entries has changed least.
-    best = min([*rivals, name], key=lambda key: (_rank(key.label), key.n_distinct))
+    best = min([*rivals, name], key=_rank)
     one_to_one = _count_pairs(name.codes, best.codes) == best.n_distinct == name.n_distinct
     if one_to_one:
         return name
@@ -242,13 +241,12 @@ def _names_same_things(key: _Key, name: _Key) -> bool:
     return bool(_IDENTIFIER.fullmatch(key.label)) and n_pairs <= MOST_NAMES_AN_ID * key.n_distinct
 
 
-def _rank(label: str) -> int:
-    """Rank a key by how long its entries last, with 0 for the most lasting."""
-    if _PERMANENT_ID.fullmatch(label):
-        return 0
-    if _IDENTIFIER.fullmatch(label):
-        return 1
-    return 2
+def _rank(key: _Key) -> tuple[bool, bool, int]:
+    """Put the most lasting keys first: permanent identifiers, then other ones, then names."""
+    permanent = _PERMANENT_ID.fullmatch(key.label)
+    identifier = _IDENTIFIER.fullmatch(key.label)
+    # Among keys of one kind, the one with the fewest entries has changed least.
+    return not permanent, not identifier, key.n_distinct
 
 
 def _tells_apart(codes: Codes, period_of_row: Codes) -> bool:
@@ -288,8 +286,7 @@ def _choose_value_column(
     others = [column for column in columns if column not in [*keys, *table.stamps]]
     candidates = [column for column in others if _may_hold_values(table, column, series_of_row)]
     called_value = [column for column in candidates if _VALUE_LABEL.fullmatch(table.label(column))]
-    if called_value:
-        candidates = called_value
+    candidates = called_value or candidates
     if len(candidates) == 1:
         return candidates[0]
 

@@ -255,11 +255,14 @@ def _add_time_of_day(
 ) -> _Dates:
     """Add the time from a column of clock times, or else from columns of hours and minutes."""
     # Date,Time over 1998-01-05,09:30.
-    clock = _clock_column(dates, table, columns, parts)
-    if clock is not None:
-        times = time_of_day(table.body[:, clock].text)
+    body = table.body
+    all_text = body.count(TEXT, 0) == len(body)
+    clocks = [j for j in columns if all_text[j] and CLOCK.fullmatch(body[0, j].text.lower())]
+    # Beside dates that never repeat, a time under another label (Sunrise) is mere text.
+    if clocks and (clocks[0] == parts.get("time") or not dates.values.is_unique):
+        times = time_of_day(body[:, clocks[0]].text)
         if not times.hasnans:
-            return _Dates(dates.values + times, dates.groups, [*dates.used, clock])
+            return _Dates(dates.values + times, dates.groups, [*dates.used, clocks[0]])
 
     # Date,Hour,Minute over 1998-01-05,9,30. With one row a day, the hour tells no rows apart.
     if "hour" not in parts or dates.values.is_unique:
@@ -267,21 +270,6 @@ def _add_time_of_day(
     found = _read_parts(table, parts, "hour", "minute")
     times = pd.to_timedelta(60 * found["hour"] + found.get("minute", 0), unit="min")
     return _Dates(dates.values + times, dates.groups, dates.used + [parts[part] for part in found])
-
-
-def _clock_column(
-    dates: _Dates, table: Table, columns: list[int], parts: dict[str, int]
-) -> int | None:
-    """Return the first column of clock times, if they belong to the dates."""
-    body = table.body
-    all_text = np.flatnonzero(body.count(TEXT, 0) == len(body)).tolist()
-    for column in all_text:
-        if column in columns and CLOCK.fullmatch(body[0, column].text.lower()):
-            # Beside dates that never repeat, a time under another label (Sunrise) is mere text.
-            if column == parts.get("time") or not dates.values.is_unique:
-                return column
-            return None
-    return None
 
 
 def _frequency_groups(dates: _Dates, table: Table, parts: dict[str, int]) -> pd.Categorical:

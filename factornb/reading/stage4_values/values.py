@@ -46,15 +46,10 @@ def to_values(
     return values
 
 
-def _first(cells: Cells, marked: Mask) -> tuple[Cells, int]:
-    """Return the first marked cell, and its column."""
-    row, column = np.unravel_index(marked.argmax(), marked.shape)
-    return cells[row, column], int(column)
-
-
 def _point_to(cells: Cells, names: list[str], faulty: Mask) -> str:
     """Begin a message with the place and the text of the first faulty cell."""
-    cell, column = _first(cells, faulty)
+    row, column = np.unravel_index(faulty.argmax(), faulty.shape)
+    cell = cells[row, column]
     return f"Line {cell.line} has {cell.text[:_QUOTED_CHARACTERS]!r} in {names[column]!r}"
 
 
@@ -143,7 +138,7 @@ def _check_points_are_decimal(cells: Cells, delimiter: str) -> None:
     among_whole_numbers = (marked.any(axis=0) & whole.any(axis=0)).any()
     continental = delimiter == ";" or (delimiter != "," and among_whole_numbers)
     if continental or commas.any():
-        cell, _ = _first(cells, marked)
+        cell = cells[np.unravel_index(marked.argmax(), marked.shape)]
         raise ValueError(
             f"Line {cell.line} has {cell.text!r}, and no cell shows whether that mark separates "
             f"decimals or thousands. Name the decimal mark: {hint('decimal', '.')} or "

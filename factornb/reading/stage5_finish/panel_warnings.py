@@ -71,7 +71,9 @@ def spelling_warnings(panel: pd.DataFrame) -> list[str]:
     spelt_alike = defaultdict(list)
     for j, name in enumerate(panel.columns):
         if isinstance(name, str):
-            spelt_alike[_bare_letters(name)].append(j)
+            # Without its case, accents, spaces and punctuation, "Côte d'Or" is "cotedor".
+            letters = filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold()))
+            spelt_alike["".join(letters)].append(j)
 
     named = []
     for group in spelt_alike.values():
@@ -84,8 +86,3 @@ def spelling_warnings(panel: pd.DataFrame) -> list[str]:
         f"{'; '.join(named[:MOST_GROUPS_NAMED])}. If they are one series, spell them alike."
     )
     return [warning(text)]
-
-
-def _bare_letters(name: str) -> str:
-    """Drop the case, accents, spaces and punctuation of a name: "Côte d'Or" is "cotedor"."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
