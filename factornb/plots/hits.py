@@ -42,28 +42,27 @@ def heat_maps(examples: dict[str, Any]) -> Figure:
     if not examples:
         raise ValueError("examples is empty. Give at least one title and its panel.")
     arrays = [as_array(Y, gaps=True) for Y in examples.values()]
-    columns, rows = _grid_shape(len(arrays))
     same_series = len({Y.shape[1] for Y in arrays}) == 1
-    figure, axes = panels(columns, rows, height=2.5, sharey=same_series)
-    axes = np.atleast_1d(axes)
-    for ax, title, Y in zip(axes, examples, arrays, strict=False):
+    figure = _grid(len(arrays), "series", height=2.5, sharey=same_series)
+    for ax, title, Y in zip(figure.axes, examples, arrays, strict=True):
         # Where most values are zero, so is their median size.
         limit = SATURATION * np.nanmedian(np.abs(Y)) or np.nanmax(np.abs(Y))
         ax.imshow(Y.T, "RdBu_r", vmin=-limit, vmax=limit, aspect="auto", interpolation="nearest")
         ax.set(title=title, xlabel="period")
-    for ax in axes[::columns]:
-        ax.set_ylabel("series")
-    for ax in axes[len(arrays) :]:
-        ax.remove()
     return figure
 
 
-def _grid_shape(n_panels: int) -> tuple[int, int]:
-    """Return the columns and rows in which to set so many panels."""
+def _grid(n_panels: int, ylabel: str, *, height: float, sharey: bool) -> Figure:
+    """Return a figure with so many empty panels, and a label at the left of each row."""
     columns = min(n_panels, MOST_COLUMNS)
     if n_panels == 4:  # two by two leaves no hole
         columns = 2
-    return columns, math.ceil(n_panels / columns)
+    figure, _ = panels(columns, math.ceil(n_panels / columns), height=height, sharey=sharey)
+    for ax in figure.axes[::columns]:
+        ax.set_ylabel(ylabel)
+    for ax in figure.axes[n_panels:]:
+        ax.remove()
+    return figure
 
 
 def hit_curves(results: pd.DataFrame, by: str = "scenario", x: str | None = None) -> Figure:
@@ -73,18 +72,12 @@ def hit_curves(results: pd.DataFrame, by: str = "scenario", x: str | None = None
     Published values, where there are any, are hollow marks.
     """
     groups = list(results.groupby(by, sort=False))
-    columns, rows = _grid_shape(len(groups))
-    height = 3.3 if rows == 1 else 2.8
-    figure, axes = panels(columns, rows, height=height, sharey=True)
-    axes = np.atleast_1d(axes)
-    for ax, (title, group) in zip(axes, groups, strict=False):
+    height = 3.3 if len(groups) <= MOST_COLUMNS else 2.8
+    figure = _grid(len(groups), "hit rate", height=height, sharey=True)
+    for ax, (title, group) in zip(figure.axes, groups, strict=True):
         along = _frame(ax, title, group, x)
         for method, line in group.groupby("estimator", sort=False):
             _hit_curve(ax, line, along, look(str(method)))
-    for ax in axes[::columns]:
-        ax.set_ylabel("hit rate")
-    for ax in axes[len(groups) :]:
-        ax.remove()
     legend(figure)
     return figure
 
