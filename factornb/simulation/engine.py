@@ -185,11 +185,14 @@ def _run(
     reps = settings["reps"]
     done = [0] * len(rows)
     tallies = [empty_tally(row, procedures) for row in rows]
-    checkpoints = _checkpoints(rows, settings, folder)
-    for i, checkpoint in enumerate(checkpoints):
-        saved = checkpoint.load()
-        if saved:
-            done[i], tallies[i] = saved
+    checkpoints = []
+    if folder:
+        for i, row in enumerate(rows):
+            row_settings = {**settings, "process": row.process(), "kmax": row.kmax}
+            checkpoints.append(Checkpoint(folder / "checkpoints", row_settings))
+            saved = checkpoints[i].load()
+            if saved:
+                done[i], tallies[i] = saved
 
     finished = share(
         partial(replicate, rows[i], procedures, settings["seed"], part)
@@ -203,18 +206,6 @@ def _run(
                 checkpoints[i].save(part.stop, tallies[i])
             bar.update(len(part))
     return tallies
-
-
-def _checkpoints(
-    rows: list[Design], settings: dict[str, Any], folder: Path | None
-) -> list[Checkpoint]:
-    """Return a checkpoint for each row, or none if there is no folder to keep them in."""
-    if folder is None:
-        return []
-    return [
-        Checkpoint(folder / "checkpoints", {**settings, "process": row.process(), "kmax": row.kmax})
-        for row in rows
-    ]
 
 
 def _plan(done: list[int], reps: int, chunk: int) -> Iterator[tuple[int, range]]:
