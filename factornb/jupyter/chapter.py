@@ -69,7 +69,9 @@ class Chapter:
             self.folder = make_folder(namespace["output_dir"])
         begin_run(self.folder, limits or os.environ.get(RUNNING))
 
-        self._prefix = _number_prefix(limits)
+        self._prefix = ""  # a user's own notebook has none
+        if limits and limits[:2].isdigit():  # 04_estimators has the "4." of "Figure 4.2"
+            self._prefix = f"{int(limits[:2])}."
         self._numbered: dict[str, list[str]] = {"Figure": [], "Table": []}
         use_style()
         one_blas_thread()
@@ -269,13 +271,6 @@ def _parameters(cells: list[str]) -> dict[str, str]:
             if cell.startswith("# Parameters\n") and injected is None:  # papermill's own cell
                 injected = declared(cell)
     return {}
-
-
-def _number_prefix(chapter: str | None) -> str:
-    """Return the "4." of "Figure 4.2" for ``04_estimators``, and "" for a user's own notebook."""
-    if chapter and chapter[:2].isdigit():
-        return f"{int(chapter[:2])}."
-    return ""
 
 
 def _formatted(table: pd.DataFrame, style: str | dict[str, str]) -> pd.DataFrame:

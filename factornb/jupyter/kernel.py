@@ -121,21 +121,16 @@ class _Stop:
     def press(self, *_: object) -> None:
         """Count a Ctrl-C, and pass it on to the kernel and all that it started."""
         self.presses += 1
-        for process in self._processes():
+        processes = []
+        if self.kernel:
+            with suppress(psutil.Error):  # it is no longer running
+                processes = [self.kernel, *self.kernel.children(recursive=True)]
+        for process in processes:
             with suppress(psutil.Error):  # it has ended already
                 if self.presses == 1:
                     process.terminate()
                 else:
                     process.kill()
-
-    def _processes(self) -> list[psutil.Process]:
-        """Return the kernel and its descendants, or nothing if it is not running."""
-        if self.kernel is None:
-            return []
-        try:
-            return [self.kernel, *self.kernel.children(recursive=True)]
-        except psutil.Error:
-            return []
 
 
 @contextmanager

@@ -72,9 +72,10 @@ class _Ledger:
         """Remove those of the last run's results that are still as it left them."""
         while self.earlier:
             name, checksum = self.earlier.popitem()
-            if _intact(self.folder / name, checksum):
+            path = self.folder / name
+            if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == checksum:
                 with suppress(OSError):  # such as a file that Excel holds open
-                    (self.folder / name).unlink()
+                    path.unlink()
 
 
 def strays(folder: Path) -> list[str]:
@@ -94,8 +95,3 @@ def _read(ledger: Path) -> dict[str, str]:
         if body["format"] == FORMAT:
             return {name: x for name, x in body["sha256"].items() if _RESULT.fullmatch(name)}
     return {}
-
-
-def _intact(path: Path, checksum: str) -> bool:
-    """Tell whether a file is there, and unchanged since it had this checksum."""
-    return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == checksum

@@ -25,14 +25,9 @@ def _show_error(
     tb_offset: int | None = None,
 ) -> None:
     """Show an error, with its traceback unless it is a refusal. IPython fixes these arguments."""
-    shell.showtraceback(
-        (kind, error, calls), tb_offset=tb_offset, exception_only=_is_refusal(calls)
-    )
-
-
-def _is_refusal(calls: TracebackType) -> bool:
-    """Tell an error that the helper or the cell itself raised on purpose from a slip in code."""
+    # A refusal is an error that the helper or the cell itself raised on purpose, and not a slip.
     last = traceback.extract_tb(calls)[-1]
     in_helper = Path(last.filename).is_relative_to(_PACKAGE)
     in_cell = last.name == "<module>"
-    return (in_helper or in_cell) and str(last.line).startswith("raise ")
+    is_refusal = (in_helper or in_cell) and str(last.line).startswith("raise ")
+    shell.showtraceback((kind, error, calls), tb_offset=tb_offset, exception_only=is_refusal)

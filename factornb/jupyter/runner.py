@@ -51,7 +51,12 @@ def run(paths: list[Path], parameters: dict[str, Any], profile: str, out: Path) 
             print(f"[{number}/{len(plans)}] {path}", flush=True)
             _run_and_tell(notebooks[path], folder, path.stem, plan)
     print(f"Executed notebooks, with their tables and figures, are in {folder}")
-    _tell_agreement(paths, folder)
+
+    # The simulation chapters, if any were run, are compared with the paper.
+    files = [folder / path.stem / "results.csv" for path in paths if path.stem in STUDY_CHAPTERS]
+    if files:
+        results = pd.concat(map(load_results, files)).drop_duplicates()
+        print(f"Each design had {results['reps'].min()} replications. {agreement_line(results)}")
 
 
 def _run_and_tell(notebook: NotebookNode, folder: Path, stem: str, plan: dict[str, Any]) -> None:
@@ -67,14 +72,6 @@ def _run_and_tell(notebook: NotebookNode, folder: Path, stem: str, plan: dict[st
     left = strays(folder / stem)
     if left:
         print(f"        left alone, though not from this run: {listing(left)}")
-
-
-def _tell_agreement(paths: list[Path], folder: Path) -> None:
-    """Print how well the simulation chapters, if any were run, agree with the paper."""
-    files = [folder / path.stem / "results.csv" for path in paths if path.stem in STUDY_CHAPTERS]
-    if files:
-        results = pd.concat(map(load_results, files)).drop_duplicates()
-        print(f"Each design had {results['reps'].min()} replications. {agreement_line(results)}")
 
 
 def run_notebook(
