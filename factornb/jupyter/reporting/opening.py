@@ -131,19 +131,14 @@ def how_to_use(answer: Recommendation) -> list[str]:
     said = about(Topic.ADVICE, answer.notes)
     if answer.firm:
         return said + [note for note in about(Topic.LIMIT, answer.notes) if note != CAVEAT]
+    others = [count for count in answer.plausible if count != answer.count]
+    if not others:  # no other count is plausible, so try those on either side
+        others = [count for count in (answer.count - 1, answer.count + 1) if count >= 0]
     return [
         *said,
-        f"As the count is not firm, also try a count of {joined(_other_counts(answer), 'or')}, and "
+        f"As the count is not firm, also try a count of {joined(others, 'or')}, and "
         "trust the conclusions that do not change.",
     ]
-
-
-def _other_counts(answer: Recommendation) -> list[int]:
-    """Return the other plausible counts or, if there are none, those on either side."""
-    rivals = [count for count in answer.plausible if count != answer.count]
-    if rivals:
-        return rivals
-    return [count for count in (answer.count - 1, answer.count + 1) if count >= 0]
 
 
 def _for_recent_periods(answer: Recommendation, recounts: Recounts) -> list[str]:

@@ -70,28 +70,22 @@ def final_run(counts: pd.Series) -> pd.Series:
     return counts[changes_so_far == changes_so_far.iloc[-1]]
 
 
-def _published_rules(subject: Subject) -> list[str]:
-    """Return the published rules that are redone beside ours. A large panel is spared them."""
-    if not subject.retests_published_rules:
-        return []
-    return list(subject.answer.paper)
-
-
 def _recount(part: pd.DataFrame, subject: Subject) -> dict[str, int]:
     """Count a part of the panel from scratch."""
     part, _ = usable(part.reset_index(drop=True))
     counted = standardise_and_count(part, subject.request.kmax)
     counts = {OURS: counted.step.count}
-    rules = _published_rules(subject)
-    if rules:
-        counts |= paper_estimate(part, counted.kmax, rules).counts
+    if subject.retests_published_rules:
+        counts |= paper_estimate(part, counted.kmax, list(subject.answer.paper)).counts
     return counts
 
 
 def _without_extremes(subject: Subject) -> pd.DataFrame:
     """Count with nothing left out, and then with each omission."""
     panel = subject.panel
-    rows = {WHOLE: {rule: subject.counts[rule] for rule in [OURS, *_published_rules(subject)]}}
+    rows = {WHOLE: {OURS: subject.answer.count}}
+    if subject.retests_published_rules:
+        rows[WHOLE] |= subject.answer.paper
     for name, left_out in _omissions(subject).items():
         kept = np.delete(np.arange(len(panel)), left_out)
         with suppress(ValueError):  # too little is left to count
