@@ -7,7 +7,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from ..checks import listing
-from .cells import cell_name, cell_words, is_written, known_label
+from .notebook_cells import cell_name, cell_words, is_written, known_label
 
 # These sentences enter the ids in the hand-mark sheet, so rewording one would lose marks.
 ELSEWHERE = "[The answer cell is empty. The student added this text elsewhere.]"

@@ -14,8 +14,8 @@ from ..checks import check_integer, listing
 from ..files import bundled, make_folder
 from ..jupyter.runner import execute
 from ..jupyter.sources import read_notebook
-from .cells import cell_name, has_tag
 from .marker import Marker, require_nbgrader
+from .notebook_cells import cell_name, has_tag
 
 FORMAT = 1
 SEED_BITS = 62  # too many seeds to try, and each still fits a signed 64-bit integer

@@ -11,7 +11,7 @@ from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
 from ..jupyter.runner import ThisPython
-from .cells import cell_name, has_flag, is_test, statements
+from .notebook_cells import cell_name, has_flag, is_test, statements
 
 # A loop that prints must not fill the memory, or the feedback page.
 MOST_OUTPUTS = 100  # of one cell

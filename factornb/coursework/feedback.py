@@ -17,7 +17,7 @@ from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import HTMLRenderer, IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
 
-from .cells import SKIPPED, has_tag
+from .notebook_cells import SKIPPED, has_tag
 
 # The second line of defence, should anything get past the sanitiser.
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; form-action 'none'"

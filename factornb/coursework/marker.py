@@ -17,8 +17,8 @@ from nbformat import NotebookNode
 from traitlets.config import Config
 
 from ..files import write_atomic
-from .cells import ADDED, cell_name, has_flag, has_points, has_tag, is_test
 from .execution import Run, error_output, executor, protected_names
+from .notebook_cells import ADDED, cell_name, has_flag, has_points, has_tag, is_test
 from .questions import marking_note, name_questions, show_decision, show_unmarked
 
 # nbgrader puts these into patterns and globs, so real names are kept away from it.

@@ -5,7 +5,7 @@ import re
 
 from nbformat import NotebookNode
 
-from .cells import cell_name, is_test
+from .notebook_cells import cell_name, is_test
 
 # A block of code, in which a comment would pass for a heading.
 FENCED = re.compile(r"^(```|~~~).*?^\1", re.MULTILINE | re.DOTALL)

@@ -7,7 +7,16 @@ import nbformat
 from nbformat import NotebookNode
 
 from ..checks import listing
-from .cells import ADDED, SKIPPED, cell_label, cell_name, cell_words, has_flag, is_test, statements
+from .notebook_cells import (
+    ADDED,
+    SKIPPED,
+    cell_label,
+    cell_name,
+    cell_words,
+    has_flag,
+    is_test,
+    statements,
+)
 
 
 def rebuild(cells: list[NotebookNode], blank: NotebookNode) -> tuple[NotebookNode, list[str]]:

@@ -10,7 +10,6 @@ from pathlib import Path, PurePosixPath
 
 from nbformat import NotebookNode
 
-from .cells import cell_label, cell_name, known_label, read_cells
 from .inbox import (
     COPY_NUMBER,
     File,
@@ -22,6 +21,7 @@ from .inbox import (
     printable,
     senders,
 )
+from .notebook_cells import cell_label, cell_name, known_label, read_cells
 from .rebuilding import rebuild as rebuild  # earlier versions had it here
 
 REPEATED = "it is unanswered, or has the same cells as a file that was graded"

@@ -44,7 +44,7 @@ def test_fred_md_has_no_clear_step_whichever_year_is_left_out(fred):
     answer = fn.recommend(fred)
     assert (answer.count, answer.firm) == (1, False) and "gradually" in " ".join(answer.notes)
     steps = [step_of(fred[fred.index.year != year]) for year in fred.index.year.unique()]
-    assert {(step.count, step.clean) for step in steps} == {(1, False)}
+    assert {(step.count, step.leaves_only_errors) for step in steps} == {(1, False)}
 
 
 @pytest.mark.parametrize("month", ["1959-03", "1984-07", "2020-04", "2026-07"])

@@ -15,9 +15,9 @@ from threadpoolctl import threadpool_limits
 
 import factornb as fn
 from factornb.cli import main
-from factornb.coursework.cells import cell_name
 from factornb.coursework.course import assign
 from factornb.coursework.grading import grade
+from factornb.coursework.notebook_cells import cell_name
 from factornb.coursework.questions import name_questions
 from factornb.coursework.sheet import HandSheet
 from factornb.files import bundled

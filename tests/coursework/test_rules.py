@@ -13,11 +13,11 @@ from IPython.core.inputtransformer2 import TransformerManager
 
 from factornb.cli import main
 from factornb.coursework import grading
-from factornb.coursework.cells import SKIPPED, cell_name, has_tag, is_test, read_cells
 from factornb.coursework.course import assign
 from factornb.coursework.execution import protected_names
 from factornb.coursework.inbox import File
 from factornb.coursework.marker import DECISION, Marked, Marker
+from factornb.coursework.notebook_cells import SKIPPED, cell_name, has_tag, is_test, read_cells
 from factornb.coursework.rebuilding import rebuild
 
 pytest.importorskip("nbgrader")

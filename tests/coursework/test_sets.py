@@ -11,7 +11,7 @@ import matplotlib as mpl
 import pytest
 from threadpoolctl import threadpool_limits
 
-from factornb.coursework.cells import cell_name
+from factornb.coursework.notebook_cells import cell_name
 from factornb.files import bundled
 
 SOURCE = bundled("notebooks") / "coursework"

@@ -51,7 +51,7 @@ def test_a_gap_counts_at_four_slopes_and_is_an_alternative_at_two(slopes, count,
     assert (step.count, step.alternatives) == (count, alternatives)
 
 
-@pytest.mark.parametrize(("N", "allowance"), [(49, 1.25), (50, 2)])
+@pytest.mark.parametrize(("N", "error_limit"), [(49, 1.25), (50, 2)])
 def test_shared_errors_are_allowed_for_only_among_many_series(N, error_limit):
     assert choose_step(spectrum([9], N=N)).error_limit == error_limit
 
