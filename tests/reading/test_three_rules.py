@@ -326,3 +326,11 @@ def test_rows_without_values_are_refused(read, blank, options):
     text = (INPUTS / "rows_without_values.csv").read_text().replace(",,", blank)
     with pytest.raises(ValueError, match="have no values"):
         read(text, **options)
+
+
+def test_a_series_with_fractions_is_not_the_month_of_an_annual_table(tmp_path):
+    prices = np.random.default_rng(0).uniform(2, 9, (20, 3)).round(2)
+    table = pd.DataFrame(prices, pd.RangeIndex(1990, 2010, name="Year"), ["KO", "MO", "PG"])
+    table.to_csv(tmp_path / "prices.csv")
+    panel = fn.read_panel(tmp_path / "prices.csv")
+    assert np.array_equal(panel, prices) and (panel.index.month == 1).all()

@@ -226,6 +226,8 @@ def _refine_years(dates: _Dates, table: Table, parts: dict[str, int]) -> _Dates:
 
     # Year,Month,Day over 1998,Jan,15, or Year,Quarter over 1998,Q2.
     found = _read_parts(table, parts, "quarter", "month", "day")
+    if dates.values.is_unique:  # in Year,KO,MO over 1998,6.46,3.89, MO is the price of a share
+        found = {part: values for part, values in found.items() if not (values % 1 > 0).any()}
     if not found:
         return dates
     month = found.get("month", first_month_of_quarter(found.get("quarter", np.ones(1))))
