@@ -79,20 +79,12 @@ assert np.allclose(result.criteria["IC2"], IC2)
 #
 # **ED** ([Onatski, 2010](references.md#Onatski-2010)), for *edge distribution*, uses the eigengaps $l_j - l_{j+1}$. The largest error eigenvalues lie almost on a straight line when they are plotted against $(j - 1)^{2/3}$. ED fits that line to the five eigenvalues after $k_{\max}$, and its count is the position of the last eigengap that exceeds twice the line's absolute slope. It then fits the line again, just after that position, and repeats until the count stops changing.
 #
-# ### Two other matrices
+# ### Another matrix
 #
-# We can also keep the rule of TCR, and replace Kendall's matrix by another robust one.
-#
-# - **SignTCR** uses the *sign matrix*, which is the mean outer product of the periods' spatial signs. The signs are taken about the *spatial median*, the point with the least total distance to the periods. Like Kendall's matrix, it limits the influence of each period.
-# - **SpearmanTCR** uses the correlations of the series' ranks. This *rank matrix* limits the influence of each single value.
+# **SpearmanTCR** keeps the rule of TCR, but applies it to the correlations of the series' ranks. This *rank matrix* limits the influence of each single value, whereas Kendall's matrix limits that of each period.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check: each matrix equals its definition
-D = Y - fn.spatial_median(Y)
-signs = D / np.linalg.norm(D, axis=1, keepdims=True)
-assert np.allclose(signs.mean(axis=0), 0, atol=1e-8)  # the spatial median balances the signs
-assert np.allclose(fn.spatial_sign_matrix(Y), signs.T @ signs / T)
-
+# Check: the rank matrix equals its definition
 assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0), rowvar=False))
 
 # %% [markdown]
@@ -104,21 +96,21 @@ assert np.allclose(fn.spearman_matrix(Y), np.corrcoef(stats.rankdata(Y, axis=0),
 # Drawing: the paper's scenarios
 board = fn.hit_rate(fn.stored("leaderboard"))
 by_scenario = board.pivot_table("hit", "estimator", "scenario", sort=False)
-compared = ["MKTCR", "MKER", "SignTCR", "SpearmanTCR", "TCR", "ED", "IC2"]
+compared = ["MKTCR", "MKER", "SpearmanTCR", "TCR", "ED", "IC2"]
 papers = by_scenario.loc[compared, "A":"C5"]
 chapter.figure(
     plots.share_grid(papers, "the paper's scenario", "estimator"),
     "leaderboard_paper",
     "Hit rates in the paper's scenarios, in per cent.",
-    alt="The four estimators on robust matrices do well except with weak factors. ED does worse than TCR, and IC2 is near zero wherever errors are correlated.",
+    alt="The three estimators on robust matrices do well except with weak factors. ED does worse than TCR, and IC2 is near zero wherever errors are correlated.",
     shares=papers.rename(columns=plots.SCENARIO_NAMES),
 )
 
 # %% [markdown]
 # - **ED and IC2 do worse than TCR in every one of these scenarios**, so the paper lost nothing by leaving them out. Heavy tails mislead both (Scenario A). When the errors are correlated, IC2 also counts the shelf of chapter 6 as factors.
-# - **The other matrices gain nothing here.** SignTCR almost matches MKTCR, and SpearmanTCR is a little worse. Every estimator here fails more often than not when the factors are weak (B2 and C2).
+# - **The rank matrix gains nothing here.** On average SpearmanTCR is a little worse than MKTCR. Every estimator here fails more often than not when the factors are weak (B2 and C2).
 #
-# The study covers 24 estimators, and the table below ranks them all. Its second column is for 44 designs of our own, which the next section describes. Apart from our own FKTCR, to which we will return, the others are close relatives of the seven in the figure (see [Further reading](#Further-reading)).
+# The study covers 24 estimators, and the table below ranks them all. Its second column is for 44 designs of our own, which the next section describes. Apart from our own FKTCR, to which we will return, the others are close relatives of the six in the figure (see [Further reading](#Further-reading)).
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Drawing: all the estimators
@@ -134,13 +126,13 @@ chapter.table(
 assert (papers.loc[["ED", "IC2"]] < papers.loc["TCR"]).all(axis=None)
 assert (board.query("estimator == 'IC2' and scenario == 'B1'")["over"] > 190).all()
 behind = overall.iloc[:, 0]["MKTCR"] - overall.iloc[:, 0].drop("FKTCR")
-assert behind.min() > -0.005 and behind["SignTCR"] < 0.005 < behind["SpearmanTCR"] < 0.05
+assert behind.min() > -0.005 and 0.005 < behind["SpearmanTCR"] < 0.05
 assert papers[["B2", "C2"]].max(axis=None) < 0.5
 
 # %% [markdown]
 # ## Where does Kendall's matrix fail?
 #
-# We added 44 designs in nine new scenarios, which are variations on the paper's Scenario A. Most have $N = T = 50$ or 100, and the series are demeaned but not scaled. We look at three in which another matrix does much better than Kendall's.
+# We added 44 designs in nine new scenarios, which are variations on the paper's Scenario A. Most have $N = T = 50$ or 100, and the series are demeaned but not scaled. We look at three in which the rank matrix does much better than Kendall's.
 #
 # | Scenario | What changes |
 # |:--|:--|
@@ -188,10 +180,9 @@ chapter.figure(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check: the findings below
 assert new.loc["MKTCR"].max() < 0.85 and new.loc["SpearmanTCR"].min() > 0.99
-assert new.loc["SignTCR", "outliers"] > new.loc["MKTCR", "outliers"] + 0.1
 
 # %% [markdown]
-# **Kendall's matrix is only partly robust to cellwise outliers.** One outlying value dominates the difference between its period and any other, so it distorts every pair that includes that period. In the sign matrix it distorts only its own period's term, and SignTCR does better. Cellwise tails do serious harm only when they are as heavy as the Cauchy distribution's.
+# **Kendall's matrix is only partly robust to cellwise outliers.** One outlying value dominates the difference between its period and any other, so it distorts every pair that includes that period. Cellwise tails do serious harm only when they are as heavy as the Cauchy distribution's.
 #
 # **The rank matrix copes with all three scenarios**, because ranks are bounded and have no unit. Two of the other six scenarios also trouble MKTCR at size 50, and ranks do not help there. When there is no factor, it mistakes correlated errors for factors. It also miscounts when the errors are large and the factors are serially correlated.
 #
@@ -422,7 +413,7 @@ industries = fn.Design(N=100, T=100, r=7, groups=True)
 # These are the sources of the other estimators in Table 10.1. `fn.estimate(Y, methods="all")` runs them all.
 #
 # - [Bai and Ng (2002)](references.md#Bai-2002) derive IC1 to IC3, PC1 to PC3 and BIC3, and [Alessi, Barigozzi and Capasso (2010)](references.md#Alessi-2010) tune the penalty, which gives ABC. [Bai and Ng (2008)](references.md#Bai-2008) survey the field.
-# - [Fan, Ke, Sun and Zhou (2019)](references.md#Fan-2019) use the Huber matrix, which lies between Kendall's matrix and the covariance. [Visuri, Koivunen and Oja (2000)](references.md#Visuri-2000) treat the sign and rank matrices. The names that begin with `Tau` use the marginal Kendall matrix of chapter 2, and MKGR is the growth ratio on Kendall's matrix.
+# - [Fan, Ke, Sun and Zhou (2019)](references.md#Fan-2019) use the Huber matrix, which lies between Kendall's matrix and the covariance. [Visuri, Koivunen and Oja (2000)](references.md#Visuri-2000) treat the rank matrix and the *sign matrix*, which is the mean outer product of the periods' spatial signs about their *spatial median*, the point with the least total distance to them. The names that begin with `Tau` use the marginal Kendall matrix of chapter 2, and MKGR is the growth ratio on Kendall's matrix.
 #
 # [Fan, Guo and Zheng (2022)](references.md#Fan-2022) count from the correlation matrix, which is another answer to unequal units.
 

@@ -179,7 +179,8 @@ def spatial_median(Y: Any) -> Array:
 def spatial_sign_matrix(Y: Any) -> Array:
     """Return the spatial sign covariance matrix of Visuri, Koivunen and Oja (2000).
 
-    It is the mean of ``d d' / |d|^2``, where d is a period minus the spatial median (chapter 10).
+    It is the mean of ``d d' / |d|^2``, where d is a period minus the spatial median. Chapter 2
+    explains spatial signs, and chapter 10 includes this matrix in its ranking.
     """
     signs = spatial_signs(as_array(Y))
     return signs.T @ signs / len(signs)
