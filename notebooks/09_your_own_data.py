@@ -150,7 +150,7 @@ chapter.figure(
 #
 # The paper's estimators are proved to be consistent. They clean the panel less than `recommend` does, so their eigenvalues differ from those above. They also leave two more choices to you.
 #
-# - **Units** (`scale`). Without scaling, the series with the largest numbers become the factors. `"sd"` divides each series by its standard deviation, which one outlier can inflate. `"robust"` uses the robust scale of [chapter 8](08_fred_md.ipynb), which outliers cannot inflate. `"mad"` divides by the median absolute deviation. Series with large loadings also have a large spread, so any scaling reduces their weight. Try `"none"` if all the series share a unit.
+# - **Units** (`scale`). Without scaling, the series with the largest numbers become the factors. `"sd"` divides each series by its standard deviation, which one outlier can inflate. `"robust"` uses the robust scale of [chapter 8](08_fred_md.ipynb), which an extreme period cannot inflate. `"mad"` divides by the median absolute deviation. Series with large loadings also have a large spread, so any scaling reduces their weight. Try `"none"` if all the series share a unit.
 # - **Missing values** (`missing`). `"regularised"` uses **regularised iterative PCA** ([Josse and Husson, 2016](references.md#Josse-2016)). It fits principal components, shrinks the weak ones towards zero, imputes the missing values from that fit, and repeats. We advise it for every panel. `"em"` is the **EM algorithm**, which does much the same without the shrinking, and can give absurd values to a series that starts late. `"mean"` uses each series' mean, which makes such a series look unrelated to the factors. `"drop"` discards the periods that have missing values, and `"drop_series"` discards the series. The MKER and MKTCR that `fn.recommend` prints use `"em"`, so they can differ from the counts below. A note tells you if it has imputed absurd values.
 
 # %%
@@ -257,7 +257,7 @@ chapter.notes(fn.interpret(result, tails, changes, recurrence, omissions))
 # \hat f_t = \hat\Lambda^\top y_t .
 # $$
 #
-# The fitted values $\hat\Lambda \hat f_t$, put back in the original units, are the **common component**. An eigenvector's sign is arbitrary; we make its largest entry positive. To measure a factor's importance, we compute the share of each period's sum of squares that it explains. We then average these shares, so that an extreme period gets no extra weight. The result is the factor's *share of an average period*.
+# The fitted values $\hat\Lambda \hat f_t$, put back in the original units, are the **common component**. The centre is the *spatial median*, the point with the least total distance to the periods. An eigenvector's sign is arbitrary; we make its largest entry positive. To measure a factor's importance, we compute the share of each period's sum of squares that it explains. We then average these shares, so that an extreme period gets no extra weight. The result is the factor's *share of an average period*.
 
 # %%
 r = answer.count if factors is None else factors

@@ -184,7 +184,7 @@ assert new.loc["MKTCR"].max() < 0.85 and new.loc["SpearmanTCR"].min() > 0.99
 # %% [markdown]
 # **Kendall's matrix is only partly robust to cellwise outliers.** One outlying value dominates the difference between its period and any other, so it distorts every pair that includes that period. Cellwise tails do serious harm only when they are as heavy as the Cauchy distribution's.
 #
-# **The rank matrix copes with all three scenarios**, because ranks are bounded and have no unit. Two of the other six scenarios also trouble MKTCR at size 50, and ranks do not help there. When there is no factor, it mistakes correlated errors for factors. It also miscounts when the errors are large and the factors are serially correlated.
+# **The rank matrix copes with all three scenarios**, because ranks are bounded and have no unit. Two of the other six scenarios also trouble MKTCR at size 50, and ranks do not help there. When there is no factor, MKTCR mistakes correlated errors for factors. It also miscounts when the errors are large and the factors are serially correlated.
 #
 # ### What scaling gains and costs
 #
@@ -210,7 +210,7 @@ print(f"In the paper's designs, scaling lowers its hit rate by {100 * cost:.0f} 
 assert rescued["none"] < 0.88 and rescued["robust"] > 0.94 and 0.02 < cost < 0.06
 
 # %% [markdown]
-# Scaling solves the problem, but it costs a little when the series already share a unit. The series with the largest loadings then have the largest spread, so scaling reduces the weight of the most informative series. (This comparison removes only each series' mean. Table 10.1 also removes each period's mean, which adds about two points to the hit rate.)
+# Scaling solves the problem, but it costs a little when the series already share a unit. The series with the largest loadings then have the largest spread, so scaling reduces the weight of the most informative series. (This comparison removes only each series' mean. The first column of Table 10.1 also removes each period's mean, which adds about two points to the hit rate.)
 #
 # ### The risk of allowing zero
 #
@@ -323,7 +323,7 @@ assert hard["MKTCR"].iloc[0] > max(0.7, hard["MKTCR"].iloc[1] + 0.3)
 #
 # ## A comparison of your own
 #
-# This small study runs the `scenarios` that are named at the start of the chapter. You can choose any of the paper's, the three above, or the other six new ones. These are `long_or_wide` ($N$ is far from $T$), `clustering` (large values come in runs), `persistent_factors` (each factor is an AR(1) process), `group_factors` (each factor affects one group of series), `no_factors`, and `no_factors_correlated` (no factor, and the correlated errors of chapter 6). The last two are run with `allow_zero=True`.
+# This small study runs the `scenarios` that are named at the start of the chapter. You can choose any of the paper's, the three above, or the other six new ones. These are `long_or_wide` ($N$ is far from $T$), `clustering` (large values come in runs), `persistent_factors` (each factor is an AR(1) process, and the errors are large), `group_factors` (each factor affects one group of series), `no_factors`, and `no_factors_correlated` (no factor, and the correlated errors of chapter 6). The last two are run with `allow_zero=True`.
 
 # %%
 empty = {design.scenario: design.r == 0 for design in fn.designs(scenarios)}

@@ -25,8 +25,9 @@ class Recommendation:
     plausible : list of int
         The counts that are consistent with the eigenvalues, in order. ``count`` is among them.
     firm : bool
-        Whether the spectrum has one clear step with only errors after it, no other number of
-        factors predicts clearly better, and the panel drew no warning.
+        Whether there is no reason for doubt. The spectrum must show one clear step with only
+        errors after it, or only noise. No other number of factors may predict clearly better.
+        The panel must have at least 30 periods and 30 series, and must cause no warning.
     explained : Series
         The cross-validated R-squared of 0, 1, 2, ... factors in the robustly standardised panel.
         It ends early if the regressions become unstable.

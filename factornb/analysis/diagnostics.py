@@ -96,8 +96,10 @@ def stability(
 
     Blocks of periods are drawn without replacement, because a repeated period would be a tie in
     Kendall's matrix. The subsamples overlap heavily and share any bias, so the result is not a
-    confidence level. The whole panel is imputed and scaled once. So this does not detect a period
-    that acts through a standard deviation, whereas :func:`influence` does.
+    confidence level. This use of subsampling is ours.
+
+    The whole panel is imputed and scaled once. An extreme period that inflates a standard deviation
+    therefore affects every subsample, and only :func:`influence` will detect it.
 
     Parameters
     ----------

@@ -51,8 +51,9 @@ def estimate(
         Remove each series' mean; that and each period's mean; or nothing.
     scale : {"none", "sd", "mad", "robust"}
         Divide each series by a measure of its spread, before demeaning. Under heavy tails use
-        ``"robust"``, which neither units nor outliers affect: one extreme period can inflate a
-        standard deviation, and so undo the robustness of Kendall's matrix. Any scaling shrinks the
+        ``"robust"``, because one extreme period can inflate a standard deviation, and so undo the
+        robustness of Kendall's matrix. Outliers in a single series can still inflate the robust
+        scale if there are more than T / N of them; ``"mad"`` resists those. Any scaling shrinks the
         series that carry most of the factors, so series that share a unit may do better with none.
     missing : {"raise", "regularised", "mean", "em", "drop", "drop_series"}
         Refuse missing values; impute them; or drop the periods, or the series, that have any. To

@@ -17,7 +17,7 @@ def export(
     """Write ``counts.csv`` and, given a fit, ``loadings.csv``, ``factors.csv`` and ``common.csv``.
 
     Nothing is written if any of them exists already, unless ``overwrite`` is true. A name that
-    starts like a formula gets a leading apostrophe. Returns the paths.
+    a spreadsheet would run as a formula gets a leading apostrophe. Returns the paths.
     """
     counts = pd.Series(result.counts, name="count").rename_axis("method")
     tables = {"counts": counts.to_frame()}

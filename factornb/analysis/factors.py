@@ -110,7 +110,7 @@ class FactorFit:
         DataFrame
             Periods by factors: the least-squares coefficients of each period's observed values.
             A period of the fitted panel gets its row of ``factors``, which rests on the values
-            that the fit imputed. To predict missing values, use :meth:`impute` and not these.
+            that the fit imputed. To predict missing values, use :meth:`impute`, not these scores.
 
         Warns
         -----

@@ -15,7 +15,7 @@ CLEARLY_WIDER = 2  # its standard deviation is more than this many times the med
 DOMINANT_RATIO = 30  # its standard deviation is more than this many times the median one
 
 # Von Neumann's ratio is the mean squared change divided by the variance. It is near 2 for white
-# noise, and of order 1/T for a trend or a random walk. The thresholds are ours.
+# noise, of order 1/T for a random walk, and smaller still for a trend. The thresholds are ours.
 WALK_RATIO = 20  # a random walk seldom has a ratio above this divided by T
 ALWAYS_SMOOTH = 0.05  # a lower ratio (autocorrelation over 0.975) suggests a trend for any T
 NEVER_SMOOTH = 0.5  # a higher ratio (autocorrelation under 0.75) never does

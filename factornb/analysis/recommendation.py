@@ -55,7 +55,7 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
         T periods by N series, in changes rather than trending levels. Values may be missing.
     kmax : int, optional
         The largest count considered. The default is 10, or half of the panel's shorter side if
-        that is less, and is raised if a clear step lies beyond it.
+        that is less. It is raised if the sharpest drop in the spectrum is a clear step beyond it.
 
     Returns
     -------

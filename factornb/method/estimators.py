@@ -92,7 +92,10 @@ MATRICES = {
     "tau": Matrix("marginal Kendall's matrix", _marginal_kendall),
 }
 
-# An estimator's name, the matrix whose eigenvalues it reads, and the rule that it applies.
+# An estimator's name, the matrix whose eigenvalues it reads, and the rule that it applies. The
+# first five are the paper's (chapter 4). MKGR and the rows from HuberER on are our own pairings,
+# which chapter 10 ranks. Section 6 of the paper suggests Huber's, Spearman's and the marginal
+# Kendall matrix, but does not try them.
 ESTIMATORS: dict[str, tuple[str, rules.Rule]] = {
     "GR": ("covariance", rules.GROWTH_RATIO),
     "ER": ("covariance", rules.EIGENVALUE_RATIO),
@@ -214,7 +217,7 @@ class Procedure:
 
         A robust matrix's eigenvalues are shifted by ``c / sqrt(m)``. A ratio rule can answer 0 only
         if a mock eigenvalue is put before the first. That is ``2 / ln m`` for a robust matrix, and
-        the trace divided by ``ln m`` for the covariance matrix.
+        the trace divided by ``ln m`` for the covariance matrix (Ahn and Horenstein, 2013).
         """
         m = len(values)
         # As the panel grows, the mock eigenvalue tends to zero more slowly than those of the

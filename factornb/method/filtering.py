@@ -85,7 +85,7 @@ def subtract_neighbours(X: Array, *, either_sign: bool = False) -> Array:
     links = _residual_correlations(X)
     np.fill_diagonal(links, 0.0)
     strengths = np.abs(links) if either_sign else links
-    chance = np.sqrt(np.log(N) / T)  # about the largest of N correlations of pure noise
+    chance = np.sqrt(np.log(N) / T)  # few correlations of pure noise are larger than this
     links[strengths <= max(WEAKEST, chance)] = 0.0
     # Adding 1 to the divisor keeps a few chance correlations from changing a series much.
     return X - X @ (links / (1 + np.abs(links).sum(axis=0)))

@@ -93,8 +93,8 @@ def huber_pairs(
 def spearman_matrix(Y: Any) -> Array:
     """Return Spearman's rank correlations, which are the correlations of the series' ranks.
 
-    Tied values share their mean rank, and a constant series gets zeros. Chapter 10 shows when this
-    matrix does better than Kendall's.
+    Tied values share their mean rank, and a constant series gets zeros. Visuri, Koivunen and Oja
+    (2000) treat this matrix, and chapter 10 shows when it does better than Kendall's.
     """
     scores = rank_scores(as_array(Y))
     return scores.T @ scores
@@ -112,7 +112,8 @@ def marginal_kendall_matrix(Y: Any) -> Array:
 
     For series i and j it is the sum over pairs of periods of ``sign(d_i) sign(d_j)``, divided by
     the geometric mean of the two series' numbers of untied pairs. A constant series gets zeros. The
-    cost grows as T^2 N^2. Chapter 2 explains how this differs from the paper's matrix.
+    cost grows as T^2 N^2. Visuri, Koivunen and Oja (2000) treat this matrix, and chapter 2 explains
+    how it differs from the paper's.
     """
     Y = as_array(Y)
     check_width(Y, "Marginal Kendall's matrix")
@@ -144,7 +145,7 @@ def _signs_of_differences(Y: Array) -> Iterator[NDArray[np.float32]]:
 
 
 def spatial_median(Y: Any) -> Array:
-    """Return the spatial median, the point c that minimises the sum of ``|y_t - c|`` (chapter 10).
+    """Return the spatial median, the point c that minimises the sum of ``|y_t - c|`` (chapter 9).
 
     It is found by Weiszfeld's iteration, which repeatedly averages the rows with the weights
     ``1 / |y_t - c|``. If c lands on a row, we use the correction of Vardi and Zhang (2000),

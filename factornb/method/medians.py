@@ -6,7 +6,7 @@ from ..checks import Array
 
 
 def medians(X: Array, axis: int = 0) -> Array:
-    """Return ``np.nanmedian(X, axis)``, about ten times as fast.
+    """Return ``np.nanmedian(X, axis)``, but faster.
 
     >>> medians(np.array([[1.0, 2.0], [np.nan, 9.0], [4.0, 3.0]]))
     array([2.5, 3. ])

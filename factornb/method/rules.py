@@ -145,9 +145,9 @@ def _tuned_criterion(e: Evidence) -> Verdict:
     """Apply IC1 with a multiple of its penalty for which nested subsamples give the same count.
 
     This is the estimator ABC of Alessi, Barigozzi and Capasso (2010), which chapter 10 includes in
-    its ranking. A small multiple always gives kmax, and a large one always gives 0. We take the
-    smallest multiple at which the subsamples agree on a count below kmax. If they never do, we take
-    the one at which they come closest.
+    its ranking. The count falls from kmax towards 0 as the multiple grows. We take the smallest
+    multiple at which the subsamples agree on a count below kmax. If they never do, we add a rule of
+    our own, and take the multiple at which they come closest.
     """
     k = np.arange(e.kmax + 1)
     picks = []

@@ -15,7 +15,7 @@ ROUNDS = 3  # of centring and scaling, after which the series' sizes agree withi
 # A series' residual scale is at least this multiple of the median one, because a smaller divisor
 # would inflate a series that nearly equals a factor.
 LEAST_SERIES = 0.5
-LEAST_PERIOD = 0.25  # the same limit for a period that the factors happen to fit well
+LEAST_PERIOD = 0.25  # a similar limit for a period that the factors happen to fit well
 LEAST_FREEDOM = 1e-6  # keeps 1 - leverage from zero
 
 

@@ -238,7 +238,11 @@ def largest_error_eigenvalue(count: int, N: int) -> float:
 
 
 def clear_step_beyond(spectrum: Spectrum) -> int:
-    """Return the position of a clear step beyond kmax, or 0 if there is none."""
+    """Return the position of a clear step beyond kmax, or 0 if there is none.
+
+    A step is clear if the panel has almost exactly that rank, or if it is a wide eigengap that is
+    also the sharpest drop and has only errors after it.
+    """
     wider = replace(spectrum, kmax=min(WIDEST, len(spectrum.values) // 2))
     if wider.kmax <= spectrum.kmax or len(spectrum.values) < SMALL:
         return 0

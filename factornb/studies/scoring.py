@@ -42,13 +42,17 @@ def recommend_study(
     kinds: Collection[str] | None = None,
     n_jobs: int = -1,
 ) -> pd.DataFrame:
-    """Score ``recommend`` and its rivals on the paper's rows, on our own designs, and on traps.
+    """Score ``recommend`` and competing estimators on the paper's designs, ours, and the traps.
 
-    Each of the paper's rows is drawn ``draws`` times, and each other kind has ``count`` panels.
-    ``kinds`` picks some by name. A line counts the ``panels`` of one kind, with or without
-    factors, and those that an estimator got ``right``. For ``recommend`` it also counts the answers
-    that are ``firm`` and ``firm_right``, the plausible sets that ``hold`` the truth, their
-    ``members``, and the answers with the truth ``in_range`` from the count to the useful number.
+    Each of the paper's designs is drawn ``draws`` times, and each other one ``count`` times.
+    ``kinds`` picks some by name. In the result, ``part`` is one of chapter 13's four sets of
+    designs, ``kind`` is the scenario or design, and ``factors`` says whether the panels have any.
+    A row counts the ``panels``, and those that the ``estimator`` got ``right``.
+
+    For ``recommend`` it also counts the answers that are ``firm``, those that are firm and correct
+    (``firm_right``), those whose plausible counts include the true one (``hold``), the plausible
+    counts in all (``members``), and the answers for which the true number lies between the count
+    and the useful number (``in_range``).
     """
     import joblib
 
