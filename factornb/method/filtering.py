@@ -64,10 +64,10 @@ def subtract_past(X: Array) -> Array:
 
     This removes AR(1) dependence from the errors, and does not change the number of factors.
     """
-    shortened = _shrink_extreme_periods(X)
-    axes = leading_axes(shortened, _depth(X))
-    residuals = shortened - shortened @ axes @ axes.T
-    total = np.sum(residuals**2) + ROUNDING * np.sum(shortened**2)
+    shrunk = _shrink_extreme_periods(X)
+    axes = leading_axes(shrunk, _depth(X))
+    residuals = shrunk - shrunk @ axes @ axes.T
+    total = np.sum(residuals**2) + ROUNDING * np.sum(shrunk**2)
     if total == 0:
         return X
     rho = np.sum(residuals[1:] * residuals[:-1]) / total
@@ -97,10 +97,10 @@ def _residual_correlations(X: Array) -> Array:
     A fit with too few components leaves factors in the residuals, and one with too many removes the
     errors' own correlation. Averaging saves us from guessing the number of factors first.
     """
-    shortened = _shrink_extreme_periods(X)
-    axes = leading_axes(shortened, _depth(X))
-    loadings = (axes * np.linalg.norm(shortened @ axes, axis=0)).T
-    covariance = shortened.T @ shortened
+    shrunk = _shrink_extreme_periods(X)
+    axes = leading_axes(shrunk, _depth(X))
+    loadings = (axes * np.linalg.norm(shrunk @ axes, axis=0)).T
+    covariance = shrunk.T @ shrunk
     least = ROUNDING * (covariance.diagonal().max() or 1.0)
     total = np.zeros_like(covariance)
     for loading in [np.zeros(X.shape[1]), *loadings]:
