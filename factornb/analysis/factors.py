@@ -19,7 +19,7 @@ from ..reading.frames.validate import check_panel
 from .estimation import DEFAULT_KMAX
 from .matching import match_series
 from .missing_values import IMPUTATIONS, MISSING, complete, without_constant_series
-from .notes import panel_notes, single_series_warnings
+from .notes import panel_notes, scale_warnings, single_series_warnings
 from .projection import Observed, Preparation, before_imputation, fingerprints, imputed_periods
 
 
@@ -290,6 +290,8 @@ def fit_factors(
     before = panel
     if missing in IMPUTATIONS:
         before = before_imputation(given, panel)
+    if scale == "robust":
+        notes += scale_warnings(before, scales)
     _, lengths = unit_rows(centred)
     shares = share_matrix(scores, lengths)
     means = demean == "both"

@@ -7,12 +7,15 @@ from ..checks import Array, Mask, listing
 from ..method.estimators import MATRICES
 from ..method.kendall import unit_rows
 from ..method.medians import medians
+from ..method.scaling import spreads
 from ..noting import Topic, quantity, warning
 
 # A series dominates if it meets both of the first two conditions, or the third.
 DOMINANT_SHARE = 0.5  # it has more than this share of the total variance
 CLEARLY_WIDER = 2  # its standard deviation is more than this many times the median one
 DOMINANT_RATIO = 30  # its standard deviation is more than this many times the median one
+
+INFLATED_SCALE = 20  # times the MAD, which a robust scale usually about equals
 
 # Von Neumann's ratio is the mean squared change divided by the variance. It is near 2 for white
 # noise, of order 1/T for a random walk, and smaller still for a trend. The thresholds are ours.
@@ -70,6 +73,22 @@ def single_series_warnings(panel: pd.DataFrame, loadings: Array, scale: str) -> 
             f"than that of most series. {_remedy_for_dominance(scale)}"
         )
     ]
+
+
+def scale_warnings(panel: pd.DataFrame, scales: Array) -> list[str]:
+    """Warn of series whose robust scale has broken down, and is far larger than their MAD.
+
+    That happens to a series with outliers of its own in more than T / N periods, and in a small
+    panel of series that are mostly ties.
+    """
+    inflated = scales > INFLATED_SCALE * spreads(panel.to_numpy(), "mad")
+    if not inflated.any():
+        return []
+    text = (
+        f"outliers or ties have inflated the robust scale of series "
+        f"{listing(panel.columns[inflated])}, so their fitted values may be far off."
+    )
+    return [warning(text, advice=" Check the data, or try scale='mad' (--scale mad).")]
 
 
 def _remedy_for_dominance(scale: str) -> str:

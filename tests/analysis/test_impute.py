@@ -111,6 +111,18 @@ def test_an_outlier_in_the_fitted_panel_cannot_spoil_its_period(missing, demean)
     assert np.abs((completed - truth) / truth.std(axis=0)).iloc[7, 1:].max() < 2
 
 
+def test_a_fit_warns_if_an_outlier_has_inflated_a_scale_and_the_advice_works():
+    truth = fn.Design(N=100, T=50, r=3, family="t2").draw(0)
+    assert "inflated" not in repr(fn.fit_factors(truth, 3, scale="robust"))
+    Y = truth.copy()
+    Y[7, 0] = 99999
+    Y[10:15, 0] = np.nan
+    fit = fn.fit_factors(Y, 3, scale="robust", missing="regularised")
+    assert "inflated the robust scale of series '0'," in repr(fit)
+    completed = fn.fit_factors(Y, 3, scale="mad", missing="regularised").impute(Y)
+    assert np.abs(completed - truth).iloc[10:15, 0].max() < 3 * truth[:, 0].std()
+
+
 def test_a_period_that_is_extreme_as_a_whole_is_not_clipped():
     fit = fn.fit_factors(PAST, 3, scale="robust")
     centre = fit.preparation.centre * fit.preparation.scales
