@@ -131,6 +131,7 @@ MOVED = {
 RENAMED = {
     "CLIFF": "LOW_RANK_RATIO",
     "ROOM": "SIZE_PER_FACTOR",
+    "cliff": "low_rank",
     "even_out": "standardise_robustly",
     "fill_gaps": "iterative_pca",
     "filled": "imputed",
