@@ -34,7 +34,7 @@ def stage(source: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         stage(source := Path(scratch) / "source")
-        options = ["--quiet", "--fail-on-warning", "--conf-dir", str(HERE)]
+        options = ["--quiet", "--fail-on-warning", "--keep-going", "--conf-dir", str(HERE)]
         status = build_main([*options, "-d", f"{scratch}/doctrees", str(source), sys.argv[1]])
     if not status:
         print(f"Open {Path(sys.argv[1]) / 'index.html'}")

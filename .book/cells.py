@@ -4,6 +4,7 @@ import html
 import json
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
@@ -78,7 +79,7 @@ class LayOut(SphinxPostTransform):
 
     def pictures(self, index: int) -> Iterator[dict[str, str]]:
         """Yield the alt text and phone's form of each picture that a cell of this page shows."""
-        notebook = json.loads(self.env.doc2path(self.env.docname).read_bytes())
+        notebook = json.loads(Path(self.env.doc2path(self.env.docname)).read_bytes())
         for output in notebook["cells"][index]["outputs"]:
             details = output.get("metadata", {}).get("image/png", {})
             if "alt" in details:

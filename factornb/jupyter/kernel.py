@@ -2,10 +2,12 @@
 
 import logging
 import os
+import shutil
 import signal
 import sys
 import tempfile
 import threading
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -35,9 +37,10 @@ class ThisPython(AsyncKernelManager):
         # Where no folder will hold the sockets, the default serves: TCP on the loopback address.
         folder = _folder_for_sockets()
         if folder:
-            self._sockets = tempfile.TemporaryDirectory(dir=folder)
+            sockets = tempfile.mkdtemp(dir=folder)
+            weakref.finalize(self, shutil.rmtree, sockets, ignore_errors=True)
             self.transport = "ipc"
-            self.ip = str(Path(self._sockets.name) / "kernel")
+            self.ip = str(Path(sockets) / "kernel")
 
 
 def _folder_for_sockets() -> str | None:

@@ -126,7 +126,7 @@ def test_a_score_is_nan_with_one_warning_when_its_series_are_missing(T, N, noise
     new[:20, : N // 3] = np.nan
     with pytest.warns(UserWarning, match=f"of '{lost}' are NaN, in 20 periods") as caught:
         scores = fit.transform(new)
-    assert len(caught) == 1 and scores.isna().sum(axis=None) == 20
+    assert len(caught) == 1 and scores.isna().to_numpy().sum() == 20
 
     X = new - fit.preparation.centre
     for t, seen in enumerate(~np.isnan(X)):

@@ -167,7 +167,7 @@ def test_the_wait_for_mathjax_ends(script, browser, tmp_path, mathjax, cause):
 
 @pytest.mark.usefixtures("chromium")
 def test_a_formula_wider_than_the_page_fails_the_build(edited, run, tmp_path):
-    site = edited(r"\[K = E", r"\[K = " + "x + " * 40 + "E")
+    site = edited(r"K = E\left[", "K = " + "x + " * 40 + r"E\left[")
     done = run("pdf.py", site, tmp_path / "book.pdf", "02")
     _, fault = done.stderr.splitlines()
     assert done.returncode == 1 and f'under "{SECTIONS[0]}": <mjx-math>' in fault

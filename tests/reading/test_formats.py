@@ -279,7 +279,7 @@ def test_stata_dates_may_be_aligned_to_the_left(read, unit, version):
 def test_the_sample_of_codes_in_single_precision(read):
     content = (Path(__file__).parent / "inputs" / "single_precision_codes.dta").read_bytes()
     for options in ({}, {"na_values": "-99.99", "keep_codes": True}):
-        assert read(content, **options).isna().sum(axis=None) == 60
+        assert read(content, **options).isna().to_numpy().sum() == 60
 
 
 def with_code(code):

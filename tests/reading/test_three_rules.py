@@ -14,7 +14,7 @@ from factornb.cli import main
 from factornb.noting import is_warning
 
 INPUTS = Path(__file__).parent / "inputs"
-QUARTERS = pd.date_range("2008", periods=48, freq="QS", name="date")
+QUARTERS = pd.date_range("2008", periods=48, freq="QS", name="date", unit="us")
 VALUES = np.random.default_rng(0).normal(size=(48, 8)).round(2)
 PLAIN = pd.DataFrame(VALUES, columns=["oak", "ash", "elm", "fir", "yew", "box", "bay", "fig"])
 DATED = PLAIN.set_axis(QUARTERS)
