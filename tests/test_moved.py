@@ -64,7 +64,7 @@ def test_the_names_that_released_chapters_use_still_work():
     X = filling.fill_gaps(X, 10)
     edges = steps.Spectrum.of(X, 10).in_edges(2)
     assert edges[1] > 1.5 > edges[2] and held_out.held_out_shares(X, seen, 4).argmax() == 2
-    assert steps.Spectrum.of(fn.Design(r=2, theta=0).draw(0), 10).cliff() == 2
+    assert steps.Spectrum.of(fn.Design(N=40, T=60, r=2, theta=0).draw(0), 10).cliff() == 2
     assert (steps.CLIFF, steps.ROOM) == (25, 5)
     assert (fn.checks.whole(3, "n"), fn.checks.several(3, "n")) == (3, [3])
 
