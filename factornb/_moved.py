@@ -4,12 +4,14 @@ import sys
 from importlib import import_module
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
 from ._lazy import Getter, has_submodule
 
-# An old module, and those that hold its contents, separated by spaces.
+# An old module, and those that hold its contents, separated by spaces. A file of the reader that
+# kept its name needs no entry, because ``_homes`` finds it in the reader's folders.
 MOVED = {
     "agreement": "simulation.agreement",
     "benchmark": "studies.benchmark",
@@ -77,55 +79,21 @@ MOVED = {
     "method.steps": "method.step_rule",
     "method.two_way": "method.standardisation",
     "reading.account": "reading.stage2_table.other_lines",
-    "reading.arranged": "reading.stage3_layout.arranged",
-    "reading.blocks": "reading.stage2_table.blocks",
-    "reading.cells": "reading.common.cells",
-    "reading.columns": "reading.stage3_layout.columns",
     "reading.dates.screening": "reading.dates.recognising",
-    "reading.decoding": "reading.stage1_load.decoding",
-    "reading.failures": "reading.stage1_load.failures",
-    "reading.fields": "reading.stage1_load.fields",
-    "reading.formats": "reading.stage1_load.formats",
     "reading.frame_dates": "reading.frames.written_dates",
     "reading.frequency": "reading.stage5_finish.series_frequencies",
     "reading.frequency_choice": "reading.stage3_layout.row_frequencies",
     "reading.gap_codes": "reading.stage4_values.missing_codes",
     "reading.gate": "reading.frames.validate",
-    "reading.headings": "reading.stage3_layout.headings",
     "reading.limits": "reading.stage1_load.size_limits",
-    "reading.loaders": "reading.stage1_load.loaders",
-    "reading.long": "reading.stage3_layout.long",
-    "reading.matlab_files": "reading.stage1_load.matlab_files",
     "reading.matrices": "reading.stage5_finish.panel_warnings",
     "reading.moments": "reading.stage3_layout.timestamps",
-    "reading.names": "reading.stage3_layout.names",
-    "reading.numbers": "reading.common.numbers",
-    "reading.own_dates": "reading.stage3_layout.own_dates",
-    "reading.periods": "reading.stage3_layout.periods",
-    "reading.r_files": "reading.stage1_load.r_files",
-    "reading.sas_files": "reading.stage1_load.sas_files",
     "reading.source": "reading.stage1_load.grid",
     "reading.spacing": "reading.common.calendars",
     "reading.spellings": "reading.stage5_finish.panel_warnings",
-    "reading.split_dates": "reading.stage3_layout.split_dates",
     "reading.suspects": "reading.stage4_values.doubtful_codes",
     "reading.tables": "reading.stage2_table reading.stage2_table.table",
-    "reading.tables.date_columns": "reading.stage2_table.date_columns",
-    "reading.tables.finding": "reading.stage2_table.finding",
-    "reading.tables.header": "reading.stage2_table.header",
-    "reading.tables.rows": "reading.stage2_table.rows",
-    "reading.tables.shaping": "reading.stage2_table.shaping",
-    "reading.tables.summaries": "reading.stage2_table.summaries",
-    "reading.tables.table": "reading.stage2_table.table",
-    "reading.tables.turning": "reading.stage2_table.turning",
-    "reading.tables.widths": "reading.stage2_table.widths",
-    "reading.text": "reading.stage1_load.text",
     "reading.time_names": "reading.common.calendars",
-    "reading.values": "reading.stage4_values.values",
-    "reading.variables": "reading.stage1_load.variables",
-    "reading.vocabulary": "reading.stage1_load.vocabulary",
-    "reading.wide": "reading.stage3_layout.wide",
-    "reading.workbooks": "reading.stage1_load.workbooks",
 }
 # The old names that are public, or that released notebooks and pickles use, and their new ones.
 RENAMED = {
@@ -187,6 +155,10 @@ def _homes(name: str) -> list[str]:
     package, _, old = name.partition(".")
     if package != "factornb":
         return []
+    folder, _, stem = old.rpartition(".")
+    if old not in MOVED and folder in ("reading", "reading.tables"):
+        files = Path(__file__).parent.glob(f"reading/*/{stem}.py")
+        return [f"factornb.reading.{file.parent.name}.{stem}" for file in files]
     return [f"factornb.{home}" for home in MOVED.get(old, "").split()]
 
 

@@ -18,6 +18,11 @@ diagnostics estimation estimators exporting factors fetch files filtering fred g
 notebooks_io notes parameters plots population preprocess read_columns read_dates read_numbers
 read_options read_source read_tables reading refresh replication result results_file rules runner
 sampling scenarios simulation studies forward scoring"""
+# The files of version 0.3's reader that have the same name in another folder today.
+SORTED_INTO_FOLDERS = """arranged blocks cells columns decoding failures fields formats headings
+loaders long matlab_files names numbers own_dates periods r_files sas_files split_dates text values
+variables vocabulary wide workbooks tables.date_columns tables.finding tables.header tables.rows
+tables.shaping tables.summaries tables.table tables.turning tables.widths"""
 
 
 def python(*arguments):
@@ -54,6 +59,17 @@ def test_old_paths_within_folders_lead_to_the_same_modules():
             module = importlib.import_module(f"factornb.{old}")
             assert module is importlib.import_module(f"factornb.{home}")
     assert fn.reading.tables.Table is fn.reading.stage2_table.Table
+
+
+def test_a_file_of_the_reader_that_kept_its_name_is_found_in_its_new_folder():
+    for old in SORTED_INTO_FOLDERS.split():
+        module = importlib.import_module(f"factornb.reading.{old}")
+        file = Path(module.__file__)
+        assert (file.parents[1].name, file.stem) == ("reading", old.removeprefix("tables."))
+        assert module is sys.modules[f"factornb.reading.{file.parent.name}.{file.stem}"]
+    for absent in ("reading.absent", "reading.common.long", "long"):
+        with pytest.raises(ModuleNotFoundError):
+            importlib.import_module(f"factornb.{absent}")
 
 
 def test_the_names_that_released_chapters_use_still_work():
