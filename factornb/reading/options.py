@@ -18,6 +18,8 @@ def _option(summary: str, **argument: Any) -> Any:
 
 _NAMES = {"nargs": "+", "metavar": "NAME"}  # the option takes a list of names
 _SWITCH = {"action": "store_true"}  # the flag takes no value
+# argparse takes a value such as -x or -1e9 for another flag, but not a plain negative number.
+_LIKE_A_FLAG = re.compile(r"-(?!\d*\.?\d+$)")
 # The date that each program counts as day 0.
 ORIGINS = {"excel": "1899-12-30", "r": "1970-01-01", "stata": "1960-01-01", "matlab": "-001-12-31"}
 
@@ -139,18 +141,26 @@ def hint(name: str, value: Any) -> str:
     >>> hint("dayfirst", False)
     'dayfirst=False (--no-dayfirst)'
     """
+    if isinstance(value, list) and len(value) == 1:  # a single name needs no brackets
+        value = value[0]
+    return f"{name}={value!r} ({shlex.join(flag_words(name, value))})"
+
+
+def flag_words(name: str, value: Any) -> list[str]:
+    """Return the words that give an option on the command line.
+
+    >>> flag_words("na_values", ["-99", "NA"]), flag_words("na_values", "--")
+    (['--na-values', '-99', 'NA'], ['--na-values=--'])
+    """
     switch = name.replace("_", "-")
     if value is True:
-        return f"{name}=True (--{switch})"
+        return [f"--{switch}"]
     if value is False:
-        return f"{name}=False (--no-{switch})"
-    if isinstance(value, str) and re.match(r"-[^\d]", value):  # -x would pass for another flag
-        return f"{name}={value!r} (--{switch}={shlex.quote(value)})"
-    if not isinstance(value, list):
-        return f"{name}={value!r} (--{switch} {shlex.quote(str(value))})"
-    if len(value) == 1:  # a single name needs no brackets
-        return hint(name, value[0])
-    return f"{name}={value!r} (--{switch} {shlex.join(map(str, value))})"
+        return [f"--no-{switch}"]
+    words = [str(item) for item in check_list(value, name)]
+    if len(words) == 1 and _LIKE_A_FLAG.match(words[0]):
+        return [f"--{switch}={words[0]}"]
+    return [f"--{switch}", *words]
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:

@@ -13,7 +13,7 @@ from ...analysis.recommendation import recommend, usable
 from ...files import bundled
 from ...noting import Topic, about, is_warning, quantity, without_advice
 from ...reading.fred import BUNDLED_PANEL
-from ...reading.options import ReadOptions
+from ...reading.options import ReadOptions, flag_words
 from ...reading.panel import read_panel
 
 OURS = "this report"  # the name of the rule of ``recommend``, beside the published ones
@@ -55,26 +55,12 @@ class Request:
             file = f"./{file}"
         words = ["factornb", "report", file]
         for name, value in self.reading_options().items():
-            words += _flag(name, value)
+            if value is not False or name == "dayfirst":  # other switches are off unless named
+                words += flag_words(name, value)
         for name in ("transform", "start", "end", "kmax", "out"):
             if getattr(self, name):
-                words += _flag(name, getattr(self, name))
+                words += flag_words(name, getattr(self, name))
         return shlex.join(words)
-
-
-def _flag(name: str, value: object) -> list[str]:
-    """Spell one option for the command line."""
-    flag = "--" + name.replace("_", "-")
-    if value is True:
-        return [flag]
-    if value is False:  # every other switch is off unless it is named
-        return ["--no-dayfirst"] if name == "dayfirst" else []
-    values = [str(value)]
-    if isinstance(value, list):
-        values = value
-    if len(values) == 1 and values[0].startswith("-"):  # such as --na-values=--
-        return [f"{flag}={values[0]}"]
-    return [flag, *values]
 
 
 @dataclass(frozen=True, eq=False)
