@@ -23,7 +23,7 @@ from .loaders import LOADERS, TEXT_LOADERS, load_npz
 from .size_limits import BLOCK, Refusal, blocks, check_size
 from .text import count_fields, text_grid
 from .variables import Stored, Variables, stored_grid, tables_among
-from .workbooks import Workbook
+from .workbooks import load_xlsx
 
 Entry = TypeVar("Entry")
 
@@ -162,7 +162,7 @@ def _archive_grids(handle: IO[bytes], text_files: list[str], options: ReadOption
     archive = _open_archive(handle)
     names = archive.namelist()
     if "xl/workbook.xml" in names:
-        return _workbook_grids(handle, options)
+        return _table_grids(load_xlsx(handle), "a workbook", options)
     if all(name.endswith(".npy") for name in names):
         return _table_grids(tables_among(load_npz(archive)), "a NumPy file", options)
     if not text_files:
@@ -176,19 +176,6 @@ def _archive_grids(handle: IO[bytes], text_files: list[str], options: ReadOption
         fields += count_fields(archive.open(name))
         check_size(cells=fields)
     return [text_grid(archive.open(name), options, name) for name in chosen]
-
-
-def _workbook_grids(handle: IO[bytes], options: ReadOptions) -> list[Grid]:
-    """Return a grid for each chosen sheet of an .xlsx workbook."""
-    workbook = Workbook(handle)
-    grids = []
-    size = 0
-    for name in _chosen_sheets(workbook.sheet_names(), options):
-        cells = Builder(options.na_values).rows(workbook.rows(name))
-        size += cells.kind.size  # blanks take room too, though the file does not list them
-        check_size(cells=size)
-        grids.append(Grid(cells, "a workbook", name))
-    return grids
 
 
 def _table_grids(tables: Variables, form: str, options: ReadOptions) -> list[Grid]:
@@ -205,6 +192,8 @@ def _table_grids(tables: Variables, form: str, options: ReadOptions) -> list[Gri
             grids.append(stored_grid(table, form, name, options))
         else:
             grids.append(Grid(Builder(options.na_values).rows(table), form, name))
+            # A sheet's blank cells take room too, though the file does not list them.
+            check_size(cells=sum(grid.cells.kind.size for grid in grids))
     return grids
 
 

@@ -11,8 +11,8 @@ from .size_limits import Refusal, blocks, check_size
 from .variables import Variables
 
 if TYPE_CHECKING:  # these are slow to import, so each function imports the one that it needs
-    import openpyxl
     import xlrd
+    from openpyxl import Workbook
 
 # A program that writes a formula, but does not compute it, leaves <f>A1+B1</f><v/></c>.
 _UNCOMPUTED = re.compile(rb"<(/f>|f[^>]*/>)(<v ?/>|<v></v>)?</c>")
@@ -29,33 +29,28 @@ _SOUND_FILES = {
 }
 
 
-class Workbook:
-    """An .xlsx workbook, which is refused at once if it is too large."""
+def load_xlsx(handle: IO[bytes]) -> Variables:
+    """Return the rows of each sheet of an .xlsx workbook. They are read only when asked for."""
+    import openpyxl
 
-    def __init__(self, handle: IO[bytes]) -> None:
-        """Open the workbook, and open it again for its formulas if some may lack a result."""
-        import openpyxl
+    uncomputed = _survey(zipfile.ZipFile(handle))
+    formulas = None
+    with library_reading("workbook"):
+        values = openpyxl.load_workbook(handle, read_only=True, data_only=True)
+        if uncomputed:
+            formulas = openpyxl.load_workbook(handle, read_only=True, data_only=False)
+    return {sheet.title: _xlsx_rows(values, formulas, sheet.title) for sheet in values.worksheets}
 
-        uncomputed = _survey(zipfile.ZipFile(handle))
-        self._formulas = None
-        with library_reading("workbook"):
-            self._values = openpyxl.load_workbook(handle, read_only=True, data_only=True)
-            if uncomputed:
-                self._formulas = openpyxl.load_workbook(handle, read_only=True, data_only=False)
 
-    def sheet_names(self) -> list[str]:
-        """List the sheets that hold cells, as against charts."""
-        return [sheet.title for sheet in self._values.worksheets]
-
-    def rows(self, name: str) -> Iterator[list[object]]:
-        """Yield the values in each row of a sheet."""
-        formulas = None
-        if self._formulas is not None:
-            formulas = _cell_rows(self._formulas, name)
-        for row in _cell_rows(self._values, name):
-            if formulas is not None:
-                _check_computed(row, next(formulas), name)
-            yield [cell.value for cell in row]
+def _xlsx_rows(values: "Workbook", formulas: "Workbook | None", name: str) -> Iterator[list]:
+    """Yield the values in each row of a sheet, and check them against the formulas if given."""
+    formula_rows = None
+    if formulas is not None:
+        formula_rows = _cell_rows(formulas, name)
+    for row in _cell_rows(values, name):
+        if formula_rows is not None:
+            _check_computed(row, next(formula_rows), name)
+        yield [cell.value for cell in row]
 
 
 def _survey(archive: zipfile.ZipFile) -> bool:
@@ -77,7 +72,7 @@ def _survey(archive: zipfile.ZipFile) -> bool:
     return uncomputed
 
 
-def _cell_rows(book: "openpyxl.Workbook", name: str) -> Iterator[tuple]:
+def _cell_rows(book: "Workbook", name: str) -> Iterator[tuple]:
     """Yield the rows of a sheet, as openpyxl's cells."""
     sheet = book[name]
     sheet.reset_dimensions()  # some programs record the extent wrongly
