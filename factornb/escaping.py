@@ -80,10 +80,10 @@ def csv_text(table: pd.DataFrame, *, index: bool = True) -> str:
 
     That holds whether the spreadsheet splits the lines at commas, semicolons or tabs.
     """
-    return map_text(table, _not_a_formula).to_csv(index=index, lineterminator="\n")
+    return map_text(table, not_a_formula).to_csv(index=index, lineterminator="\n")
 
 
-def _not_a_formula(text: str) -> str:
+def not_a_formula(text: str) -> str:
     """Put the apostrophe that marks text before anything that starts as a formula does."""
     text = _INNER_FORMULA.sub("'", text)
     if _FORMULA.match(text):

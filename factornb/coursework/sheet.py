@@ -11,10 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from nbformat import NotebookNode
 
-from ..escaping import csv_text, map_text
+from ..escaping import not_a_formula
 from ..files import write_atomic
 from .shelving import new_stand_in, stand_ins
 
@@ -127,14 +126,13 @@ class HandSheet:
     def _current_rows(self, notes: MarkingNotes) -> dict[str, dict[str, str]]:
         """Return this run's rows by their ids, in the order of the questions and safe to write."""
         places = {question: place for place, question in enumerate(notes)}
-        rows = [
-            row | {"marking_note": notes.get((row["set"], row["question"]), "")}
-            for row in self._wanted.values()
-        ]
+        rows = list(self._wanted.values())
         rows.sort(key=lambda row: places.get((row["set"], row["question"]), len(places)))
-        table = map_text(pd.DataFrame(rows), _cell_text)
-        escaped = csv.DictReader(io.StringIO(csv_text(table, index=False)))
-        return {row["answer_id"]: row for row in escaped}
+        current = {}
+        for row in rows:
+            cells = row | {"marking_note": notes.get((row["set"], row["question"]), "")}
+            current[row["answer_id"]] = {name: _cell_text(text) for name, text in cells.items()}
+        return current
 
     def _update(self, path: Path, current: dict[str, dict[str, str]]) -> None:
         """Read the file again, in case it was edited meanwhile, and bring it up to date."""
@@ -167,11 +165,11 @@ def _digest(*content: Any) -> str:
 
 
 def _cell_text(text: str) -> str:
-    """Return text that fits one cell, and in which no later part can pass for a formula."""
+    """Return text that fits one cell, and no part of which can pass for a formula."""
     text = "\n".join(text.splitlines())
     if len(text) > MOST_TEXT:
         text = text[:MOST_TEXT] + " [The rest is on the feedback page.]"
-    return FORMULA_AFTER_COMMA.sub(" ", text)
+    return not_a_formula(FORMULA_AFTER_COMMA.sub(" ", text))
 
 
 def _insert_column(table: _Table, name: str) -> None:
