@@ -8,9 +8,9 @@ import pandas as pd
 from ..checks import Array, Mask, choice, listing
 from ..method.axes import leading_axes
 from ..method.estimators import DEFAULT_C, Procedure
-from ..method.imputation import period_weights, regularised_pca
+from ..method.imputation import centre_and_scales, period_weights, regularised_pca
 from ..method.medians import medians
-from ..method.scaling import SCALES, constant_series, spreads
+from ..method.scaling import SCALES, spreads
 from ..noting import Topic, about, percentage, quantity, warning, without_advice
 from ..reading.frames.validate import check_panel
 from .suspects import series_warnings, single_valued
@@ -171,10 +171,7 @@ def _em(Y: Array, kmax: int, partners: int | None, steps: int) -> tuple[Array, s
     absent = np.isnan(Y)
 
     # Centre on the medians and divide by the MADs, so that the units of a series do not matter.
-    centre = medians(Y)
-    varies = ~constant_series(Y, Y - centre)
-    scales = np.ones(Y.shape[1])
-    scales[varies] = spreads(Y[:, varies], "mad")
+    centre, scales, _ = centre_and_scales(Y, "mad")
     X = np.where(absent, 0.0, (Y - centre) / scales)
 
     rank = _rank_for_em(X, kmax, partners)

@@ -64,8 +64,7 @@ def subtract_past(X: Array) -> Array:
 
     This removes AR(1) dependence from the errors, and does not change the number of factors.
     """
-    shrunk = _shrink_extreme_periods(X)
-    axes = leading_axes(shrunk, _depth(X))
+    shrunk, axes = _robust_components(X)
     residuals = shrunk - shrunk @ axes @ axes.T
     total = np.sum(residuals**2) + ROUNDING * np.sum(shrunk**2)
     if total == 0:
@@ -97,8 +96,7 @@ def _residual_correlations(X: Array) -> Array:
     A fit with too few components leaves factors in the residuals, and one with too many removes the
     errors' own correlation. Averaging saves us from guessing the number of factors first.
     """
-    shrunk = _shrink_extreme_periods(X)
-    axes = leading_axes(shrunk, _depth(X))
+    shrunk, axes = _robust_components(X)
     loadings = (axes * np.linalg.norm(shrunk @ axes, axis=0)).T
     covariance = shrunk.T @ shrunk
     least = ROUNDING * (covariance.diagonal().max() or 1.0)
@@ -110,12 +108,10 @@ def _residual_correlations(X: Array) -> Array:
     return total / (len(loadings) + 1)
 
 
-def _shrink_extreme_periods(X: Array) -> Array:
-    return X * _row_weights(X)[:, None]
-
-
-def _depth(X: Array) -> int:
-    return min(DEPTH, min(X.shape) // 3)
+def _robust_components(X: Array) -> tuple[Array, Array]:
+    """Return the panel with its extreme periods shrunk, and the leading axes of that panel."""
+    shrunk = X * _row_weights(X)[:, None]
+    return shrunk, leading_axes(shrunk, min(DEPTH, min(X.shape) // 3))
 
 
 def typical_size(X: Array, axis: int) -> Array:

@@ -22,10 +22,7 @@ def regularised_pca(Y: Array, most: int) -> Array:
     outlying value or by an extreme period.
     """
     absent = np.isnan(Y)
-    centre = medians(Y)
-    varies = ~constant_series(Y, Y - centre)
-    scales = np.ones(Y.shape[1])
-    scales[varies] = spreads(Y[:, varies], "robust")
+    centre, scales, varies = centre_and_scales(Y, "robust")
     X = (Y - centre) / scales
     X = winsorise(X, median_sizes(X))
     weights = period_weights(np.nan_to_num(X), absent)[:, None]
@@ -34,6 +31,15 @@ def regularised_pca(Y: Array, most: int) -> Array:
     most = max(min(most, len(X) - 2, varies.sum() - 1), 1)
     X = iterative_pca(X * weights, most, intercept=weights) / weights
     return np.where(absent, centre + X * scales, Y)
+
+
+def centre_and_scales(Y: Array, how: str) -> tuple[Array, Array, Mask]:
+    """Return each series' median and scale, and whether it varies. A constant one has scale 1."""
+    centre = medians(Y)
+    varies = ~constant_series(Y, Y - centre)
+    scales = np.ones(Y.shape[1])
+    scales[varies] = spreads(Y[:, varies], how)
+    return centre, scales, varies
 
 
 def period_weights(X: Array, absent: Mask) -> Array:

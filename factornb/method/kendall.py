@@ -108,12 +108,7 @@ def _workspace(*sizes: int) -> list[Array]:
     """Return flat arrays of these sizes, all cut from one allocation."""
     # Separate arrays would each be returned to the operating system after every call. Obtaining
     # that memory again takes a third of the running time at N = T = 200.
-    memory = np.empty(sum(sizes))
-    pieces = []
-    for size in sizes:
-        pieces.append(memory[:size])
-        memory = memory[size:]
-    return pieces
+    return np.split(np.empty(sum(sizes)), np.cumsum(sizes[:-1]))
 
 
 def _shuffled_circle(Y: Array, partners: int) -> Array:
