@@ -1,6 +1,5 @@
 """Comparison of simulation results with the paper's tables."""
 
-from functools import cache
 from statistics import NormalDist
 
 import numpy as np
@@ -16,16 +15,10 @@ PUBLISHED_REPS = 1000
 _KEYS = ["table", *KEY_COLUMNS, "estimator"]
 
 
-@cache
-def _published() -> pd.DataFrame:
-    """Read the published tables, once."""
-    path = bundled("data") / "published_tables.csv"
-    return pd.read_csv(path, dtype={"table": "Int64"}).assign(reps=PUBLISHED_REPS)
-
-
 def published() -> pd.DataFrame:
     """Return the 595 entries of Yu, He and Zhang's eleven tables, laid out as by ``simulate``."""
-    return _published().copy()
+    path = bundled("data") / "published_tables.csv"
+    return pd.read_csv(path, dtype={"table": "Int64"}).assign(reps=PUBLISHED_REPS)
 
 
 def compare(results: pd.DataFrame) -> pd.DataFrame:
