@@ -26,12 +26,20 @@ def find_additions(
     filled = {cell_name(cell): cell for cell in rebuilt.cells if cell_name(cell)}
     beside, stray = _sort_new_cells(cells, filled, blank)
 
+    # These cells tell the marker where else to look for an answer, if anywhere.
+    elsewhere = []
+    if stray:
+        elsewhere += [nbformat.v4.new_raw_cell(ELSEWHERE), *stray]
+    if other_files:
+        names = listing(other_files, len(other_files))
+        elsewhere.append(nbformat.v4.new_raw_cell(OTHER_FILES.format(names)))
+
     additions = {}
     for question in filter(is_written, blank.cells):
         name = cell_name(question)
         added = beside.get(name)
         if not added and filled[name].source == question.source:
-            added = _possible_answers(stray, other_files)
+            added = elsewhere
         if added:
             additions[name] = added
     return additions
@@ -51,17 +59,6 @@ def _sort_new_cells(
         if not questions or end == len(blank.cells):
             stray += [cell for cell in new if cell.cell_type != "code"]
     return beside, stray
-
-
-def _possible_answers(stray: list[NotebookNode], other_files: list[str]) -> list[NotebookNode]:
-    """Return cells that tell the marker where else to look for an answer, if anywhere."""
-    cells = []
-    if stray:
-        cells += [nbformat.v4.new_raw_cell(ELSEWHERE), *stray]
-    if other_files:
-        names = listing(other_files, len(other_files))
-        cells.append(nbformat.v4.new_raw_cell(OTHER_FILES.format(names)))
-    return cells
 
 
 def _new_cells(

@@ -107,7 +107,9 @@ def _prepare(path: Path, notebook: NotebookNode, seed: int, course: Path) -> Non
     students = course / "students" / name
     teacher.mkdir(parents=True)
     students.mkdir(parents=True)
-    handouts = _handouts(path, notebook)
+    handouts = notebook.metadata.get("factornb", {}).get("handouts", [])
+    if not isinstance(handouts, list) or any(Path(str(file)).name != file for file in handouts):
+        raise ValueError(f"{path.name}: handouts must be a list of file names, with no folders.")
     for file in handouts:
         if (path.parent / file).is_file():  # or else the solution writes it
             shutil.copyfile(path.parent / file, teacher / file)
@@ -124,14 +126,6 @@ def _prepare(path: Path, notebook: NotebookNode, seed: int, course: Path) -> Non
         shutil.copyfile(teacher / file, students / file)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         nbformat.write(Marker(teacher, scratch).blank, students / f"{name}.ipynb")
-
-
-def _handouts(path: Path, notebook: NotebookNode) -> list[str]:
-    """Return the names of the files that a set's metadata says to hand out with it."""
-    handouts = notebook.metadata.get("factornb", {}).get("handouts", [])
-    if not isinstance(handouts, list) or any(Path(str(file)).name != file for file in handouts):
-        raise ValueError(f"{path.name}: handouts must be a list of file names, with no folders.")
-    return handouts
 
 
 def _solve(name: str, notebook: NotebookNode, seed: int, folder: Path) -> NotebookNode:

@@ -51,7 +51,12 @@ class Gradebook:
     """
 
     def __init__(self, path: Path, problem_set: str, column: str | int | None = None) -> None:
-        text = _read_text(path)
+        try:  # bytes that are not UTF-8 are kept, to be written back unchanged
+            text = path.read_bytes().decode(errors="surrogateescape")
+        except OSError as error:
+            raise ValueError(
+                f"Cannot read the gradebook {path}: {error.strerror}. Give the downloaded CSV file."
+            ) from error
         self._start = BYTE_ORDER_MARK if text.startswith(BYTE_ORDER_MARK) else ""
         text = text.removeprefix(BYTE_ORDER_MARK)
         # The first heading is one word, so the first separator in the file is the right one.
@@ -115,16 +120,6 @@ def parse_points(text: str) -> float:
         return math.nan
     without_thousands = re.sub(r"[.,](?=.*[.,])", "", text)
     return float(without_thousands.replace(",", "."))
-
-
-def _read_text(path: Path) -> str:
-    """Return a file's text. Bytes that are not UTF-8 are kept, to be written back unchanged."""
-    try:
-        return path.read_bytes().decode(errors="surrogateescape")
-    except OSError as error:
-        raise ValueError(
-            f"Cannot read the gradebook {path}: {error.strerror}. Give the downloaded CSV file."
-        ) from error
 
 
 def _read_rows(path: Path, text: str, separator: str) -> tuple[list[list[str]], list[str]]:

@@ -5,11 +5,11 @@ import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from nbformat import NotebookNode
 
 from ..checks import check_integer, flag, listing
 from ..escaping import spreadsheet_text
@@ -100,7 +100,12 @@ def grade(
         if gradebook is not None:
             download = _download(gradebook, target)
             transfer = Transfer(download, found, due or handed_in, problem_set, column)
-        _check_writable(make_folder(target))
+        try:  # find out before the marking, and not after it, that nothing can be saved
+            tempfile.TemporaryFile(dir=make_folder(target)).close()
+        except OSError as error:
+            raise ValueError(
+                f"Cannot write in {target}. Choose another folder with --out."
+            ) from error
         grading = _Grading(markers, sheet, timeout, show_tests, report)
         for student in students:
             files = [one for one in found if one.student == student]
@@ -164,19 +169,12 @@ class _Grading:
         """Run one notebook, and return its marks or the reason why it has none."""
         unread = [str(other.path) for other in ignored if other.problem != REPEATED]
         # Whether a name counts as a download's depends on the other files, which may change.
-        names = [one.entry_name]
+        names = [one.student, one.entry_name]
         download = sender(str(one.path))
         if download:
             names.append(download.student)
 
-        def hand_mark(
-            question: str, answer: NotebookNode, points: float
-        ) -> tuple[float | None, str]:
-            """Look up an answer together with the cells that the student added to it."""
-            added = additions.get(question, [])
-            return self.sheet.look_up(
-                one.student, marker.name, question, answer, points, added, one.entry_name, names
-            )
+        hand_mark = partial(self.sheet.look_up, names, marker.name)
 
         try:
             notebook, undone = rebuild(one.cells, marker.blank)
@@ -292,14 +290,6 @@ def _download(gradebook: str | Path, target: Path) -> Path:
             f"{target}, and give that file."
         )
     return path
-
-
-def _check_writable(target: Path) -> None:
-    """Find out before the marking, and not after it, that nothing can be saved."""
-    try:
-        tempfile.TemporaryFile(dir=target).close()
-    except OSError as error:
-        raise ValueError(f"Cannot write in {target}. Choose another folder with --out.") from error
 
 
 def _check_folders(course: Path, inbox: Path, target: Path) -> None:

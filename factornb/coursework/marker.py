@@ -7,7 +7,7 @@ import logging.handlers
 import shutil
 import tempfile
 import warnings
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -30,7 +30,7 @@ DECISION = "lost automatic marks"
 DECISION_NOTE = "Marks: the number of lost points to give back. Enter 0 to let the tests stand."
 
 # Given a question, the student's answer and its points, return a mark or None, and a comment.
-HandMark = Callable[[str, NotebookNode, float], tuple[float | None, str]]
+HandMark = Callable[[str, list[NotebookNode], float], tuple[float | None, str]]
 
 
 def require_nbgrader() -> None:
@@ -43,11 +43,9 @@ def require_nbgrader() -> None:
 
 
 @dataclass
-class Marked:
-    """The marks of one submission, with its feedback page."""
+class Marked(Run):
+    """The run of one submission, with its marks and its feedback page."""
 
-    status: str
-    notes: list[str] = field(default_factory=list)
     automatic: float = 0.0
     hand: float = 0.0
     unmarked: dict[str, float] = field(default_factory=dict)  # the points that await a person
@@ -114,22 +112,22 @@ class Marker:
         hand_mark: HandMark,
         timeout: int,
         show_tests: bool,
-        answered_elsewhere: Container[str] = (),
-        undone: Sequence[str] = (),
-        modules: dict[str, bytes] | None = None,
+        additions: dict[str, list[NotebookNode]],
+        undone: list[str],
+        modules: dict[str, bytes],
     ) -> Marked:
         """Run a submission that has all the cells of ``blank``, and make its feedback page.
 
-        A written answer whose cell is empty scores zero, unless it is in ``answered_elsewhere``.
+        A written answer whose cell is empty scores zero, unless it has ``additions``.
         ``undone`` says which of the student's edits the notebook lacks, and ``modules`` are files
         to put beside it.
         """
         from nbgrader.converters import Autograde
         from nbgrader.preprocessors import Execute
 
-        run = Run(doubts=list(undone))
+        marked = Marked(doubts=list(undone))
         steps = list(Autograde.autograde_preprocessors.default())
-        steps[steps.index(Execute)] = executor(run, self._protected)
+        steps[steps.index(Execute)] = executor(marked, self._protected)
         config = Config()
         config.Execute.timeout = timeout
         config.Autograde.permissions = 644
@@ -139,18 +137,18 @@ class Marker:
             submitted = course / "submitted" / STUDENT / ASSIGNMENT
             submitted.mkdir(parents=True)
             nbformat.write(notebook, submitted / self._file)
-            for name, content in (modules or {}).items():
+            for name, content in modules.items():
                 write_atomic(submitted / name, content)
             _convert(Autograde, course, config)
-            marked = Marked(run.status, run.notes + run.doubts)
-            self._total(course, notebook, hand_mark, answered_elsewhere, marked)
+            marked.notes += marked.doubts
+            self._total(course, notebook, hand_mark, additions, marked)
             try:
                 marked.page = self._feedback(course, show_tests)
             except ValueError as error:
                 marked.notes.append(f"No feedback page could be made. {error}")
         lost = round(self.automatic_max - marked.automatic, 9)
-        if run.doubts and lost > 0:
-            _refer(notebook, run.doubts, lost, hand_mark, marked)
+        if marked.doubts and lost > 0:
+            _refer(notebook, lost, hand_mark, marked)
         marked.page = name_questions(show_unmarked(marked.page, marked.unmarked), self.blank)
         return marked
 
@@ -161,8 +159,14 @@ class Marker:
         from .feedback import SafeExporter
 
         graded = course / "autograded" / STUDENT / ASSIGNMENT / self._file
-        if not show_tests:
-            nbformat.write(self._conceal(nbformat.read(graded, 4)), graded)
+        if not show_tests:  # take out the hidden tests, and the tracebacks that would quote them
+            notebook = nbformat.read(graded, 4)
+            visible = {cell_name(c): c.source for c in self.blank.cells if is_test(c)}
+            for cell in filter(is_test, notebook.cells):
+                cell.source = visible[cell_name(cell)]
+                errors = [output for output in cell.outputs if output.output_type == "error"]
+                cell.outputs = [error_output(error.ename, error.evalue) for error in errors[-1:]]
+            nbformat.write(notebook, graded)
         config = Config()
         config.GenerateFeedback.exporter_class = SafeExporter
         _convert(GenerateFeedback, course, config)
@@ -174,7 +178,7 @@ class Marker:
         course: Path,
         notebook: NotebookNode,
         hand_mark: HandMark,
-        answered_elsewhere: Container[str],
+        additions: dict[str, list[NotebookNode]],
         marked: Marked,
     ) -> None:
         """Add up the marks, and record the points of each answer that has no mark yet.
@@ -189,10 +193,11 @@ class Marker:
                 where = (name, self.name, ASSIGNMENT, STUDENT)
                 grade = book.find_grade(*where)
                 # nbgrader scores the tests, and the answer cells that were left blank.
-                if grade.auto_score is not None and name not in answered_elsewhere:
+                if grade.auto_score is not None and name not in additions:
                     marked.automatic += grade.auto_score
                     continue
-                mark, comment = hand_mark(name, _answer(cell, notebook), grade.max_score)
+                answer = [_answer(cell, notebook), *additions.get(name, [])]
+                mark, comment = hand_mark(name, answer, grade.max_score)
                 if mark is None:
                     marked.unmarked[name] = grade.max_score
                 else:
@@ -203,30 +208,19 @@ class Marker:
                 remark.manual_comment = comment or None
             book.db.commit()
 
-    def _conceal(self, notebook: NotebookNode) -> NotebookNode:
-        """Take out the hidden tests, and the tracebacks that would quote them."""
-        visible = {cell_name(c): c.source for c in self.blank.cells if is_test(c)}
-        for cell in filter(is_test, notebook.cells):
-            cell.source = visible[cell_name(cell)]
-            errors = [output for output in cell.outputs if output.output_type == "error"]
-            cell.outputs = [error_output(error.ename, error.evalue) for error in errors[-1:]]
-        return notebook
-
 
 def _gradebook(course: Path) -> str:
     """Return the address of a course's database."""
     return f"sqlite:///{course / 'gradebook.db'}"
 
 
-def _refer(
-    notebook: NotebookNode, doubts: list[str], lost: float, hand_mark: HandMark, marked: Marked
-) -> None:
+def _refer(notebook: NotebookNode, lost: float, hand_mark: HandMark, marked: Marked) -> None:
     """Ask the teacher whether to give lost points back. Until then, they count as unmarked."""
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     version = hashlib.sha256(code.encode()).hexdigest()[:8]  # new code needs a new decision
-    reasons = " ".join(doubts)
+    reasons = " ".join(marked.doubts)
     question = nbformat.v4.new_raw_cell(f"{reasons} [Version {version} of the student's code.]")
-    mark, comment = hand_mark(DECISION, question, lost)
+    mark, comment = hand_mark(DECISION, [question], lost)
     if mark is None:
         marked.unmarked[DECISION] = lost
         marked.notes.append(f"Decide in hand_marks.csv about the {lost:g} points that were lost.")
@@ -262,13 +256,9 @@ def _convert(converter: Any, course: Path, config: Config) -> None:
             warnings.filterwarnings("ignore", "Object of type .* not in session")
             converter(coursedir=directory, config=config, log=log).start()
     except NbGraderException as error:
-        raise ValueError(f"nbgrader says: {_last_cause(records.buffer) or error}") from error
-
-
-def _last_cause(records: list[logging.LogRecord]) -> str:
-    """Return the last line of the last traceback in a log, or "" if it has none."""
-    for record in reversed(records):
-        text = record.getMessage().strip()
-        if text.startswith("Traceback"):
-            return text.splitlines()[-1]
-    return ""
+        cause = str(error)
+        for record in records.buffer:  # the last line of the last traceback says more
+            text = record.getMessage().strip()
+            if text.startswith("Traceback"):
+                cause = text.splitlines()[-1]
+        raise ValueError(f"nbgrader says: {cause}") from error

@@ -6,7 +6,6 @@ import io
 import json
 import math
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -29,6 +28,7 @@ FORMULA_AFTER_COMMA = re.compile(r'(?<=,)(?=[=+\-@"])')
 
 # The marking note of each set and question, in the order of the course.
 MarkingNotes = dict[tuple[str, str], str]
+Answer = list[NotebookNode]  # an answer cell, and then the cells that the student added to it
 
 
 @dataclass
@@ -64,30 +64,18 @@ class HandSheet:
                     self._marks[row["answer_id"]] = mark, row["comment"]
 
     def look_up(
-        self,
-        student: str,
-        problem_set: str,
-        question: str,
-        answer: NotebookNode,
-        points: float,
-        additions: Sequence[NotebookNode] = (),
-        entry_name: str = "",
-        other_names: Sequence[str] = (),
+        self, names: list[str], problem_set: str, question: str, answer: Answer, points: float
     ) -> tuple[float | None, str]:
         """Return the mark and comment for an answer, and see that it has a row.
 
-        Version 1 of the sheet knew the student as ``entry_name``, and left out the ``additions``.
-        In an earlier run, the same file may have been put down to one of the ``other_names``.
+        ``names`` has the student's name, then the one that version 1 of the sheet used, and then
+        any other to which an earlier run may have put the same file down.
         """
-        cells = [answer, *additions]
-        content = [(cell.source, cell.get("attachments")) for cell in cells]
-        keys = [
-            ID_FORMAT + _digest(name, problem_set, question, points, content)
-            for name in (student, *other_names)
-        ]
-        old_key = OLD_ID_FORMAT + _digest(
-            entry_name or student, problem_set, question, points, *content[0]
-        )
+        student, old_name, *_ = names
+        content = [(cell.source, cell.get("attachments")) for cell in answer]
+        keys = [ID_FORMAT + _digest(name, problem_set, question, points, content) for name in names]
+        # Version 1 left out the cells that the student added.
+        old_key = OLD_ID_FORMAT + _digest(old_name, problem_set, question, points, *content[0])
         key = source = keys[0]
         if key not in self._marks:
             marked = [each for each in keys if self._marks.get(each, UNMARKED)[0] is not None]
@@ -104,7 +92,7 @@ class HandSheet:
             "set": problem_set,
             "question": question,
             "maximum": f"{points:g}",
-            "answer": "\n\n".join(cell.source for cell in cells),
+            "answer": "\n\n".join(cell.source for cell in answer),
             "mark": "" if mark is None else f"{mark:g}",
             "comment": comment,
             "answer_id": key,
@@ -139,8 +127,11 @@ class HandSheet:
         table = _read(path)
         before = _text(table)
         for column in READING_COLUMNS:
-            if column not in table.header:
-                _insert_column(table, column)
+            if column not in table.header:  # put an empty one before the marks
+                place = table.header.index("mark")
+                table.header.insert(place, column)
+                for row in table.rows:
+                    row.insert(place, "")
         answers, notes = map(table.header.index, READING_COLUMNS)
         ids = table.header.index("answer_id")
         present = {row[ids] for row in table.rows} | self._marks.keys()
@@ -170,14 +161,6 @@ def _cell_text(text: str) -> str:
     if len(text) > MOST_TEXT:
         text = text[:MOST_TEXT] + " [The rest is on the feedback page.]"
     return not_a_formula(FORMULA_AFTER_COMMA.sub(" ", text))
-
-
-def _insert_column(table: _Table, name: str) -> None:
-    """Put an empty column before the marks."""
-    place = table.header.index("mark")
-    table.header.insert(place, name)
-    for row in table.rows:
-        row.insert(place, "")
 
 
 def _text(table: _Table) -> str:

@@ -82,14 +82,10 @@ def modules_beside(notebook: Submission, files: list[Submission]) -> dict[str, b
                 path = PurePosixPath(given_name(path.name))
             parts = path.with_suffix("").parts
             # An archive may name any file, such as ../../x.py, or hold a copy of factornb itself.
-            if all(part.isidentifier() for part in parts) and not _is_installed(parts[0]):
+            importable = all(part.isidentifier() for part in parts)
+            if importable and parts[0] not in sys.modules and find_spec(parts[0]) is None:
                 modules[str(path)] = one.module
     return modules
-
-
-def _is_installed(package: str) -> bool:
-    """Tell whether this Python can already import a name."""
-    return package in sys.modules or find_spec(package) is not None
 
 
 def _submission(name: str, file: File, blanks: dict[str, NotebookNode]) -> Submission:
