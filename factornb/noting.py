@@ -1,7 +1,7 @@
 """Notes: the sentences in which the helper says what it did, and what it doubts.
 
 A note is a string to its reader. Code that must tell notes apart asks ``is_warning`` or
-``topic_of``, and never reads the prose. The report shows notes to people who never ran the helper,
+``about``, and never reads the prose. The report shows notes to people who never ran the helper,
 so a note names an option only in its ``advice``, and counts things with ``quantity``.
 """
 
@@ -36,17 +36,13 @@ class Note(str):
     """
 
     topic: Topic
-    warns: bool
     fact: str  # the text without its advice
 
-    def __new__(
-        cls, text: str, topic: Topic = Topic.OTHER, *, warns: bool = False, advice: str = ""
-    ) -> "Note":
+    def __new__(cls, text: str, topic: Topic = Topic.OTHER, *, advice: str = "") -> "Note":
         """``advice`` on options follows the text, and starts with a space."""
         note = super().__new__(cls, text + advice)
         note.fact = text
         note.topic = topic
-        note.warns = warns
         return note
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Note":
@@ -58,31 +54,15 @@ class Note(str):
         return str, (str(self),)
 
 
-def with_fact(text: str, fact: str) -> Note:
-    """Return a note of which the report needs only ``fact``, as it words the rest itself."""
-    note = Note(text)
-    note.fact = fact
-    return note
-
-
 def warning(text: str, topic: Topic = Topic.OTHER, *, advice: str = "") -> Note:
     """Return a note that casts doubt on the result. ``text`` starts in lower case."""
-    return Note(WARNING_LABEL + text, topic, warns=True, advice=advice)
+    return Note(WARNING_LABEL + text, topic, advice=advice)
 
 
 def is_warning(note: str) -> bool:
     """Tell whether a note is a warning."""
-    if isinstance(note, Note):
-        return note.warns
-    # JSON, Parquet and pickles keep the text alone, so the label is all that is left.
+    # JSON, Parquet and pickles keep a note's text alone, so the label is what marks a warning.
     return note.startswith(WARNING_LABEL)
-
-
-def topic_of(note: str) -> Topic:
-    """Return what a note is about."""
-    if isinstance(note, Note):
-        return note.topic
-    return Topic.OTHER
 
 
 def without_advice(note: str) -> str:
@@ -127,5 +107,5 @@ def joined(items: Iterable[object], last: str = "and") -> str:
 
 
 def about(topic: Topic, notes: Iterable[str]) -> list[str]:
-    """Return the notes on one topic."""
-    return [note for note in notes if topic_of(note) is topic]
+    """Return the notes on one topic. A bare string counts as ``Topic.OTHER``."""
+    return [note for note in notes if getattr(note, "topic", Topic.OTHER) is topic]

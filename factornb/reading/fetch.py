@@ -204,20 +204,17 @@ class _Site:
             if url in self.problems:
                 continue
             try:
-                return self._vintage_at(url, vintage)
+                data = download(url, self.deadline)
+                if url.lower().endswith(".zip"):
+                    data = _from_archive(data, vintage)
+                # Read the file now, since the site may have answered with a page in its place.
+                with tempfile.TemporaryDirectory() as scratch:
+                    trial = Path(scratch) / "download.csv"
+                    trial.write_bytes(data)
+                    return _Found(data, last_month(trial, vintage))
             except _FAILURES as error:
                 self.problems[url] = str(error)
         return None
-
-    def _vintage_at(self, url: str, vintage: str) -> _Found:
-        """Download a file and read it, since the site may answer with a page in its place."""
-        data = download(url, self.deadline)
-        if url.lower().endswith(".zip"):
-            data = _from_archive(data, vintage)
-        with tempfile.TemporaryDirectory() as scratch:
-            trial = Path(scratch) / "download.csv"
-            trial.write_bytes(data)
-            return _Found(data, last_month(trial, vintage))
 
 
 def _from_archive(data: bytes, vintage: str) -> bytes:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import listing
-from ..noting import quantity, with_fact
+from ..noting import Note, quantity
 from .options import ReadOptions
 from .stage1_load.formats import load_grids
 from .stage1_load.grid import Grid
@@ -109,9 +109,11 @@ def _summary(panel: pd.DataFrame, file: Path, grid: Grid, layout: Layout) -> str
     if grid.sheet:
         source += f", sheet {grid.sheet!r}"
     n_missing = int(np.isnan(panel.to_numpy()).sum())
-    text = (
+    summary = Note(
         f"Read {len(panel)} periods ({span}) x {panel.shape[1]} series "
         f"({listing(panel.columns, 3)}), with {quantity(n_missing, 'missing value')}, from "
         f"{source} ({layout.value}; {grid.form})."
     )
-    return with_fact(text, f"The source is {source} ({layout.value}; {grid.form}).")
+    # The report describes the panel in its own words, and needs only this much.
+    summary.fact = f"The source is {source} ({layout.value}; {grid.form})."
+    return summary

@@ -94,5 +94,5 @@ def test_the_bundled_panel_loads_only_what_its_transformation_needs():
 
 
 def test_the_chapter_on_fred_md_does_not_load_the_file_reader():
-    loaded = reader_modules_after("from factornb import plots, studies")
+    loaded = reader_modules_after("from factornb.plots import *; import factornb.studies.fred_md")
     assert "fred" in loaded and not loaded & {"pipeline", "dates", "options"}

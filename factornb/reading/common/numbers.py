@@ -68,7 +68,9 @@ def number(cell: str, mark: str) -> float:
 
 def _decorated_number(cell: str, mark: str) -> float:
     """Read separators, currency and percent signs, brackets and a trailing minus."""
-    cell = _untypeset(cell)
+    if not cell.isascii():  # a typesetter's spaces, minus signs and apostrophes become a keyboard's
+        cell = unicodedata.normalize("NFKC", cell)
+        cell = cell.replace("−", "-").replace("–", "-").replace("’", "'")
     if len(cell) > _LONGEST_NUMBER:
         return math.nan
     parts = _DECORATED.fullmatch(cell)
@@ -84,14 +86,6 @@ def _decorated_number(cell: str, mark: str) -> float:
     if "%" in cell:
         exponent -= 2  # to move the point is exact, and to divide by 100 is not
     return _sign(parts) * float(f"0{whole}.{fraction}e{exponent}")
-
-
-def _untypeset(cell: str) -> str:
-    """Replace a typesetter's spaces, minus signs and apostrophes with a keyboard's."""
-    if cell.isascii():
-        return cell
-    cell = unicodedata.normalize("NFKC", cell)
-    return cell.replace("−", "-").replace("–", "-").replace("’", "'")
 
 
 def _sign(parts: re.Match[str]) -> float:

@@ -149,15 +149,11 @@ def _with_times(days: pd.DatetimeIndex, parts: pd.DataFrame) -> pd.DatetimeIndex
     dates = days + time_of_day(parts["time"].fillna("0:00"))
     # Local time is kept, except in a series by the hour, where the clocks may go back:
     # 02:00+02:00 is followed by 02:00+01:00, and only UTC tells them apart.
-    if "zone" in parts and parts["time"].nunique() > MOST_TIMES_IN_DAILY_SERIES:
-        return dates + _shifts_to_utc(parts["zone"])
-    return dates
+    if "zone" not in parts or parts["time"].nunique() <= MOST_TIMES_IN_DAILY_SERIES:
+        return dates
 
-
-def _shifts_to_utc(zones: pd.Series) -> pd.TimedeltaIndex:
-    """Return what to add to local time to get UTC: minus an hour for +01:00."""
     # pandas reads a zone only as part of a date, so each is put after the same midnight.
     midnight = "2000-01-01T00:00"
-    suffixes = zones.fillna("z").str.upper().replace("UTC", "Z")
-    in_utc = pd.to_datetime(midnight + suffixes, format="ISO8601", utc=True)
-    return pd.TimedeltaIndex(in_utc - pd.Timestamp("2000-01-01", tz="UTC"))
+    zones = parts["zone"].fillna("z").str.upper().replace("UTC", "Z")
+    in_utc = pd.to_datetime(midnight + zones, format="ISO8601", utc=True)
+    return dates + pd.TimedeltaIndex(in_utc - pd.Timestamp(midnight, tz="UTC"))

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...checks import Array, Mask
+from ...checks import Mask
 from ...noting import warning
 from ..common.calendars import FREQUENCIES
 from ..common.cells import NUMBER, TEXT, Cells
@@ -43,18 +43,16 @@ def possible_date_columns(body: Cells) -> list[int]:
     sample = body[:: 1 + len(body) // ROWS_FOR_SIZES]
     large = (sample.rough >= FIRST_YEAR).sum(axis=0)
     often_large = large > SHARE_OF_LARGE_NUMBERS * sample.count(NUMBER, 0)
-    strays = _stray_fractions(sample[:: 1 + len(sample) // ROWS_FOR_FRACTIONS]).sum(axis=0)
+
+    # A fraction is a stray unless it is that of a year, as 2001.25, or of a day, as 45292.375.
+    values = sample.rough[:: 1 + len(sample) // ROWS_FOR_FRACTIONS]
+    like_years = (values >= FIRST_YEAR) & (values <= YEAR_LIMIT)
+    like_days = (values >= LOW_DAY_COUNT) & (values <= DAY_COUNT_LIMIT)
+    strays = ((np.floor(values) < values) & ~like_years & ~like_days).sum(axis=0)
+
     in_numbers = often_large & (strays <= MOST_STRAY_FRACTIONS)
     in_text = body.count(TEXT, 0) >= FEWEST_DATES
     return np.flatnonzero(in_text | in_numbers).tolist()
-
-
-def _stray_fractions(cells: Cells) -> Mask:
-    """Mark the fractions that are neither of a year, as 2001.25, nor of a day, as 45292.375."""
-    values = cells.rough
-    like_years = (values >= FIRST_YEAR) & (values <= YEAR_LIMIT)
-    like_days = (values >= LOW_DAY_COUNT) & (values <= DAY_COUNT_LIMIT)
-    return (np.floor(values) < values) & ~like_years & ~like_days
 
 
 def date_mask(cells: Cells, *, named: bool) -> Mask:
@@ -92,17 +90,13 @@ def _dates_in_numbers(cells: Cells, named: bool, beside_text: bool) -> Mask:
     numbers = Numbers(cells.rough[large], named or beside_text, beside_text, notes=[])
     if read_number_dates(numbers) is None:
         return np.zeros_like(large)
-    if named and _days_run_down_to_small_numbers(cells.rough[is_number]):
+
+    # Counts of days may reach back to their origin or past it, as Stata's -31, 0, 31 do.
+    values = cells.rough[is_number]
+    like_days = named and values.min() < FIRST_YEAR and YEAR_LIMIT < values.max() < DAY_COUNT_LIMIT
+    if like_days and np.diff(np.unique(values)).max() < STEP_LIMIT:
         return is_number
     return large
-
-
-def _days_run_down_to_small_numbers(values: Array) -> bool:
-    """Tell whether counts of days reach back to their origin or past it, as Stata's -31, 0, 31."""
-    has_small = not (values >= FIRST_YEAR).all()
-    if not has_small or not YEAR_LIMIT < values.max() < DAY_COUNT_LIMIT:
-        return False
-    return bool(np.diff(np.unique(values)).max() < STEP_LIMIT)
 
 
 def to_dates(

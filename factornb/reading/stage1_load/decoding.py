@@ -127,25 +127,17 @@ def decoded_blocks(handle: IO[bytes], encoding: Encoding) -> Iterator[str]:
         stream = io.TextIOWrapper(handle, encoding.name, errors)
         text = "".join(islice(stream, _FIRST_LINES)) + stream.read(BLOCK) + stream.readline()
         while text:
-            text += _rest_of_quotation(text, stream)
+            if '"' in text and text.count('"') % 2 == 1:  # read on to the closing mark
+                for line in islice(stream, _MOST_QUOTED_LINES):
+                    text += line
+                    if line.count('"') % 2 == 1:
+                        break
             if errors == "surrogateescape":
                 text = _STRAY_BYTE.sub(_as_western, text)
             yield tidy(text)
             text = stream.read(BLOCK) + stream.readline()
     except (LookupError, UnicodeError) as error:
         raise Refusal(f"The text is not {encoding.name} ({error}). Name its encoding.") from error
-
-
-def _rest_of_quotation(text: str, stream: IO[str]) -> str:
-    """If the text ends inside quotation marks, read on to the line that closes them."""
-    if '"' not in text or text.count('"') % 2 == 0:
-        return ""
-    rest = ""
-    for line in islice(stream, _MOST_QUOTED_LINES):
-        rest += line
-        if line.count('"') % 2 == 1:
-            break
-    return rest
 
 
 def _as_western(stray: re.Match[str]) -> str:

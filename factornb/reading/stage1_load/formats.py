@@ -64,7 +64,11 @@ _SHEETS_LISTED = 20
 def load_grids(path: Path, options: ReadOptions) -> list[Grid]:
     """Read a file by its content, whatever its extension."""
     with loading(), ExitStack() as open_files:
-        handle = open_files.enter_context(_open(path))
+        try:
+            check_size(path.stat().st_size)
+            handle: IO[bytes] = open_files.enter_context(path.open("rb"))
+        except OSError as error:
+            raise Refusal(f"The file cannot be read: {error.strerror}. Check the path.") from error
         handle = _decompressed(handle, open_files)
         if _is_zip(handle):
             archive = _open_archive(handle)
@@ -76,15 +80,6 @@ def load_grids(path: Path, options: ReadOptions) -> list[Grid]:
             # The archive merely wraps another file, as panel.zip does panel.xlsx.
             handle = open_files.enter_context(_temporary_copy(archive.open(members[0])))
         return _file_grids(handle, options)
-
-
-def _open(path: Path) -> IO[bytes]:
-    """Open a file, unless it is too large."""
-    try:
-        check_size(path.stat().st_size)
-        return path.open("rb")
-    except OSError as error:
-        raise Refusal(f"The file cannot be read: {error.strerror}. Check the path.") from error
 
 
 def _look_up(
@@ -151,7 +146,8 @@ def _file_grids(handle: IO[bytes], options: ReadOptions) -> list[Grid]:
         return _archive_grids(handle, [], options)
     loader = _look_up(handle, LOADERS, TEXT_LOADERS)
     if loader:
-        return _table_grids(tables_among(loader.load(handle)), loader.form, options)
+        form, load = loader
+        return _table_grids(tables_among(load(handle)), form, options)
     _chosen_sheets([""], options)  # refuses the option, since text has no sheets
     check_size(cells=count_fields(handle))
     return [text_grid(handle, options, "")]
@@ -171,10 +167,7 @@ def _archive_grids(handle: IO[bytes], text_files: list[str], options: ReadOption
         raise Refusal(f"This is {kind}, which is not read. Save the data as CSV or .xlsx.")
     chosen = _chosen_sheets(text_files, options)
     # The limit is on all the files together, and is checked before any is read.
-    fields = 0
-    for name in chosen:
-        fields += count_fields(archive.open(name))
-        check_size(cells=fields)
+    check_size(cells=sum(count_fields(archive.open(name)) for name in chosen))
     return [text_grid(archive.open(name), options, name) for name in chosen]
 
 

@@ -6,8 +6,8 @@ Libraries are imported where they are used, because most are slow to import.
 
 import math
 import zipfile
-from collections.abc import Callable, Iterable
-from typing import IO, NamedTuple
+from collections.abc import Iterable
+from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -21,19 +21,14 @@ from .size_limits import Refusal, check_size
 from .variables import Stored, Variables
 from .workbooks import load_xls
 
-
-class Loader(NamedTuple):
-    """A format, as the notes call it, and the function that loads it."""
-
-    form: str
-    load: Callable[[IO[bytes]], Variables]
+# Have pandas register its type for periods with Arrow, without which 1998-01 is loaded as 336.
+pa.array(pd.PeriodIndex([], freq="M").array)
 
 
 def load_parquet(handle: IO[bytes]) -> Variables:
     """Return the table in a Parquet file."""
     import pyarrow.parquet
 
-    _teach_arrow_periods()
     with library_reading("Parquet file"):
         file = pyarrow.parquet.ParquetFile(handle)
         check_size(cells=file.metadata.num_rows * file.metadata.num_columns)
@@ -43,7 +38,6 @@ def load_parquet(handle: IO[bytes]) -> Variables:
 
 def load_feather(handle: IO[bytes]) -> Variables:
     """Return the table in a Feather file."""
-    _teach_arrow_periods()
     with library_reading("Feather file"):
         file = pa.ipc.open_file(handle)
         batches = map(file.get_batch, range(file.num_record_batches))
@@ -63,16 +57,10 @@ def load_first_feather(handle: IO[bytes]) -> Variables:
 
 def load_arrow_stream(handle: IO[bytes]) -> Variables:
     """Return the table in an Arrow stream."""
-    _teach_arrow_periods()
     with library_reading("Arrow stream"):
         stream = pa.ipc.open_stream(handle)
         table = _within_limit(stream, stream.schema)
     return _from_arrow(table)
-
-
-def _teach_arrow_periods() -> None:
-    """Have pandas register its type for periods, without which 1998-01 is loaded as 336."""
-    pa.array(pd.PeriodIndex([], freq="M").array)
 
 
 def _within_limit(batches: Iterable[pa.RecordBatch], schema: pa.Schema) -> pa.Table:
@@ -151,25 +139,26 @@ def _checked_npy_cells(handle: IO[bytes]) -> int:
     return cells
 
 
-# By signature: a pattern that the first bytes of such a file match.
+# Each key is a pattern that the first bytes of such a file match. Its value is what the notes call
+# the format, and the function that loads it.
 LOADERS = {
-    rb"\xd0\xcf\x11\xe0": Loader("an .xls workbook", load_xls),
-    rb"PAR1": Loader("a Parquet file", load_parquet),
-    rb"ARROW1\0": Loader("a Feather file", load_feather),
-    rb"FEA1": Loader("a Feather file", load_first_feather),
-    rb"\xff{4}..[\0-\x0f]\0.\0\0\0": Loader("an Arrow stream", load_arrow_stream),
+    rb"\xd0\xcf\x11\xe0": ("an .xls workbook", load_xls),
+    rb"PAR1": ("a Parquet file", load_parquet),
+    rb"ARROW1\0": ("a Feather file", load_feather),
+    rb"FEA1": ("a Feather file", load_first_feather),
+    rb"\xff{4}..[\0-\x0f]\0.\0\0\0": ("an Arrow stream", load_arrow_stream),
     # Before Stata 13 a file began with its version (102 to 115), its byte order, and a 1.
-    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": Loader("a Stata file", load_stata),
-    rb"\0{12}\xc2\xea\x81\x60": Loader("a SAS file", load_sas),
-    rb"HEADER RECORD\*{7}LIB": Loader("a SAS file", load_sas_transport),
-    rb"MATLAB 5\.0 MAT": Loader("a MATLAB file", load_matlab),
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": ("a Stata file", load_stata),
+    rb"\0{12}\xc2\xea\x81\x60": ("a SAS file", load_sas),
+    rb"HEADER RECORD\*{7}LIB": ("a SAS file", load_sas_transport),
+    rb"MATLAB 5\.0 MAT": ("a MATLAB file", load_matlab),
     # Version 4 has no mark. It starts with five integers, in either byte order: the type, rows,
     # columns, 1 if complex, and the length of the name that follows.
-    rb"[\0-\x34]\0{3}.{8}[\0\1]\0{3}.\0{3}[A-Za-z]": Loader("a MATLAB file", load_matlab),
-    rb"\0\0[\3\4].{9}\0{3}[\0\1]\0{3}.[A-Za-z]": Loader("a MATLAB file", load_matlab),
-    rb"\x93NUMPY": Loader("a NumPy file", load_npy),
+    rb"[\0-\x34]\0{3}.{8}[\0\1]\0{3}.\0{3}[A-Za-z]": ("a MATLAB file", load_matlab),
+    rb"\0\0[\3\4].{9}\0{3}[\0\1]\0{3}.[A-Za-z]": ("a MATLAB file", load_matlab),
+    rb"\x93NUMPY": ("a NumPy file", load_npy),
     # An .RData file, and an .rds.
-    rb"RD[XB][23]\n|X\n\0\0\0|B\n[\2\3]\0\0\0": Loader("an R file", load_r),
+    rb"RD[XB][23]\n|X\n\0\0\0|B\n[\2\3]\0\0\0": ("an R file", load_r),
 }
 # The same two saved as text, with the versions of the format and of R: A, 3, 262658.
-TEXT_LOADERS = {rb"(RDA[23]\r?\n)?A\r?\n[23]\r?\n\d{6}\r?\n": Loader("an R file", load_r)}
+TEXT_LOADERS = {rb"(RDA[23]\r?\n)?A\r?\n[23]\r?\n\d{6}\r?\n": ("an R file", load_r)}

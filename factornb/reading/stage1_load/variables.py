@@ -43,36 +43,25 @@ def flattened(value: object, name: str = "") -> Variables:
 
 def tables_among(variables: Variables) -> Variables:
     """Keep the tables: each is ``Stored``, or else the rows of a sheet."""
-    variables = {name: _squeezed(value) for name, value in variables.items()}
-    vectors = {name: value for name, value in variables.items() if _is_vector(value)}
+    # MATLAB saves a vector as a matrix of one column, so we drop the axes of length one.
+    arrays = {name: np.squeeze(x) for name, x in variables.items() if isinstance(x, np.ndarray)}
+    vectors: Vectors = {}  # whatever could label the rows or the columns of a matrix
+    for name, value in (variables | arrays).items():
+        if isinstance(value, np.ndarray | pd.Index) and value.ndim == 1 and not value.dtype.names:
+            vectors[name] = value
+
     tables: Variables = {}
     for name, value in variables.items():
         if isinstance(value, Stored | Iterator):
             tables[name] = value
         elif isinstance(value, pd.DataFrame):
             tables[name] = Stored(_dated(value, _vectors_beside(name, vectors)))
-    for name, value in variables.items():
-        if not isinstance(value, np.ndarray):
-            continue
+    for name, value in arrays.items():
         if value.ndim == 1 and value.dtype.names:  # records, with a field for each column
             tables[name] = Stored(pd.DataFrame(value))
         elif value.ndim == 2:
             tables[name] = _labelled(value, _vectors_beside(name, vectors))
     return tables
-
-
-def _squeezed(value: object) -> object:
-    """Drop an array's axes of length one: MATLAB saves a vector as a matrix of one column."""
-    if isinstance(value, np.ndarray):
-        return np.squeeze(value)
-    return value
-
-
-def _is_vector(value: object) -> bool:
-    """Tell whether a variable could label the rows or the columns of a matrix."""
-    if isinstance(value, np.ndarray):
-        return value.ndim == 1 and not value.dtype.names
-    return isinstance(value, pd.Index)
 
 
 def _vectors_beside(table: str, vectors: Vectors) -> Vectors:
@@ -89,23 +78,18 @@ def _labelled(matrix: NDArray, vectors: Vectors) -> Stored:
         matrix = matrix.T  # it was saved with a row for each series
     frame = _dated(pd.DataFrame(matrix), vectors)
 
-    names = _names(vectors, frame.shape[1])
-    if names is not None:
+    candidates = []
+    for name, vector in vectors.items():
+        is_text = vector.dtype.kind in "OUS"  # objects, text or bytes
+        if is_text and len(vector) == frame.shape[1] and not DATE_NAME.fullmatch(name):
+            candidates.append(vector)
+    if candidates:  # the names are the text that tells the most columns apart
+        names = max(candidates, key=lambda vector: len(set(map(str, vector))))
         return Stored(frame.set_axis(names, axis=1))
     if _has_row_numbers(frame):
         return Stored(frame, has_names=False)
     # The dates need a header, to be known by their name, so the series need one too.
     return Stored(frame.rename(columns=lambda j: f"column {j + 1}"))
-
-
-def _names(vectors: Vectors, width: int) -> NDArray | pd.Index | None:
-    """Return the vector of text, if there is one, that tells the most columns apart."""
-    fitting = []
-    for name, vector in vectors.items():
-        is_text = vector.dtype.kind in "OUS"  # objects, text or bytes
-        if is_text and len(vector) == width and not DATE_NAME.fullmatch(name):
-            fitting.append(vector)
-    return max(fitting, key=lambda vector: len(set(map(str, vector))), default=None)
 
 
 def _dated(frame: pd.DataFrame, vectors: Vectors) -> pd.DataFrame:

@@ -84,7 +84,11 @@ def undated_rows(span: Span, declared: int | None, are_series: bool = False) -> 
     while not are_series and len(rows) > 2 and is_summary(body[rows[:-1]], body[rows[-1]]):
         rows = rows[:-1]
     if not has_names_above(span):
-        rows = _without_preamble(body, rows)
+        # The details of an export, such as "Rows, 40", may stand above the numbers.
+        numbers = body.count(NUMBER, 1)
+        is_detail = _has_extra_text(body) & (numbers < np.median(numbers) / 2)
+        first_of_data = np.argmax(~is_detail[rows])
+        rows = rows[first_of_data:]
     # A header is inside the span if it holds numbers.
     if declared is not None:
         rows = rows[rows >= declared - len(span.above)]
@@ -120,12 +124,3 @@ def _without_footer(body: Cells, rows: Rows) -> Rows:
     if _has_extra_text(body)[rows[last_block:]].all():
         return rows[:last_block]
     return rows
-
-
-def _without_preamble(body: Cells, rows: Rows) -> Rows:
-    """Drop the details of an export, such as "Rows, 40", that stand above the numbers."""
-    numbers = body.count(NUMBER, 1)
-    sparse = numbers < np.median(numbers) / 2
-    is_detail = _has_extra_text(body) & sparse
-    first_of_data = np.argmax(~is_detail[rows])
-    return rows[first_of_data:]

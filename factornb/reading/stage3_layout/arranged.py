@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...checks import Mask
 from ...noting import quantity
 from ..common.cells import NUMBER, TEXT, Cells, Integers
 from ..stage1_load.grid import check_size
@@ -78,7 +77,14 @@ def check_repeats(
     repeats = np.flatnonzero(first != np.arange(len(first)))
     earlier = cells[first[repeats]]
     later = cells[repeats]
-    clash = _differ(earlier, later).any(axis=1)
+
+    # 1.5 agrees with 1.50, and a blank with NA.
+    either_filled = (earlier.kind >= NUMBER) | (later.kind >= NUMBER)
+    differ = either_filled & (earlier.rough != later.rough)
+    both_text = (earlier.kind == TEXT) & (later.kind == TEXT)
+    differ[both_text] = earlier[both_text].text != later[both_text].text
+
+    clash = differ.any(axis=1)
     if clash.any():
         period = str(periods[repeats[clash][0]]).removesuffix(" 00:00:00")
         raise ValueError(
@@ -100,12 +106,3 @@ def advice_on_blanks(table: Table, columns: list[int]) -> str:
         if 2 * filled[column] <= len(body) and body.kind[0, column] >= NUMBER:
             return f"Column {label!r} is mostly blank. If it has merged cells, {UNMERGE} "
     return ""
-
-
-def _differ(earlier: Cells, later: Cells) -> Mask:
-    """Mark the cells that disagree. 1.5 agrees with 1.50, and a blank with NA."""
-    either_filled = (earlier.kind >= NUMBER) | (later.kind >= NUMBER)
-    differ = either_filled & (earlier.rough != later.rough)
-    both_text = (earlier.kind == TEXT) & (later.kind == TEXT)
-    differ[both_text] = earlier[both_text].text != later[both_text].text
-    return differ

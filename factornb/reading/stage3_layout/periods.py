@@ -155,18 +155,19 @@ def _undated_periods(table: Table, columns: list[int], options: ReadOptions) -> 
         return Periods(table, None, [])
     cells = table.body[:, column]
     if (cells.kind == NUMBER).all():
-        labels = pd.to_numeric(_past_the_century(cells.rough), downcast="integer")
+        numbers = cells.rough
+        distinct = np.unique(numbers)
+        # The years 98, 99, 0, 1 are written out, or they would be sorted with 0 and 1 first.
+        if (
+            distinct[0] == 0
+            and distinct[-1] == CENTURY - 1
+            and np.diff(distinct).max() > LONG_BREAK
+        ):
+            numbers = with_century(pd.Series(numbers)).to_numpy()
+        labels = pd.to_numeric(numbers, downcast="integer")
     else:
         labels = cells.text
     return Periods(table, pd.Index(labels, name=table.label(column)), [column])
-
-
-def _past_the_century(periods: Array) -> Array:
-    """Write out the years 98, 99, 0, 1, which would otherwise be sorted with 0 and 1 first."""
-    distinct = np.unique(periods)
-    if distinct[0] == 0 and distinct[-1] == CENTURY - 1 and np.diff(distinct).max() > LONG_BREAK:
-        return with_century(pd.Series(periods)).to_numpy()
-    return periods
 
 
 def _column_of_periods(table: Table, columns: list[int], options: ReadOptions) -> int | None:

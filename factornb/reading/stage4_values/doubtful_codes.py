@@ -81,8 +81,6 @@ def _far_codes(Y: Array) -> set[float]:
     lowest = np.fmin.reduce(Y, axis=0)
     highest = np.fmax.reduce(Y, axis=0)
     ends_in_a_code = np.isin(lowest, ALL_CODES) | np.isin(highest, ALL_CODES)
-    if not ends_in_a_code.any():
-        return set()
     far = np.zeros(Y.shape, dtype=bool)
     for j in np.flatnonzero(ends_in_a_code):
         far[:, j] = _far_from_the_rest(Y[:, j])

@@ -25,7 +25,10 @@ def blank_gap_codes(values: Array, remarks: str, options: ReadOptions, notes: li
     if not present:
         return values
     certain = _declared_codes(remarks)
-    if _are_returns(exact):
+    # The values are returns if there are losses, and none but codes go beyond a total loss.
+    negative = exact[exact < 0]
+    impossible = negative[negative < TOTAL_LOSS]
+    if (negative > TOTAL_LOSS).any() and np.isin(impossible, ALL_CODES).all():
         certain.update(code for code in present if code < 0)
 
     for code in present:
@@ -55,14 +58,6 @@ def _declared_codes(remarks: str) -> set[float]:
         return set()
     spellings = re.findall(r"-9[9.]*9", remarks)
     return {float(code) for code in spellings if code.count(".") <= 1}
-
-
-def _are_returns(values: Array) -> bool:
-    """Tell whether there are losses, and none but codes go beyond a total loss."""
-    negative = values[values < 0]
-    has_losses = (negative > TOTAL_LOSS).any()
-    impossible = negative[negative < TOTAL_LOSS]
-    return bool(has_losses and np.isin(impossible, ALL_CODES).all())
 
 
 def _stands_out(values: Array, found: Mask, code: float) -> bool:
