@@ -43,17 +43,13 @@ def real(
         on_bound = number in (low, high)
         if math.isfinite(number) and low <= number <= high and not (strict and on_bound):
             return number
-    raise ValueError(f"{name} must be a finite number{_bounds(low, high, strict)}; got {value!r}.")
 
-
-def _bounds(low: float, high: float, strict: bool) -> str:
-    """Put bounds in words, as in ", at least 0, at most 1"."""
-    words = ("above", "below") if strict else ("at least", "at most")
-    text = ""
-    for word, bound in zip(words, (low, high), strict=True):
-        if math.isfinite(bound):
-            text += f", {word} {bound:g}"
-    return text
+    wanted = "a finite number"
+    if math.isfinite(low):
+        wanted += f", {'above' if strict else 'at least'} {low:g}"
+    if math.isfinite(high):
+        wanted += f", {'below' if strict else 'at most'} {high:g}"
+    raise ValueError(f"{name} must be {wanted}; got {value!r}.")
 
 
 def flag(value: Any, name: str) -> bool:
@@ -166,32 +162,20 @@ def as_array(Y: Any, *, gaps: bool = False) -> Array:
             f"The panel has {T} row(s) and {N} column(s), which is too few. "
             "It needs at least 2 rows (periods) and 1 column (series)."
         )
-    if not np.isfinite(values).all():
-        _refuse_infinite(values, names)
-        if not gaps:
-            _refuse_missing(values, names)
-    return values
-
-
-def _refuse_infinite(values: Array, names: pd.Index | np.ndarray) -> None:
-    """Raise if any value is infinite, and name its series."""
     infinite = np.isinf(values)
     if infinite.any():
         raise ValueError(
             f"The panel has {infinite.sum()} infinite value(s), in series "
             f"{listing(names[infinite.any(axis=0)])}. Correct them, or set them to NaN."
         )
-
-
-def _refuse_missing(values: Array, names: pd.Index | np.ndarray) -> None:
-    """Raise if any value is missing, and name its series."""
     absent = np.isnan(values)
-    if absent.any():
+    if absent.any() and not gaps:
         raise ValueError(
             f"The panel has {absent.sum()} missing value(s) (NaN), in series "
             f"{listing(names[absent.any(axis=0)])}. Impute or drop them: estimate takes "
             "missing='regularised', 'mean', 'em', 'drop' or 'drop_series' (--missing regularised)."
         )
+    return values
 
 
 def _frame_values(Y: pd.DataFrame) -> Array:

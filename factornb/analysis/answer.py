@@ -8,7 +8,7 @@ import pandas as pd
 from ..checks import Array
 from ..escaping import html_notes
 from ..method.cross_validation import fewest_useful, still_rising
-from .reasons import factors_phrase, useful_phrase
+from .reasons import factors_phrase
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,7 +73,8 @@ class Recommendation:
         if others:
             line += f" (also plausible: {', '.join(others)})"
         if self.useful > self.count:
-            line += f"; {useful_phrase(self.useful, self.useful_or_more)} useful for prediction"
+            or_more = " or more" if self.useful_or_more else ""
+            line += f"; {self.useful}{or_more} useful for prediction"
         return line
 
     def to_dict(self) -> dict[str, Any]:

@@ -142,7 +142,11 @@ def stability(
             results.append(estimate(resample, **already_scaled))
         except ValueError as error:
             raise ValueError(f"In a resample of the periods: {error}") from error
-    return _recurrence(results)
+    counts = pd.DataFrame([result.counts for result in results])
+    shares = counts.apply(lambda column: column.value_counts(normalize=True))
+    # With kmax=None, resamples of different lengths can have different values of kmax.
+    kmax = max(result.settings["kmax"] for result in results)
+    return shares.reindex(range(kmax + 1)).fillna(0.0).rename_axis("count")
 
 
 def _split_into_blocks(values: Array, block: int | None) -> list[Array]:
@@ -154,15 +158,6 @@ def _split_into_blocks(values: Array, block: int | None) -> list[Array]:
     if T // length < 2:
         raise ValueError(f"block={length} is too long for {T} periods. Shorten it.")
     return np.array_split(values, T // length)
-
-
-def _recurrence(results: list[Estimate]) -> pd.DataFrame:
-    """Return the share of the results that gave each count from 0 to kmax, for each method."""
-    counts = pd.DataFrame([result.counts for result in results])
-    shares = counts.apply(lambda column: column.value_counts(normalize=True))
-    # With kmax=None, resamples of different lengths can have different values of kmax.
-    kmax = max(result.settings["kmax"] for result in results)
-    return shares.reindex(range(kmax + 1)).fillna(0.0).rename_axis("count")
 
 
 def interpret(

@@ -87,11 +87,17 @@ def estimate(
     # Turn the user's table into an array of scaled numbers with no missing values.
     panel, scales, notes = complete(Y, missing, scale, largest_count, partners)
     T, N = panel.shape
-    if kmax is None:
-        largest_count = _default_kmax(procedure.largest_kmax(T, N), notes)
+    supported = procedure.largest_kmax(T, N)
+    if kmax is None and 1 <= supported < DEFAULT_KMAX:
+        largest_count = supported
+        notes.append(
+            f"The panel is too small for kmax={DEFAULT_KMAX}, so kmax={supported} was used."
+        )
     procedure.check_kmax(largest_count, T, N)
     values = _within_range(panel.to_numpy() / scales, notes)
-    _check_something_varies(values, procedure.demean)
+    demeaned = demean_panel(values, series=False, periods=procedure.demean == "both")
+    if not np.ptp(demeaned, axis=0).any():
+        raise ValueError("Nothing varies in the demeaned panel, so there is nothing to count.")
 
     # The method itself: the eigenvalues of each matrix, and then each estimator's rule.
     evidence = procedure.spectra(values, partners)
@@ -108,15 +114,6 @@ def estimate(
     return Estimate(counts, spectra, criteria.rename_axis("j"), notes, T, N, settings)
 
 
-def _default_kmax(largest: int, notes: list[str]) -> int:
-    """Return the usual kmax, or the largest that the panel supports if that is less."""
-    # A panel that supports no kmax at all is left for check_kmax to refuse.
-    if 1 <= largest < DEFAULT_KMAX:
-        notes.append(f"The panel is too small for kmax={DEFAULT_KMAX}, so kmax={largest} was used.")
-        return largest
-    return DEFAULT_KMAX
-
-
 def _within_range(values: Array, notes: list[str]) -> Array:
     """Rescale values such as 1e200, whose squares would overflow. A power of two loses no digit."""
     exponent = safe_exponent(values)
@@ -124,13 +121,6 @@ def _within_range(values: Array, notes: list[str]) -> Array:
         return values
     notes.append(f"The values were divided by 2**{exponent}, so that their squares fit.")
     return np.ldexp(values, -exponent)
-
-
-def _check_something_varies(values: Array, demean: str) -> None:
-    """Refuse a panel in which every series is constant, or would be once it is demeaned."""
-    demeaned = demean_panel(values, series=False, periods=demean == "both")
-    if not np.ptp(demeaned, axis=0).any():
-        raise ValueError("Nothing varies in the demeaned panel, so there is nothing to count.")
 
 
 def rolling_estimate(Y: Any, window: int = 150, *, step: int = 1, **options: Any) -> pd.DataFrame:

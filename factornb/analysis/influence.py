@@ -68,13 +68,6 @@ def influence(
     return table
 
 
-def _block_length(block: int | None, T: int) -> int:
-    """Return the number of periods in a block: the user's, or one that suits T periods."""
-    if block is not None:
-        return check_integer(block, "block", 1)
-    return max(SHORTEST_BLOCK, min(USUAL_BLOCK, T // FEWEST_BLOCKS))
-
-
 def _counts(panel: pd.DataFrame, options: dict[str, Any]) -> dict[str, int]:
     """Count the factors from scratch, by each method and by the rule of ``recommend``."""
     panel, _ = usable(panel)  # a series may vary only in what was left out
@@ -87,7 +80,9 @@ def omissions_to_try(
     panel: pd.DataFrame, periods: int, blocks: int, block: int | None = None
 ) -> dict[str, list[int]]:
     """Return each omission's name and row numbers: single periods, those together, then blocks."""
-    length = _block_length(block, len(panel))
+    length = max(SHORTEST_BLOCK, min(USUAL_BLOCK, len(panel) // FEWEST_BLOCKS))
+    if block is not None:
+        length = check_integer(block, "block", 1)
     extremeness = square_shares(panel).sum(axis=0)
     labels = period_labels(panel.index)
 

@@ -34,9 +34,11 @@ def complete(
     missing = choice(missing, "missing", MISSING)
     scale = choice(scale, "scale", SCALES)
     panel, notes = check_panel(Y, allow_missing=missing != "raise")
-    panel_came_with = panel.attrs["notes"]
+    # Prefer the reader's warning about missing-value codes, because its advice suits the file.
+    earlier = about(Topic.MISSING_CODES, panel.attrs["notes"])
+    from_reader = {without_advice(note): note for note in earlier}
+    notes += [from_reader.get(without_advice(note), note) for note in series_warnings(panel)]
     panel.attrs = {"notes": []}
-    notes += _in_the_readers_words(series_warnings(panel), panel_came_with)
 
     observed = panel.to_numpy()
     imputed = observed
@@ -71,12 +73,6 @@ def without_constant_series(panel: pd.DataFrame, notes: list[str]) -> pd.DataFra
     return panel.loc[:, varies]
 
 
-def _in_the_readers_words(warnings: list[str], earlier: list[str]) -> list[str]:
-    """Prefer the reader's warning about missing-value codes, whose advice suits the file."""
-    readers = {without_advice(note): note for note in about(Topic.MISSING_CODES, earlier)}
-    return [readers.get(without_advice(note), note) for note in warnings]
-
-
 def _drop(panel: pd.DataFrame, how: str, notes: list[str]) -> pd.DataFrame:
     """Drop the empty series and periods, and the incomplete ones if ``how`` asks for that."""
     absent = np.isnan(panel.to_numpy())
@@ -102,21 +98,15 @@ def _drop(panel: pd.DataFrame, how: str, notes: list[str]) -> pd.DataFrame:
         notes.append(f"Dropped {lost_periods.sum()} of {len(panel)} periods {reason}.")
 
     panel = panel.loc[~lost_periods, ~lost_series]
-    _check_enough_left(panel, how)
-    return panel
-
-
-def _check_enough_left(panel: pd.DataFrame, how: str) -> None:
-    """Refuse a panel that dropping has cut down to fewer than two periods or series."""
     T, N = panel.shape
-    if min(T, N) >= 2:
-        return
-    remedy = "Choose other dates."
-    if how in ("drop", "drop_series"):
-        remedy = "Impute the values with missing='regularised', or choose other dates."
-    raise ValueError(
-        f"missing={how!r} leaves {T} period(s) and {N} series, which is too few. {remedy}"
-    )
+    if min(T, N) < 2:
+        remedy = "Choose other dates."
+        if how in ("drop", "drop_series"):
+            remedy = "Impute the values with missing='regularised', or choose other dates."
+        raise ValueError(
+            f"missing={how!r} leaves {T} period(s) and {N} series, which is too few. {remedy}"
+        )
+    return panel
 
 
 def _impute(
@@ -174,21 +164,18 @@ def _em(Y: Array, kmax: int, partners: int | None, steps: int) -> tuple[Array, s
     centre, scales, _ = centre_and_scales(Y, "mad")
     X = np.where(absent, 0.0, (Y - centre) / scales)
 
-    rank = _rank_for_em(X, kmax, partners)
+    # Count the factors by MKTCR, while each missing value is still the median of its series.
+    procedure = Procedure.checked("MKTCR", demean="series", scale="none", c=DEFAULT_C, zero=False)
+    kmax = max(1, min(kmax, procedure.largest_kmax(*X.shape)))
+    spectra = procedure.spectra(X, partners)
+    verdicts = dict(procedure.verdicts(spectra, kmax))
+    rank = verdicts["MKTCR"].factors
+
     X, converged = _impute_until_converged(X, absent, rank, steps)
     source = f"EM with {quantity(rank, 'factor')}"
     if not converged:
         source += f", which had not converged after {steps} steps"
     return np.where(absent, centre + X * scales, Y), source
-
-
-def _rank_for_em(X: Array, kmax: int, partners: int | None) -> int:
-    """Return MKTCR's count, with each missing value set to the median of its series."""
-    procedure = Procedure.checked("MKTCR", demean="series", scale="none", c=DEFAULT_C, zero=False)
-    kmax = max(1, min(kmax, procedure.largest_kmax(*X.shape)))
-    spectra = procedure.spectra(X, partners)
-    verdicts = dict(procedure.verdicts(spectra, kmax))
-    return verdicts["MKTCR"].factors
 
 
 def _impute_until_converged(X: Array, absent: Mask, rank: int, steps: int) -> tuple[Array, bool]:

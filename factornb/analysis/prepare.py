@@ -47,7 +47,12 @@ def prepare(
     panel = as_panel(Y)
     notes = panel.attrs.pop("notes")
     if columns is not None:
-        panel = _chosen_series(panel, columns, notes)
+        wanted = list(dict.fromkeys(check_list(columns, "columns")))  # in that order, once each
+        unknown = [name for name in wanted if name not in panel.columns]
+        if unknown:
+            raise ValueError(f"No series {listing(unknown)}. There are: {listing(panel.columns)}.")
+        notes.append(f"Kept {len(wanted)} of {panel.shape[1]} series.")
+        panel = panel[wanted]
 
     keep = _within(panel.index, start, end, notes)
     panel = _transformed(panel, keep, transform, notes)
@@ -57,16 +62,6 @@ def prepare(
         )
     panel.attrs = {"notes": list(dict.fromkeys(notes))}
     return panel
-
-
-def _chosen_series(panel: pd.DataFrame, columns: Any, notes: list[str]) -> pd.DataFrame:
-    """Keep the series that were asked for, in that order and once each."""
-    wanted = list(dict.fromkeys(check_list(columns, "columns")))
-    unknown = [name for name in wanted if name not in panel.columns]
-    if unknown:
-        raise ValueError(f"No series {listing(unknown)}. There are: {listing(panel.columns)}.")
-    notes.append(f"Kept {len(wanted)} of {panel.shape[1]} series.")
-    return panel[wanted]
 
 
 def _transformed(panel: pd.DataFrame, keep: Mask, transform: str, notes: list[str]) -> pd.DataFrame:
@@ -79,7 +74,13 @@ def _transformed(panel: pd.DataFrame, keep: Mask, transform: str, notes: list[st
     next_is_kept = np.append(keep[1:], False)
     levels = panel[keep | next_is_kept]
     if transform == "logdiff":
-        levels = _logarithms(levels)
+        not_positive = levels.columns[(levels <= 0).any()]
+        if len(not_positive):
+            raise ValueError(
+                f"Log returns need positive values, and series {listing(not_positive)} reach zero "
+                "or below. Use transform='diff' (--transform diff), or leave them out."
+            )
+        levels = np.log(levels)
         notes.append("Took log returns.")
     else:
         notes.append("Took differences.")
@@ -124,18 +125,6 @@ def _may_pause(dates: pd.DatetimeIndex) -> bool:
     # Two days in seven are at the weekend, so under a fifth means that some day is left out.
     skips_weekends = (dates.day_of_week >= 5).mean() < 0.2
     return frequency == "intraday" or (frequency == "daily" and skips_weekends)
-
-
-def _logarithms(levels: pd.DataFrame) -> pd.DataFrame:
-    """Take logarithms, and refuse by name the series that have none."""
-    not_positive = (levels <= 0).any()
-    if not_positive.any():
-        names = listing(levels.columns[not_positive])
-        raise ValueError(
-            f"Log returns need positive values, and series {names} reach zero or below. "
-            "Use transform='diff' (--transform diff), or leave them out."
-        )
-    return np.log(levels)
 
 
 def _without_slower(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

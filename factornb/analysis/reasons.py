@@ -27,20 +27,13 @@ def factors_phrase(count: int) -> str:
     return quantity(count, "factor")
 
 
-def useful_phrase(useful: int, or_more: bool) -> str:
-    """Return "5" or "15 or more"."""
-    if or_more:
-        return f"{useful} or more"
-    return str(useful)
-
-
 def doubts(step: Step, r2: Array, shape: tuple[int, int]) -> list[str]:
     """Return each reason why the count of a T x N panel is not firm, the most important first."""
-    found = [
-        _another_number_predicts_better(step.count, r2),
-        _structure_remains(step, r2),
-        _too_small(*shape),
-    ]
+    found = [_another_number_predicts_better(step.count, r2), _structure_remains(step, r2)]
+    T, N = shape
+    size, noun = min((N, "series"), (T, "observations"))
+    if size < SMALL:
+        found.append(f"The panel has only {size} {noun}, and a firm count needs at least {SMALL}.")
     if step.criterion in (Criterion.DROP, Criterion.DROP_WITHOUT_NEIGHBOURS):
         found.append("None of the gaps between eigenvalues is wide enough to give a clear count.")
     if step.alternatives:
@@ -85,13 +78,6 @@ def _structure_remains(step: Step, r2: Array) -> str | None:
     if fewest_useful(r2) >= step.count + GRADUAL:
         sentence += " The later eigenvalues decline gradually."
     return sentence
-
-
-def _too_small(T: int, N: int) -> str | None:
-    if min(T, N) >= SMALL:
-        return None
-    size, noun = min((N, "series"), (T, "observations"))
-    return f"The panel has only {size} {noun}, and a firm count needs at least {SMALL}."
 
 
 def _against_noise(height: float) -> str:
@@ -165,17 +151,13 @@ def evidence(step: Step, r2: Array) -> list[str]:
     elif step.leaves_only_errors and step.criterion is Criterion.WIDE_GAP:
         said.append("The later eigenvalues are small enough to come from the errors.")
     if 0 < step.count < len(r2) and not _another_number_predicts_better(step.count, r2):
-        said.append(_on_a_good_fit(step.count, r2))
+        best = int(r2.argmax())
+        fit = f"The cross-validated R-squared is {_r2_with(step.count, r2)}"
+        if best == step.count:
+            said.append(f"{fit}, and no other number that was tried does better.")
+        else:
+            said.append(f"{fit}, and at best {_r2_with(best, r2)}.")
     return [Note(" ".join(said), Topic.EVIDENCE)]
-
-
-def _on_a_good_fit(count: int, r2: Array) -> str:
-    """Give the fit of a count that predicts nearly as well as any, beside the best fit."""
-    best = int(r2.argmax())
-    sentence = f"The cross-validated R-squared is {_r2_with(count, r2)}"
-    if best == count:
-        return f"{sentence}, and no other number that was tried does better."
-    return f"{sentence}, and at best {_r2_with(best, r2)}."
 
 
 def blind_spot(step: Step) -> str:

@@ -73,7 +73,10 @@ def recommend(Y: Any, kmax: int | None = None) -> Recommendation:
     r2 = cross_validated_r2(counted.panel, counted.seen, counted.kmax)
     T, N = panel.shape
 
-    notes += _notes_on_kmax(step, counted.kmax) + _notes_on_the_data(panel)
+    if step.beyond:
+        text = f"there is a clear step at {step.beyond}, past the largest count that was allowed."
+        notes.append(warning(text, advice=f" Raise kmax, which is {counted.kmax}."))
+    notes += _notes_on_the_data(panel)
     warnings = [note for note in notes if is_warning(note)]
     remarks = [note for note in notes if not is_warning(note)]
     doubts = warnings + reasons.doubts(step, r2, (T, N))
@@ -142,13 +145,6 @@ def _checked_kmax(panel: pd.DataFrame, kmax: int | None) -> int:
 def _largest_kmax(panel: pd.DataFrame) -> int:
     """Centring uses up one period, and a ratio needs the eigenvalue after kmax."""
     return min(len(panel) - 2, panel.shape[1] - 1)
-
-
-def _notes_on_kmax(step: Step, kmax: int) -> list[str]:
-    if not step.beyond:
-        return []
-    text = f"there is a clear step at {step.beyond}, past the largest count that was allowed."
-    return [warning(text, advice=f" Raise kmax, which is {kmax}.")]
 
 
 def _notes_on_the_data(panel: pd.DataFrame) -> list[str]:

@@ -108,19 +108,14 @@ def _stale(Y: Array) -> Mask:
 
     stale = np.zeros(Y.shape[1], dtype=bool)
     for j in np.flatnonzero(candidates):
-        rest = _longest_run(still[:, j])
+        moves = np.flatnonzero(np.concatenate([[True], ~still[:, j], [True]]))
+        rest = int(np.diff(moves).max()) - 1  # the longest run between two moves
         # A yes-or-no item often repeats its value, so compare the run with the rest of the series.
         # Successive repeats need not be independent, so we count only half, and warn less often.
         share_elsewhere = (still_steps[j] - rest) / (steps - rest)
         expected_by_chance = still.size * share_elsewhere ** (rest / 2)
         stale[j] = rest >= long_rest and expected_by_chance < FALSE_ALARMS
     return stale
-
-
-def _longest_run(marks: Mask) -> int:
-    """Return the length of the longest unbroken run of True."""
-    breaks = np.flatnonzero(np.concatenate([[True], ~marks, [True]]))
-    return int(np.diff(breaks).max()) - 1
 
 
 def _warn_of_copies(panel: pd.DataFrame) -> list[str]:
@@ -144,7 +139,9 @@ def _copies(Y: Array) -> list[list[int]]:
     share, and is compared only with its neighbour in the order of those numbers.
     """
     shapes = _shapes(Y)
-    fingerprints = _fingerprints(shapes)
+    # Any fixed weights would do, if they follow no period or trend that real series might share.
+    weights = np.sin(np.arange(len(shapes)) ** 1.5 + 1)
+    fingerprints = np.abs(weights @ shapes)
     order = np.argsort(fingerprints, kind="stable")
     moves = np.count_nonzero(shapes, axis=0)
     order = order[moves[order] >= FEWEST_MOVES]
@@ -152,9 +149,9 @@ def _copies(Y: Array) -> list[list[int]]:
     # Entry i says whether series order[i] and order[i + 1] are copies.
     alike = np.diff(fingerprints[order]) < SAME_FINGERPRINT
     for i in np.flatnonzero(alike):  # equal fingerprints may be a coincidence
-        alike[i] = _same_but_for_sign(shapes[:, order[i]], shapes[:, order[i + 1]])
-    if not alike.any():
-        return []
+        first, second = shapes[:, order[i]], shapes[:, order[i + 1]]
+        distance = min(np.abs(first - second).max(), np.abs(first + second).max())
+        alike[i] = distance <= SAME_SHAPE
     groups = np.split(order, np.flatnonzero(~alike) + 1)
     return sorted(sorted(group.tolist()) for group in groups if len(group) > 1)
 
@@ -171,16 +168,3 @@ def _shapes(Y: Array) -> Array:
         shapes = steps[1:] / (sizes[1:] + sizes[:-1])
     shapes[~np.isfinite(shapes)] = 0  # next to a missing value, or where nothing changes
     return shapes
-
-
-def _fingerprints(shapes: Array) -> Array:
-    """Reduce each series' shape to one number, which is the same for its negative."""
-    # Any fixed weights would do, if they follow no period or trend that real series might share.
-    weights = np.sin(np.arange(len(shapes)) ** 1.5 + 1)
-    return np.abs(weights @ shapes)
-
-
-def _same_but_for_sign(first: Array, second: Array) -> bool:
-    """Tell whether one shape equals another, or its negative, in every period."""
-    distance = min(np.abs(first - second).max(), np.abs(first + second).max())
-    return bool(distance <= SAME_SHAPE)

@@ -159,17 +159,14 @@ class Procedure:
         limits = []
         for method in self.methods:
             matrix, rule = ESTIMATORS[method]
-            limits.append(self._largest_rank(matrix, T, N) - rule.spare)
+            # Each centring costs one dimension, and a robust matrix is centred by construction.
+            rank = min(T, N)
+            if MATRICES[matrix].robust or self.demean != "none":
+                rank = min(rank, T - 1)
+            if self.demean == "both":
+                rank = min(rank, N - 1)
+            limits.append(rank - rule.spare)
         return min(limits)
-
-    def _largest_rank(self, matrix: str, T: int, N: int) -> int:
-        """Return how many of a matrix's eigenvalues can be non-zero."""
-        # Centring the series costs one dimension, and a robust matrix is centred by construction.
-        if MATRICES[matrix].robust or self.demean != "none":
-            T -= 1
-        if self.demean == "both":
-            N -= 1
-        return min(T, N)
 
     def check_kmax(self, kmax: int, T: int, N: int) -> None:
         """Refuse a kmax that would reach into eigenvalues which are zero by construction."""

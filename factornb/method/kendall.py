@@ -104,26 +104,6 @@ def _view(space: Array, shape: tuple[int, ...]) -> Array:
     return space[:size].reshape(shape)
 
 
-def _workspace(*sizes: int) -> list[Array]:
-    """Return flat arrays of these sizes, all cut from one allocation."""
-    # Separate arrays would each be returned to the operating system after every call. Obtaining
-    # that memory again takes a third of the running time at N = T = 200.
-    return np.split(np.empty(sum(sizes)), np.cumsum(sizes[:-1]))
-
-
-def _shuffled_circle(Y: Array, partners: int) -> Array:
-    """Shuffle the rows, always in the same way, and repeat the first few to close the circle."""
-    order = np.random.default_rng(0).permutation(len(Y))
-    return Y[np.append(order, order[:partners])]
-
-
-def _rough_centre(Y: Array) -> Array:
-    """Return the coordinatewise median of a few evenly spaced rows."""
-    spacing = max(1, len(Y) // CENTRE_SAMPLE)
-    sample = np.sort(Y[::spacing], axis=0)
-    return sample[len(sample) // 2]
-
-
 def _even_runs(count: int, longest: int) -> list[slice]:
     """Cut ``count`` rows into the fewest runs of at most ``longest``, of nearly equal length."""
     runs = math.ceil(count / longest)
@@ -185,7 +165,9 @@ class PairSum:
         if partners is not None and 2 * check_integer(partners, "partners", 1) < periods - 1:
             self.reach = int(partners)
             self.pairs = periods * partners
-            Y = _shuffled_circle(Y, partners)
+            # Shuffle the rows, always in the same way, and repeat a few to close the circle.
+            order = np.random.default_rng(0).permutation(periods)
+            Y = Y[np.append(order, order[:partners])]
 
         # The mean does not depend on the units, provided that the radius changes with them.
         exponent = safe_exponent(Y)
@@ -197,12 +179,14 @@ class PairSum:
 
         coordinates = self.T * min(self.T, self.N)
         tile = min(self.T, TILE) ** 2
-        centred, self._pulled, self._spare, self._tile = _workspace(
-            Y.size, coordinates, coordinates, tile
-        )
+        # Four work arrays are cut from one allocation. Separate ones would each be returned to the
+        # operating system after every call, which takes a third of the time at N = T = 200.
+        ends = np.cumsum([Y.size, coordinates, coordinates, tile])
+        centred, self._pulled, self._spare, self._tile = np.split(np.empty(ends[-1]), ends[:-1])
         # Any centre gives the same answer, but one among the typical rows causes the least
-        # cancellation.
-        self.X = np.subtract(Y, _rough_centre(Y), out=centred.reshape(Y.shape))
+        # cancellation. We take the coordinatewise median of a few evenly spaced rows.
+        sample = np.sort(Y[:: max(1, self.T // CENTRE_SAMPLE)], axis=0)
+        self.X = np.subtract(Y, sample[len(sample) // 2], out=centred.reshape(Y.shape))
         self.norms = np.einsum("ij,ij->i", self.X, self.X)
 
     def matrix(self) -> Array:

@@ -40,19 +40,16 @@ def gram_eigenvalues(X: Array) -> Array:
     gram = X.T @ X if T >= N else X @ X.T
     values = descending(gram, min(T, N))
     noise = GRAM_NOISE
-    if _squaring_lost_digits(values):
+
+    # Squaring loses the digits of tiny eigenvalues, so we turn to the SVD if a rule may read one.
+    # The last few values of a square panel are always tiny, and do not matter.
+    halfway = len(values) // 2
+    deepest_read = min(len(values) - 2, DEEPEST_READ)
+    if values[max(halfway, deepest_read)] < GRAM_TRUSTED * values[0]:
         values[:] = np.linalg.svd(X, compute_uv=False) ** 2
         noise = (max(T, N) * np.finfo(float).eps) ** 2  # the tolerance of numpy's matrix_rank
     values[values <= noise * values[0]] = 0.0
     return values
-
-
-def _squaring_lost_digits(values: Array) -> bool:
-    """Tell whether eigenvalues that a rule may read are too small beside the largest to trust."""
-    # Look halfway down: the last few values of a square panel are always tiny, and do not matter.
-    halfway = len(values) // 2
-    deepest_read = min(len(values) - 2, DEEPEST_READ)
-    return bool(values[max(halfway, deepest_read)] < GRAM_TRUSTED * values[0])
 
 
 def huber_matrix(Y: Any, tau: float | None = None) -> Array:

@@ -30,7 +30,14 @@ def spreads(Y: Array, how: str, names: pd.Index | None = None) -> Array:
     if how == "none":
         return np.ones(Y.shape[1])
     deviation = Y - medians(Y)
-    _refuse_constant(constant_series(Y, deviation), how, names)
+    constant = np.flatnonzero(constant_series(Y, deviation))
+    if len(constant):
+        if names is not None:
+            constant = names[constant]
+        raise ValueError(
+            f"Series {listing(constant)} are constant, so scale={how!r} would divide by zero. "
+            "Leave them out (the reading option exclude, --exclude), or use scale='none'."
+        )
 
     # Between -1 and 1, the deviations can be squared whatever their units.
     largest = np.nanmax(np.abs(deviation), axis=0)
@@ -49,18 +56,6 @@ def spreads(Y: Array, how: str, names: pd.Index | None = None) -> Array:
 def constant_series(Y: Array, deviation: Array) -> Mask:
     """Mark the series whose deviations from their centre are no more than rounding error."""
     return np.nanmax(np.abs(deviation), axis=0) <= ROUNDING * np.nanmax(np.abs(Y), axis=0)
-
-
-def _refuse_constant(constant: Mask, how: str, names: pd.Index | None) -> None:
-    """Refuse to scale constant series, and name them: by position, if they have no names."""
-    if not constant.any():
-        return
-    if names is None:
-        names = pd.RangeIndex(len(constant))
-    raise ValueError(
-        f"Series {listing(names[constant])} are constant, so scale={how!r} would divide by "
-        "zero. Leave them out (the reading option exclude, --exclude), or use scale='none'."
-    )
 
 
 def _diagonal_tyler(deviation: Array) -> Array:
