@@ -76,7 +76,9 @@ def action(args: argparse.Namespace) -> None:
     notes = list(dict.fromkeys([*panel.attrs["notes"], *result.notes]))
     extra = {}
     if args.stability is not None:
-        recurs = _recurrence(panel, result, args)
+        resamples = check_integer(args.stability, "--stability", 1)
+        shares = stability(panel, resamples=resamples, seed=args.seed, **_counting_options(args))
+        recurs = {name: shares[name].get(count, 0.0) for name, count in result.counts.items()}
         listed = ", ".join(f"{name} {share:.0%}" for name, share in recurs.items())
         notes.append(f"Share of {args.stability} resamples with the same count: {listed}.")
         extra["stability"] = recurs
@@ -102,15 +104,6 @@ def _counting_options(args: argparse.Namespace) -> dict[str, Any]:
         methods = [name for name in ",".join(args.methods).split(",") if name]
     options = {"kmax": args.kmax, "methods": methods, "c": args.c, "allow_zero": args.allow_zero}
     return options | _fitting_options(args)
-
-
-def _recurrence(
-    panel: pd.DataFrame, result: Estimate, args: argparse.Namespace
-) -> dict[str, float]:
-    """Return the share of resamples in which each method gives its count again."""
-    resamples = check_integer(args.stability, "--stability", 1)
-    shares = stability(panel, resamples=resamples, seed=args.seed, **_counting_options(args))
-    return {name: shares[name].get(count, 0.0) for name, count in result.counts.items()}
 
 
 def _export(panel: pd.DataFrame, result: Estimate, args: argparse.Namespace) -> str:

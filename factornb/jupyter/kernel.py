@@ -34,23 +34,16 @@ class ThisPython(AsyncKernelManager):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-        # Where no folder will hold the sockets, the default serves: TCP on the loopback address.
-        folder = _folder_for_sockets()
-        if folder:
-            sockets = tempfile.mkdtemp(dir=folder)
-            weakref.finalize(self, shutil.rmtree, sockets, ignore_errors=True)
-            self.transport = "ipc"
-            self.ip = str(Path(sockets) / "kernel")
-
-
-def _folder_for_sockets() -> str | None:
-    """Return a temporary folder that can hold Unix sockets, if there is one."""
-    if sys.platform == "win32":
-        return None
-    for folder in (tempfile.gettempdir(), "/tmp"):
-        if len(os.fsencode(folder)) <= LONGEST_FOLDER and os.access(folder, os.W_OK):
-            return folder
-    return None
+        # Where no folder will hold Unix sockets, the default serves: TCP on the loopback address.
+        if sys.platform == "win32":
+            return
+        for folder in (tempfile.gettempdir(), "/tmp"):
+            if len(os.fsencode(folder)) <= LONGEST_FOLDER and os.access(folder, os.W_OK):
+                sockets = tempfile.mkdtemp(dir=folder)
+                weakref.finalize(self, shutil.rmtree, sockets, ignore_errors=True)
+                self.transport = "ipc"
+                self.ip = str(Path(sockets) / "kernel")
+                return
 
 
 def execute(

@@ -64,18 +64,17 @@ class _Ledger:
         name = path.relative_to(self.folder).as_posix()
         if not _RESULT.fullmatch(name):
             return
-        self._remove_earlier()
+
+        # Remove those of the last run's results that are still as it left them.
+        while self.earlier:
+            old_name, checksum = self.earlier.popitem()
+            old = self.folder / old_name
+            if old.is_file() and hashlib.sha256(old.read_bytes()).hexdigest() == checksum:
+                with suppress(OSError):  # such as a file that Excel holds open
+                    old.unlink()
+
         self.written[name] = hashlib.sha256(data).hexdigest()
         write_atomic(self.path, json.dumps({"format": FORMAT, "sha256": self.written}, indent=1))
-
-    def _remove_earlier(self) -> None:
-        """Remove those of the last run's results that are still as it left them."""
-        while self.earlier:
-            name, checksum = self.earlier.popitem()
-            path = self.folder / name
-            if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == checksum:
-                with suppress(OSError):  # such as a file that Excel holds open
-                    path.unlink()
 
 
 def strays(folder: Path) -> list[str]:

@@ -98,7 +98,8 @@ def settle(name: str, kind: str, value: Any) -> Any:
 def _convert(kind: str, value: Any) -> Any:
     """Return the value as this type, or raise a ValueError, for which ``settle`` has the words."""
     if kind.endswith(" | None"):
-        if _means_none(value):
+        typed_as_none = isinstance(value, str) and value.strip() in _WORDS_FOR_NONE
+        if value is None or typed_as_none:
             return None
         return _convert(kind.removesuffix(" | None"), value)
     if kind.startswith("list["):
@@ -110,13 +111,6 @@ def _convert(kind: str, value: Any) -> Any:
     if isinstance(value, str) and kind != "text":
         return yaml.safe_load(value.strip())
     return value
-
-
-def _means_none(value: Any) -> bool:
-    """Tell whether a value is None, or a way to type it."""
-    if isinstance(value, str):
-        return value.strip() in _WORDS_FOR_NONE
-    return value is None
 
 
 def _items(value: Any) -> list[Any]:

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from nbconvert import HTMLExporter
-from nbformat import NotebookNode
 
 from ..files import bundled, make_folder, write_atomic
 from .runner import run_notebook
@@ -24,7 +23,15 @@ def write_report(file: Path, page: Path, parameters: dict[str, Any], *, echo: bo
     With ``echo`` the answer is also printed, as soon as it is known.
     """
     _check_replaceable(page)
-    done = _run({**parameters, "data_path": str(file)}, echo)
+    parameters = {**parameters, "data_path": str(file)}
+    notebook = read_notebook(bundled("notebooks") / "report.py", exactly=True)
+    scratch = Path(tempfile.mkdtemp())
+    try:
+        done = run_notebook(notebook, scratch / "report.ipynb", parameters, echo=echo)
+    except ValueError as error:
+        shutil.rmtree(scratch)
+        raise ValueError(str(error).removeprefix("report: ")) from error
+    shutil.rmtree(scratch)  # any other failure leaves the notebook that its message points to
 
     template = Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8")
     exporter = HTMLExporter(raw_template=template, exclude_anchor_links=True)
@@ -38,38 +45,21 @@ def write_report(file: Path, page: Path, parameters: dict[str, Any], *, echo: bo
     return "".join(printed).rstrip()
 
 
-def _run(parameters: dict[str, Any], echo: bool) -> NotebookNode:
-    """Run the report's notebook in a scratch folder, and return it."""
-    notebook = read_notebook(bundled("notebooks") / "report.py", exactly=True)
-    scratch = Path(tempfile.mkdtemp())
-    try:
-        done = run_notebook(notebook, scratch / "report.ipynb", parameters, echo=echo)
-    except ValueError as error:
-        shutil.rmtree(scratch)
-        raise ValueError(str(error).removeprefix("report: ")) from error
-    shutil.rmtree(scratch)  # any other failure leaves the notebook that its message points to
-    return done
-
-
 def _seal(body: bytes) -> bytes:
     """Return a page's last line, by which an untouched report is known."""
     return f"<!-- factornb report {FORMAT} {hashlib.sha256(body).hexdigest()} -->\n".encode()
 
 
-def _is_untouched_report(page: Path) -> bool:
-    """Tell whether a path holds a report whose seal still fits."""
-    if page.is_symlink() or not page.is_file() or page.stat().st_size >= LARGEST_PAGE:
-        return False
-    content = page.read_bytes()
-    body = re.sub(rb"<!-- factornb report [^>]*>\n\Z", b"", content)
-    return content == body + _seal(body)
-
-
 def _check_replaceable(page: Path) -> None:
     """Refuse a path that holds anything but a report as it was written."""
-    taken = page.exists() or page.is_symlink()
-    if taken and not _is_untouched_report(page):
-        raise ValueError(
-            f"{page} exists, and is not a report as factornb wrote it, so it will not be replaced. "
-            "Name another page with --out."
-        )
+    if not page.exists() and not page.is_symlink():
+        return
+    if page.is_file() and not page.is_symlink() and page.stat().st_size < LARGEST_PAGE:
+        content = page.read_bytes()
+        body = re.sub(rb"<!-- factornb report [^>]*>\n\Z", b"", content)
+        if content == body + _seal(body):
+            return
+    raise ValueError(
+        f"{page} exists, and is not a report as factornb wrote it, so it will not be replaced. "
+        "Name another page with --out."
+    )

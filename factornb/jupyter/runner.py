@@ -4,7 +4,6 @@ import json
 import re
 import sys
 import time
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +35,10 @@ PROFILES: dict[str, dict[str, dict[str, Any]]] = {
 def run(paths: list[Path], parameters: dict[str, Any], profile: str, out: Path) -> None:
     """Check everything, then run each notebook into ``out`` with the parameters it declares."""
     notebooks = {path: read_notebook(path, exactly=True) for path in paths}
-    _check_names(parameters, notebooks.values())
+    known = {name for notebook in notebooks.values() for name in _declared(notebook)[0]}
+    refuse_unknown(parameters, known)
+    if "output_dir" in parameters:
+        raise ValueError("factornb run sets output_dir itself. Choose the folder with --out.")
     out = out.expanduser().resolve()
     _check_targets(paths, out)
     plans = {}
@@ -101,7 +103,10 @@ def run_notebook(
             request_save_on_cell_execute=False,
         )
     except papermill.PapermillExecutionError as error:
-        if _chapter(notebook, target.stem) and _is_refusal(error):
+        # A refusal comes from the package or is raised on purpose, unlike a slip in an edited cell.
+        in_package = re.search(r"factornb[/\\](\w+[/\\])?\w+\.py", "".join(error.traceback))
+        on_purpose = in_package or "raise ValueError" in error.source
+        if error.ename == "ValueError" and on_purpose and _chapter(notebook, target.stem):
             raise ValueError(f"{target.stem}: {error.evalue}") from error
         raise NotebookFailure(
             f"{target.stem} stopped with {error.ename}: {error.evalue}\nSee {unfinished}"
@@ -112,12 +117,6 @@ def run_notebook(
     write_atomic(target, nbformat.writes(done))
     unfinished.unlink()
     return done
-
-
-def _is_refusal(error: papermill.PapermillExecutionError) -> bool:
-    """Tell a ValueError from the package, or raised on purpose, from a slip in an edited cell."""
-    in_package = re.search(r"factornb[/\\](\w+[/\\])?\w+\.py", "".join(error.traceback))
-    return error.ename == "ValueError" and bool(in_package or "raise ValueError" in error.source)
 
 
 def _chapter(notebook: NotebookNode, stem: str) -> str | None:
@@ -152,17 +151,6 @@ def _plan(notebook: NotebookNode, stem: str, given: dict[str, Any]) -> dict[str,
     except ValueError as error:
         raise ValueError(f"{stem}: {error}") from error
     return plan
-
-
-def _check_names(parameters: dict[str, Any], notebooks: Iterable[NotebookNode]) -> None:
-    """Refuse a parameter that no notebook declares, or that is the runner's to set."""
-    known: set[str] = set()
-    for notebook in notebooks:
-        kinds, _ = _declared(notebook)
-        known.update(kinds)
-    refuse_unknown(parameters, known)
-    if "output_dir" in parameters:
-        raise ValueError("factornb run sets output_dir itself. Choose the folder with --out.")
 
 
 def _check_targets(paths: list[Path], out: Path) -> None:

@@ -35,16 +35,21 @@ def drawn(figure: Figure, dpi: int) -> Image.Image:
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
-def for_phone(figure: Figure) -> str:
-    """Return a closed figure's panels in one column, in base64, or "" if they do not stack."""
+def stacked(figure: Figure, dpi: int, colours: int = MANY_COLOURS) -> str:
+    """Move a closed figure's panels into one column, and return it in base64, or else ""."""
     if not can_stack(figure):
         return ""
+    stack(figure, dpi)
+    return encoded(drawn(figure, dpi), colours)
+
+
+def for_phone(figure: Figure) -> str:
+    """Return the ``stacked`` picture of a copy, since the figure's owner may show it again."""
     try:
-        narrow = copy.deepcopy(figure)  # its owner may show or save it again
+        narrow = copy.deepcopy(figure)
     except (TypeError, NotImplementedError):  # it holds something such as an open file
         return ""
-    stack(narrow, NARROW_DPI)
-    return encoded(drawn(narrow, NARROW_DPI))
+    return stacked(narrow, NARROW_DPI)
 
 
 def address(png: str) -> str:

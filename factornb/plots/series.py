@@ -13,16 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..method.estimators import ESTIMATORS
 from ..reading.fred import recessions
-from .style import (
-    BLACK,
-    BLUE,
-    GREY,
-    PALETTE,
-    SKY,
-    literal,
-    look,
-    panels,
-)
+from .style import BLACK, BLUE, GREY, PALETTE, SKY, literal, look, panels
 
 FEW_WINDOWS = 30  # with fewer, each gets a dot, as a line of one point would not show
 FEW_YEARS = pd.Timedelta(days=6 * 365)  # over a longer span, Matplotlib labels whole years
@@ -66,7 +57,10 @@ def rolling_counts(
         if shade:
             for peak, trough in recessions().to_numpy():
                 ax.axvspan(peak, trough, color=GREY, alpha=0.25, lw=0)
-    axes[0].set_yticks(_count_ticks(least, most))
+    if most < MOST_TICKS:  # there is room to mark every count, with 0 where it occurs
+        axes[0].set_yticks(range(min(1, least), most + 1))
+    else:
+        axes[0].set_yticks(range(1, most + 1, most // MOST_TICKS + 1))
     if len(counts) > 1:  # or recessions outside the data would stretch the axis
         ends = axes[-1].lines[0].get_xydata()[[0, -1], 0]
         axes[-1].set_xlim(ends + np.ptp(ends) * np.array([-0.01, 0.01]))
@@ -82,13 +76,6 @@ def _short_dates(ax: Axes, periods: pd.Index) -> None:
         locator = AutoDateLocator(minticks=3, maxticks=7)
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-
-
-def _count_ticks(least: int, most: int) -> range:
-    """Mark every count if there is room, with 0 where it occurs, and else every few from 1."""
-    if most < MOST_TICKS:
-        return range(min(1, least), most + 1)
-    return range(1, most + 1, most // MOST_TICKS + 1)
 
 
 def loading_bars(
@@ -116,11 +103,7 @@ def loading_bars(
         ax.axvline(0, color=BLACK, lw=0.8)
         ax.tick_params(labelsize=9)
         ax.locator_params("x", nbins=5)
-        ax.set(
-            title=titles.get(factor, factor),
-            xlabel="loading",
-            ylim=(len(top) - 0.4, -0.6),
-        )
+        ax.set(title=titles.get(factor, factor), xlabel="loading", ylim=(len(top) - 0.4, -0.6))
     for ax in np.atleast_1d(axes)[len(groups) :]:
         ax.remove()
     return figure

@@ -9,8 +9,7 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from PIL import ImageDraw, ImageFont, ImageOps
 
-from .narrow import can_stack, stack
-from .pictures import FEW_COLOURS, address, drawn, encoded, phone_source
+from .pictures import FEW_COLOURS, address, drawn, encoded, phone_source, stacked
 
 # The page carries every frame, so each is coarser than a plain figure.
 DPI = 100
@@ -61,10 +60,7 @@ class Frame(NamedTuple):
 def frame(figure: Figure) -> Frame:
     """Return the pictures of a closed figure, and leave it stacked: a copy would take time."""
     wide = encoded(drawn(figure, DPI), FEW_COLOURS)
-    if not can_stack(figure):
-        return Frame(wide, "")
-    stack(figure, NARROW_DPI)
-    return Frame(wide, encoded(drawn(figure, NARROW_DPI), FEW_COLOURS))
+    return Frame(wide, stacked(figure, NARROW_DPI, FEW_COLOURS))
 
 
 def still(figure: Figure, position: str) -> str:

@@ -12,15 +12,7 @@ from ..analysis.answer import Recommendation
 from ..analysis.result import Estimate
 from ..method.estimators import ESTIMATORS, MATRICES
 from ..method.step_rule import NOISE, largest_error_eigenvalue
-from .style import (
-    BLUE,
-    GREY,
-    PALETTE,
-    RED,
-    legend,
-    look,
-    panels,
-)
+from .style import BLUE, GREY, PALETTE, RED, legend, look, panels
 
 # A logarithmic axis is labelled according to the ratio of its ends.
 WIDE_RANGE = 300  # from here on, there is room for powers of ten alone

@@ -190,7 +190,10 @@ class Design:
         """Return one panel, with its N x r loadings and T x r factors."""
         # The stored studies depend on the order of these draws.
         rng = np.random.default_rng(rng)
-        loadings = self._loadings(rng)
+        loadings = rng.standard_normal((self.N, self.r))
+        if self.groups:  # each series keeps only the loading of its own group
+            group = np.arange(self.N) * self.r // self.N
+            loadings *= group[:, None] == np.arange(self.r)
         factors, errors = self._factors_and_errors(rng)
         if self.theta != 1:  # which spares most designs a pass over the panel
             errors = math.sqrt(self.theta) * errors
@@ -204,14 +207,6 @@ class Design:
             Y = Y * unit
             loadings = loadings * unit[:, None]
         return Y, loadings, factors
-
-    def _loadings(self, rng: np.random.Generator) -> Array:
-        """Draw normal loadings. With ``groups``, each series keeps only that of its own group."""
-        loadings = rng.standard_normal((self.N, self.r))
-        if self.groups:
-            group = np.arange(self.N) * self.r // self.N
-            loadings *= group[:, None] == np.arange(self.r)
-        return loadings
 
     def _factors_and_errors(self, rng: np.random.Generator) -> tuple[Array, Array]:
         """Draw both at once, so that they can share a radius, and add their serial correlation."""

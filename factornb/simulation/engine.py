@@ -105,8 +105,11 @@ def simulate(
     began = time.perf_counter()
     backend = choice(backend, "backend", ("loky", "threading"))
 
+    resume = "Run it again. With a folder for checkpoints (out=, or --checkpoints) it can resume."
+    if out:
+        resume = f"Finished work is kept in {out}: run the same again to resume."
     folder = None
-    with workers(check_jobs(n_jobs), backend, scheduler, _how_to_resume(out)) as share:
+    with workers(check_jobs(n_jobs), backend, scheduler, resume) as share:
         if out:  # only now, so that a scheduler that does not answer leaves no folder behind
             folder = make_folder(out)
         tallies = _run(share, rows, procedures, settings, folder, chunk, progress)
@@ -155,13 +158,6 @@ def check_room(rows: list[Design], procedure: Procedure) -> None:
     )
 
 
-def _how_to_resume(out: str | Path | None) -> str:
-    """Return the advice to give if the study is interrupted or breaks down."""
-    if out:
-        return f"Finished work is kept in {out}: run the same again to resume."
-    return "Run it again. With a folder for checkpoints (out=, or --checkpoints) it can resume."
-
-
 def _check_row(row: Design, procedure: Procedure) -> None:
     """Refuse a row whose true count no estimator could give."""
     if row.r > row.kmax:
@@ -182,6 +178,8 @@ def _run(
     progress: bool | None,
 ) -> list[Tally]:
     """Tally every row, resuming from the folder's checkpoints and adding to them."""
+    from tqdm import tqdm
+
     reps = settings["reps"]
     done = [0] * len(rows)
     tallies = [empty_tally(row, procedures) for row in rows]
@@ -198,7 +196,11 @@ def _run(
         partial(replicate, rows[i], procedures, settings["seed"], part)
         for i, part in _plan(done, reps, chunk)
     )
-    with _progress_bar(reps * len(rows), sum(done), progress) as bar:
+    disable = None  # tqdm's way to say "except on a terminal"
+    if progress is not None:
+        disable = not progress
+    total = reps * len(rows)
+    with tqdm(total=total, initial=sum(done), unit="rep", mininterval=0.5, disable=disable) as bar:
         # Results arrive in the plan's order, so a checkpoint always holds the first replications.
         for (i, part), tally in zip(_plan(done, reps, chunk), finished, strict=True):
             tallies[i] += tally
@@ -213,16 +215,6 @@ def _plan(done: list[int], reps: int, chunk: int) -> Iterator[tuple[int, range]]
     for i, first in enumerate(done):
         for start in range(first, reps, chunk):
             yield i, range(start, min(start + chunk, reps))
-
-
-def _progress_bar(total: int, done: int, progress: bool | None) -> Any:
-    """Return a bar that counts replications."""
-    from tqdm import tqdm
-
-    disable = None  # tqdm's way to say "except on a terminal"
-    if progress is not None:
-        disable = not progress
-    return tqdm(total=total, initial=done, unit="rep", mininterval=0.5, disable=disable)
 
 
 def _tidy(

@@ -12,7 +12,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..checks import Array, check_integer, choice, flag, real
 from ..method.matrices import gram_eigenvalues
@@ -129,22 +128,21 @@ class Trial:
         wild_values = rng.normal(0, WILD_SIZE * Y.std(), (self.wild, self.N))
         wild_periods = rng.choice(self.T, self.wild, replace=False)
         Y[wild_periods] = wild_values
-        if self.five_point:
-            Y = _five_point(Y, rng)
+        if self.five_point:  # each series is rounded about a middle of its own, near 3
+            middles = 3 + rng.uniform(-0.5, 0.5, self.N)
+            Y = np.clip(np.round(middles + ANSWER_SPREAD * Y / Y.std(axis=0)), 1, 5)
 
         means = rng.standard_normal(self.N)
         units = np.exp(self.units * rng.standard_normal(self.N))
         Y = (Y + means) * units
-        Y[self._missing(rng)] = np.nan
-        return Y
 
-    def _missing(self, rng: np.random.Generator) -> NDArray[np.bool_]:
-        """Mark the cells before a late series starts, and those that are lost at random."""
+        # Remove the values before a late series starts, and those that are lost at random.
         starts = rng.integers(self.T // 2, size=self.N)
         is_late = rng.random(self.N) < self.late
         not_begun = is_late & (np.arange(self.T)[:, None] < starts)
         lost = rng.random((self.T, self.N)) < self.gaps
-        return not_begun | lost
+        Y[not_begun | lost] = np.nan
+        return Y
 
     def _common(self, rng: np.random.Generator) -> Array:
         """Return the factors times their loadings, at a scale that ``draw`` then sets."""
@@ -166,8 +164,11 @@ class Trial:
 
     def _errors(self, rng: np.random.Generator) -> tuple[Array, Array]:
         """Return the errors as they would be with normal shocks, and as they are."""
-        if self.links == "real":
-            E = self._real_errors(rng)
+        if self.links == "real":  # a random stretch of FRED-MD's residuals, for random series
+            residuals = _real_residuals()
+            start = rng.integers(len(residuals) - self.T)
+            series = rng.permutation(residuals.shape[1])[: self.N]
+            E = residuals[start : start + self.T, series]
             return E, E
         T = self.T + BURN_IN
         normal = rng.standard_normal((T, self.N))
@@ -180,13 +181,6 @@ class Trial:
         E *= np.exp(self.volatility * log_volatility)
         E = E[BURN_IN:] * np.sqrt(rng.uniform(1, self.variances, self.N))
         return E[:, 0], E[:, 1]
-
-    def _real_errors(self, rng: np.random.Generator) -> Array:
-        """Return a random stretch of FRED-MD's residuals, for a random choice of its series."""
-        residuals = _real_residuals()
-        start = rng.integers(len(residuals) - self.T)
-        series = rng.permutation(residuals.shape[1])[: self.N]
-        return residuals[start : start + self.T, series]
 
     def _correlation(self, rng: np.random.Generator) -> Array:
         """Return the correlation matrix of the errors."""
@@ -206,12 +200,6 @@ class Trial:
         }[self.links]
         np.fill_diagonal(correlation, 1.0)
         return correlation
-
-
-def _five_point(Y: Array, rng: np.random.Generator) -> Array:
-    """Round each series to answers from 1 to 5, about a middle of its own near 3."""
-    middles = 3 + rng.uniform(-0.5, 0.5, Y.shape[1])
-    return np.clip(np.round(middles + ANSWER_SPREAD * Y / Y.std(axis=0)), 1, 5)
 
 
 def _cell_scales(

@@ -80,7 +80,12 @@ def as_html(subject: Subject, recounts: Recounts | None) -> str:
     """Return the first screen of the page. Trending levels need no ``recounts``."""
     title = element("h1", f"How many factors are in {subject.name}?")
     if subject.trends or recounts is None:
-        return title + _instead_of_an_answer(subject)
+        # The warning, and the commands to choose from, take the answer's place.
+        warning = without_advice(subject.trends[0])
+        box = element("b", NO_COUNT) + element("p", warning)
+        for remedy, command in remedies_for_trends(subject).items():
+            box += element("p", remedy) + element("pre", command)
+        return f'{title}<div class="answer warnings">{box}</div>' + _warnings_box(subject, warning)
 
     answer = subject.answer
     box = element("b", in_a_sentence(answer)) + element("p", verdict(subject, recounts))
@@ -173,15 +178,6 @@ def remedies_for_trends(subject: Subject) -> dict[str, str]:
     remedy = "If the series are already rates of change, such as inflation, count them as they are:"
     remedies[remedy] = replace(request, transform="none")
     return {remedy: changed.command() for remedy, changed in remedies.items()}
-
-
-def _instead_of_an_answer(subject: Subject) -> str:
-    """Return the warning on trends, with the commands to choose from, in the headline's place."""
-    warning = without_advice(subject.trends[0])
-    box = element("b", NO_COUNT) + element("p", warning)
-    for remedy, command in remedies_for_trends(subject).items():
-        box += element("p", remedy) + element("pre", command)
-    return f'<div class="answer warnings">{box}</div>' + _warnings_box(subject, said=warning)
 
 
 def _warnings_box(subject: Subject, said: str) -> str:

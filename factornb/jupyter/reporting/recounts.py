@@ -81,28 +81,24 @@ def _recount(part: pd.DataFrame, subject: Subject) -> dict[str, int]:
 
 
 def _without_extremes(subject: Subject) -> pd.DataFrame:
-    """Count with nothing left out, and then with each omission."""
+    """Count with nothing left out, and then without the most extreme periods and runs of them."""
     panel = subject.panel
     rows = {WHOLE: {OURS: subject.answer.count}}
     if subject.retests_published_rules:
         rows[WHOLE] |= subject.answer.paper
-    for name, left_out in _omissions(subject).items():
-        kept = np.delete(np.arange(len(panel)), left_out)
-        with suppress(ValueError):  # too little is left to count
-            rows[name] = _recount(panel.iloc[kept], subject)
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("left out")
 
-
-def _omissions(subject: Subject) -> dict[str, list[int]]:
-    """Choose the most extreme periods, singly and together, and the most extreme runs of them."""
-    panel = subject.panel
     if subject.dated:
         omissions = omissions_to_try(panel, EXTREMES, RUNS)
     else:  # neighbouring observations have nothing in common, so they form no runs
         omissions = omissions_to_try(panel.set_axis(_observation_names(subject)), EXTREMES, 0)
     if subject.large:
-        return {f"the {EXTREMES} most extreme {subject.row}s": omissions[TOGETHER]}
-    return omissions
+        omissions = {f"the {EXTREMES} most extreme {subject.row}s": omissions[TOGETHER]}
+
+    for name, left_out in omissions.items():
+        kept = np.delete(np.arange(len(panel)), left_out)
+        with suppress(ValueError):  # too little is left to count
+            rows[name] = _recount(panel.iloc[kept], subject)
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("left out")
 
 
 def _observation_names(subject: Subject) -> list[str]:
