@@ -16,6 +16,7 @@ from factornb.jupyter import report
 from factornb.jupyter.reporting import evidence, opening, portraits, provenance, recounts, subject
 from factornb.jupyter.reporting.recounts import Recounts
 from factornb.jupyter.reporting.subject import OURS, Request, Subject
+from factornb.reading.options import hint
 from factornb.studies import benchmark
 
 
@@ -197,3 +198,26 @@ def test_the_benchmark_divides_each_least_time_by_the_one_before(monkeypatch):
     monkeypatch.setattr(benchmark, "_processor_seconds", lambda task: next(seconds))
     row = benchmark.recommend_cost([(30, 20)], runs=2).iloc[0]
     assert (row["recommend / Gram"], row["report / recommend"]) == (25, 4)
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        *({"na_values": [value]} for value in ("-99", "-.5", "-1e9", "-9%", "-", "-x y", "it's")),
+        {"na_values": ["-99", "no answer"]},
+        {"dayfirst": False},
+        {"raw": True},
+        {"header": 0},
+    ],
+    ids=str,
+)
+def test_a_printed_flag_gives_the_option_that_it_stands_for(read):
+    ((name, value),) = read.items()
+    in_a_hint = hint(name, value).removesuffix(")").partition(" (")[2]
+    for command in (Request("a.csv", read).command(), f"factornb report a.csv {in_a_hint}"):
+        parsed = cli._parser().parse_args(shlex.split(command)[1:])
+        assert getattr(parsed, name) == value
+
+
+def test_a_switch_that_is_off_needs_no_flag():
+    assert Request("a.csv", {"raw": False}).command() == "factornb report a.csv"
