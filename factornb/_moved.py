@@ -4,7 +4,7 @@ import sys
 from importlib import import_module
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
-from pathlib import Path
+from importlib.resources import files
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -157,8 +157,9 @@ def _homes(name: str) -> list[str]:
         return []
     folder, _, stem = old.rpartition(".")
     if old not in MOVED and folder in ("reading", "reading.tables"):
-        files = Path(__file__).parent.glob(f"reading/*/{stem}.py")
-        return [f"factornb.reading.{file.parent.name}.{stem}" for file in files]
+        for new in files("factornb.reading").iterdir():
+            if (new / f"{stem}.py").is_file():
+                return [f"factornb.reading.{new.name}.{stem}"]
     return [f"factornb.{home}" for home in MOVED.get(old, "").split()]
 
 
