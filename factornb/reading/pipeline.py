@@ -15,7 +15,7 @@ from .stage1_load.grid import Grid
 from .stage2_table import Table, choose_table, shape_table
 from .stage2_table.blocks import choose_block
 from .stage2_table.other_lines import note_other_lines
-from .stage3_layout.arranged import Arranged, Layout
+from .stage3_layout.arranged import Arranged
 from .stage3_layout.long import arrange_long
 from .stage3_layout.own_dates import arrange_on_own_dates, check_same_dates, find_own_dates
 from .stage3_layout.periods import periods_of, without_partial_dates
@@ -59,7 +59,7 @@ def _read(file: Path, options: ReadOptions) -> pd.DataFrame:
     panel = _to_numbers(arranged, grid, remarks, options, notes)
 
     # 5. Put the panel in order.
-    panel = finish(panel, arranged, options, notes)
+    panel = finish(panel, arranged.codes, options, notes)
 
     panel.attrs = {"notes": [_summary(panel, file, grid, arranged.layout), *notes]}
     if arranged.codes:
@@ -100,7 +100,7 @@ def _to_numbers(
     return pd.DataFrame(values, arranged.periods, arranged.names, copy=False)
 
 
-def _summary(panel: pd.DataFrame, file: Path, grid: Grid, layout: Layout) -> str:
+def _summary(panel: pd.DataFrame, file: Path, grid: Grid, layout: str) -> str:
     """Return the first note, from which a user can tell whether the file was read as meant."""
     span = "no dates, rows in file order"
     if isinstance(panel.index, pd.DatetimeIndex):
@@ -112,8 +112,8 @@ def _summary(panel: pd.DataFrame, file: Path, grid: Grid, layout: Layout) -> str
     summary = Note(
         f"Read {len(panel)} periods ({span}) x {panel.shape[1]} series "
         f"({listing(panel.columns, 3)}), with {quantity(n_missing, 'missing value')}, from "
-        f"{source} ({layout.value}; {grid.form})."
+        f"{source} ({layout}; {grid.form})."
     )
     # The report describes the panel in its own words, and needs only this much.
-    summary.fact = f"The source is {source} ({layout.value}; {grid.form})."
+    summary.fact = f"The source is {source} ({layout}; {grid.form})."
     return summary

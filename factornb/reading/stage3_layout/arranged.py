@@ -1,7 +1,6 @@
 """What every layout is brought to: cells as periods by series, with one cell for each pair."""
 
 from dataclasses import dataclass
-from enum import Enum
 
 import numpy as np
 import pandas as pd
@@ -17,15 +16,6 @@ from ..stage2_table.table import UNMERGE, Table
 LONG_ROWS_A_PERIOD = 1.5
 
 
-class Layout(Enum):
-    """How a file holds its series, in the words of the first note."""
-
-    COLUMNS = "series in columns"
-    ROWS = "series in rows"
-    LONG = "long layout"
-    OWN_DATES = "series with dates of their own"
-
-
 @dataclass(frozen=True)
 class Arranged:
     """A panel whose cells are still to be read as numbers."""
@@ -33,7 +23,7 @@ class Arranged:
     cells: Cells
     periods: pd.Index | None  # None if the file gives none
     names: list[str]
-    layout: Layout
+    layout: str  # how the file holds its series, in the words of the first note
     codes: dict[str, int] | None = None  # FRED's transform code for each series
 
 

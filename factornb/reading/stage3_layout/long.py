@@ -19,7 +19,7 @@ from ...noting import Note, quantity, warning
 from ..common.cells import EMPTY, NUMBER, Cells, firsts
 from ..options import ReadOptions, hint
 from ..stage2_table.table import MOST_LISTED, UNMERGE, Table
-from .arranged import Arranged, Layout, advice_on_blanks, periods_repeat, pivot
+from .arranged import Arranged, advice_on_blanks, periods_repeat, pivot
 from .columns import all_whole, not_a_series
 from .names import name_series
 from .timestamps import FEWEST_MEASURES, SLIP_SHARE, are_irregular, are_observations
@@ -81,7 +81,7 @@ def arrange_long(
     positions = list(range(len(first_rows)))
     kept, names = name_series(labels, positions, replace(options, exclude=of_series), notes)
     notes += _notes_on_columns(table, columns, keys, value, options)
-    return Arranged(cells[:, kept], periods, names, Layout.LONG)
+    return Arranged(cells[:, kept], periods, names, "long layout")
 
 
 def _notes_on_columns(

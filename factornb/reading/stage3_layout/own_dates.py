@@ -18,7 +18,7 @@ from ..common.cells import NUMBER, TEXT, Cells
 from ..dates import to_dates
 from ..options import ReadOptions
 from ..stage2_table import Table
-from .arranged import Arranged, Layout, periods_repeat, pivot
+from .arranged import Arranged, periods_repeat, pivot
 from .columns import series_columns
 from .headings import spread_headings
 from .names import Labels, name_series
@@ -95,7 +95,7 @@ def arrange_on_own_dates(
     _check_values_have_dates(table.body, series, stamps, names)
     notes.append(f"Aligned the series on their own {len(calendars)} columns of dates.")
     cells, periods = _align(table.body, series, [calendars[stamp] for stamp in stamps], notes)
-    return Arranged(cells, periods, names, Layout.OWN_DATES)
+    return Arranged(cells, periods, names, "series with dates of their own")
 
 
 def check_same_dates(

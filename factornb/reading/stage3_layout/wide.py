@@ -18,7 +18,7 @@ from ..common.period_labels import period_warnings
 from ..common.transform_codes import check_codes
 from ..options import ReadOptions
 from ..stage2_table import Table
-from .arranged import Arranged, Layout, advice_on_blanks, check_repeats, periods_repeat
+from .arranged import Arranged, advice_on_blanks, check_repeats, periods_repeat
 from .columns import series_columns
 from .headings import spread_headings
 from .names import name_series
@@ -75,8 +75,8 @@ def arrange_wide(
     if codes_row is not None:
         codes = check_codes(names, table.head.text[codes_row, series], options)
     if table.turned:
-        return Arranged(cells, periods, names, Layout.ROWS, codes)
-    return Arranged(cells, periods, names, Layout.COLUMNS, codes)
+        return Arranged(cells, periods, names, "series in rows", codes)
+    return Arranged(cells, periods, names, "series in columns", codes)
 
 
 def _doubts_about_layout(

@@ -8,7 +8,7 @@ from ...noting import quantity
 from ..common.calendars import FEWEST_DATES
 from ..common.transform_codes import CODES_APPLIED, apply_codes
 from ..options import ReadOptions
-from ..stage3_layout.arranged import Arranged, Layout, can_be_sorted
+from ..stage3_layout.arranged import can_be_sorted
 from ..stage3_layout.timestamps import are_irregular
 from .panel_warnings import matrix_warnings, spelling_warnings
 from .series_frequencies import one_row_a_period, series_frequencies, slower_series
@@ -18,15 +18,14 @@ SMALLEST_PANEL = 2
 
 
 def finish(
-    panel: pd.DataFrame, arranged: Arranged, options: ReadOptions, notes: list[str]
+    panel: pd.DataFrame, codes: dict[str, int] | None, options: ReadOptions, notes: list[str]
 ) -> pd.DataFrame:
     """Sort the panel, apply FRED's codes, deal with mixed frequencies, and note any doubts."""
     if can_be_sorted(panel.index) and not panel.index.is_monotonic_increasing:
         panel = panel.sort_index()
-        if arranged.layout is not Layout.LONG:  # nobody expects a long file's order to be kept
-            notes.append("Sorted the periods, oldest first.")
-    if arranged.codes and not options.raw:
-        panel = apply_codes(panel, arranged.codes)
+        notes.append("Sorted the periods, oldest first.")
+    if codes and not options.raw:
+        panel = apply_codes(panel, codes)
         notes.append(CODES_APPLIED)
     panel = _settle_gaps(panel, options, notes)
 
