@@ -53,11 +53,11 @@ _NUMBERS_PER_SCRAP = 5
 
 def text_grid(handle: IO[bytes], options: ReadOptions, sheet: str) -> Grid:
     """Read delimited text."""
-    encoding = find_encoding(handle, options.encoding)
+    encoding, errors = find_encoding(handle, options.encoding)
     handle.seek(0)
     line_ends = sum(_count_commonest(block, _LINE_ENDS) for block in blocks(handle))
     builder = Builder(options.na_values, expected_rows=line_ends + 1)
-    texts = decoded_blocks(handle, encoding)
+    texts = decoded_blocks(handle, encoding, errors)
     first = next(texts, "")
     if not options.delimiter and _NOT_A_TABLE.match(first[:_OPENING_CHARACTERS]):
         raise Refusal("This is a web page, XML, JSON or PDF, not a table. Save the data as CSV.")
@@ -75,8 +75,8 @@ def text_grid(handle: IO[bytes], options: ReadOptions, sheet: str) -> Grid:
     cells, widths = _read_lines(chain([first], texts), delimiter, builder)
     form = f"text separated by {_DELIMITERS.get(delimiter, repr(delimiter))}"
     notes: list[str] = []
-    if encoding.guessed:
-        guess = f"The encoding was guessed as {encoding.name}, so some names may be misspelt."
+    if errors != "strict":
+        guess = f"The encoding was guessed as {encoding}, so some names may be misspelt."
         notes.append(Note(guess, advice=" If they look wrong, set the option encoding."))
     return Grid(cells, form, sheet, delimiter, widths, notes=notes)
 
