@@ -87,9 +87,8 @@ def _read_lines(texts: Iterable[str], delimiter: str, builder: Builder) -> tuple
     first_line = 1
     for text in texts:
         fields, widths = split_fields(text.removesuffix("\n"), delimiter, first_line)
-        lines = first_line + np.arange(len(widths))
         commas = "," in text and (delimiter != "," or '"' in text)  # some may be inside fields
-        builder.add(classify_fields(fields, builder.vocabulary, commas=commas), widths, lines)
+        builder.add(classify_fields(fields, builder.vocabulary, commas=commas), widths)
         all_widths.append(widths)
         first_line += len(widths)
     return builder.cells(), np.concatenate(all_widths)
