@@ -21,9 +21,9 @@ NO_WORD = 0
 MOST_PLACES = 17
 # NumPy is slow along rows this short, so such a table is counted column by column.
 NARROW = 10
-# The arrays that say what the cells hold, each with its value for a blank cell.
-_BLANK = {"kind": EMPTY, "rough": np.nan, "word": NO_WORD, "places": 0, "comma": False}
-_ARRAYS = (*_BLANK, "line")
+# The arrays that say what the cells hold.
+_CONTENTS = ("kind", "rough", "word", "places", "comma")
+_ARRAYS = (*_CONTENTS, "line")
 
 
 @dataclass(eq=False)
@@ -77,7 +77,7 @@ class Cells:
 
     def fill(self, where: Any, source: "Cells") -> None:
         """Copy what other cells hold, though not their lines, into a part of these."""
-        for name in _BLANK:
+        for name in _CONTENTS:
             getattr(self, name)[where] = getattr(source, name)
 
     def on_lines(self, lines: Integers) -> "Cells":
@@ -110,10 +110,7 @@ class Cells:
     def spread(self, source: NDArray[np.integer]) -> "Cells":
         """Lay a run of cells out in the shape of ``source``: a position, or -1 for a blank."""
         spread = self._rearranged(lambda array: array[source])
-        absent = source < 0
-        for name, blank in _BLANK.items():
-            getattr(spread, name)[absent] = blank
-        spread.line[absent] = 0
+        spread.fill(source < 0, Cells.blank((1,), self.words))
         return spread
 
     def _rearranged(self, rearrange: Callable[[NDArray], NDArray]) -> "Cells":
