@@ -31,28 +31,29 @@ def name_series(
     options: ReadOptions,
     notes: list[str],
     table: Table | None = None,
-) -> tuple[NDArray[np.intp], list[str]]:
-    """Apply ``field``, ``columns`` and ``exclude``. Return which series are kept, and their names.
+) -> tuple[list[int], list[str]]:
+    """Apply ``field``, ``columns`` and ``exclude``. Return the positions and names of those kept.
 
     ``positions`` says where each series stands in the file, to name those that have no label.
     If they are columns of a ``table``, the options may call them by any label of their own.
     """
     kept = _series_in_field(labels, options.field, notes)
+    positions = [positions[i] for i in kept]
     names = _choose_names(labels[:, kept], options, notes)
-    names = _name_by_position(names, [positions[i] for i in kept], notes)
+    names = _name_by_position(names, positions, notes)
     names = _number_repeats(names, notes)
 
     # A message may have called a column by one label, where its name has joined several.
     meanings: dict[str, str | None] = {}
     if table is not None and (options.columns or options.exclude):
-        name_at = {positions[i]: name for i, name in zip(kept, names, strict=True)}
+        name_at = dict(zip(positions, names, strict=True))
         for column in range(table.body.kind.shape[1]):
             meanings.update(dict.fromkeys(table.own_labels(column), name_at.get(column)))
     meanings.update(zip(names, names, strict=True))
 
     wanted = _wanted_names(names, meanings, options, notes)
-    place = dict(zip(names, kept, strict=True))
-    return np.array([place[name] for name in wanted], dtype=np.intp), wanted
+    position_of = dict(zip(names, positions, strict=True))
+    return [position_of[name] for name in wanted], wanted
 
 
 def _series_in_field(labels: Labels, field: str | None, notes: list[str]) -> NDArray[np.intp]:

@@ -89,8 +89,7 @@ def arrange_on_own_dates(
 
     headings = spread_headings(table.head.text[:, series], options.field, notes)
     labels = np.vstack([headings, *_names_above_dates(table, series, dates_of)])
-    kept, names = name_series(labels, series, options, notes, table)
-    series = [series[i] for i in kept]
+    series, names = name_series(labels, series, options, notes, table)
     stamps = [dates_of[column] for column in series]
     _check_values_have_dates(table.body, series, stamps, names)
     notes.append(f"Aligned the series on their own {len(calendars)} columns of dates.")

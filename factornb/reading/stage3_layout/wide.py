@@ -51,8 +51,7 @@ def arrange_wide(
     codes_row = _codes_row(table)
     labels = table.head.text[:codes_row, series]
     labels = spread_headings(labels, options.field, notes, turned=table.turned)
-    kept, names = name_series(labels, series, options, notes, table)
-    series = [series[i] for i in kept]
+    series, names = name_series(labels, series, options, notes, table)
     cells = table.body[:, series]
 
     if periods is not None and not periods.is_unique:
