@@ -80,8 +80,7 @@ def month_or_number(cells: Cells) -> Array:
     """
     codes, distinct = cells.distinct()
     written = [MONTHS.get(text.lower(), text.lstrip("MmQqTt")) for text in distinct.text]
-    numbers = [pd.to_numeric(number, errors="coerce") for number in written]
-    return np.array(numbers, float)[codes]
+    return pd.to_numeric(written, errors="coerce").astype(float)[codes]
 
 
 def time_of_day(cells: ArrayLike) -> pd.TimedeltaIndex:

@@ -58,7 +58,7 @@ def dates_as_index(Y: pd.DataFrame, suspects: list[int], notes: list[str]) -> pd
         role = "dates"
     elif timing:
         role = "the dates"
-        dates, parts = _one_date_a_row(table, len(Y), notes)
+        dates, parts = _one_date_a_row(table, notes)
         Y = Y.set_axis(dates)
         timing += parts
     else:  # an undated frame may be a stacked panel
@@ -90,7 +90,7 @@ def _as_table(frame: pd.DataFrame) -> Table:
     return Table(cells[:1, :-1], cells[1:, :-1])
 
 
-def _one_date_a_row(table: Table, rows: int, notes: list[str]) -> tuple[pd.Index, list[int]]:
+def _one_date_a_row(table: Table, notes: list[str]) -> tuple[pd.Index, list[int]]:
     """Return each row's date, and the columns that it was built from, such as year and month."""
     finest = max(table.stamps, key=lambda j: len(set(table.body[:, j].text)))
     columns = list(range(table.body.kind.shape[1]))
@@ -102,7 +102,7 @@ def _one_date_a_row(table: Table, rows: int, notes: list[str]) -> tuple[pd.Index
             "ambiguous. Convert it with pd.to_datetime, and make it the index."
         ) from error
     # Of mixed frequencies the reader keeps one, and then there are fewer dates than rows.
-    if dates is None or len(dates) < rows or periods_repeat(rows, dates.nunique()):
+    if dates is None or len(dates) < len(table.body) or periods_repeat(len(dates), dates.nunique()):
         raise ValueError(
             f"The dates in {table.label(finest)!r} repeat, or mix frequencies. A panel has one "
             "row a period: pivot the table, or save it and let read_panel do that. If each row is "

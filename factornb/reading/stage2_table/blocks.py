@@ -80,7 +80,7 @@ def _split_at_blank_columns(table: Table, scratch: list[int]) -> list[_Block]:
     has_name = (table.head.kind != EMPTY).any(axis=0)
     filled = np.flatnonzero(has_value | has_name)
 
-    is_series = table.body.numeric_columns().copy()
+    is_series = table.body.numeric_columns()
     if table.dated is not None:
         is_series[table.stamps] = False
 

@@ -45,7 +45,7 @@ def shape_table(span: Span, options: ReadOptions) -> Table:
 def _cut(span: Span, rows: Rows, dates: DateColumns, declared: int | None) -> Table:
     """Make a table of these rows of the span, and the header above them."""
     body = span.body[rows]
-    needs_name = body.numeric_columns().copy()
+    needs_name = body.numeric_columns()
     if len(dates.columns) > 1:
         # Where each series has its own dates, its name may stand above those.
         needs_name[dates.columns] = True

@@ -155,7 +155,7 @@ def _labels_say_rows(table: Table) -> bool:
 
 def turn_without_dates(table: Table, options: ReadOptions) -> Table:
     """Turn a table in which every column of numbers is a period."""
-    is_period = table.body.numeric_columns().copy()
+    is_period = table.body.numeric_columns()
     # Under a blank corner, as in ",t1,t2", the first column numbers the series.
     if len(table.head) and table.head.kind[-1, 0] == EMPTY:
         is_period[0] = False
