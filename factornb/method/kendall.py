@@ -133,7 +133,7 @@ class _Tile(NamedTuple):
     rows: slice
     columns: slice
     squares: Array  # squared distances; infinity for a pair that gets no weight here
-    close: tuple[Rows, Rows] | None  # any pairs whose distances were lost to cancellation
+    close: Rows  # a row (s, t) for each pair whose distance was lost to cancellation
 
 
 class PairSum:
@@ -291,27 +291,20 @@ class PairSum:
         squares += self.norms[columns]
         return squares
 
-    def _take_out_close_pairs(
-        self, squares: Array, rows: slice, columns: slice
-    ) -> tuple[Rows, Rows] | None:
+    def _take_out_close_pairs(self, squares: Array, rows: slice, columns: slice) -> Rows:
         """Give no weight to pairs whose distances were lost to cancellation, and return them."""
         limit = CLOSE * self.norms[rows, None] + TINY
         if squares.min() > limit.max():  # the usual case, and quicker to see than by a mask
-            return None
+            return np.empty((0, 2), np.intp)
         cancelled = squares <= limit
         squares[cancelled] = np.inf
-        s, t = np.nonzero(cancelled)
-        return s + rows.start, t + columns.start
+        return np.argwhere(cancelled) + np.array([rows.start, columns.start])
 
     def _differences(self, tile: _Tile) -> Iterator[tuple[Rows, Rows, Array, Array]]:
         """Yield a tile's close pairs that are not ties, with exact directions and distances."""
-        if tile.close is None:
-            return
-        earlier, later = tile.close
         at_once = max(1, CHUNK // self.N)
-        for start in range(0, len(earlier), at_once):
-            s = earlier[start : start + at_once]
-            t = later[start : start + at_once]
+        for start in range(0, len(tile.close), at_once):
+            s, t = tile.close[start : start + at_once].T
             differences = self.Y[s] - self.Y[t]  # not from X, which centring has rounded
             apart = differences.any(axis=1)
             if apart.any():
