@@ -171,9 +171,8 @@ def paper_options(panel: pd.DataFrame, kmax: int) -> dict[str, Any]:
 def paper_estimate(panel: pd.DataFrame, kmax: int, methods: list[str]) -> Estimate:
     """Run ``estimate`` with ``paper_options``, but cut the imputation short in a large panel."""
     options = paper_options(panel, kmax)
-    kmax, partners = options["kmax"], options["partners"]
     steps = LARGE_EM_STEPS if panel.size > LARGE else EM_STEPS
-    missing, scale = options["missing"], options["scale"]
-    imputed, scales, notes = complete(panel, missing, scale, kmax, partners, steps)
-    result = estimate(imputed.to_numpy() / scales, kmax, methods, partners=partners)
+    imputed, scales, notes = complete(panel, steps=steps, **options)
+    scaled = imputed.to_numpy() / scales
+    result = estimate(scaled, options["kmax"], methods, partners=options["partners"])
     return replace(result, notes=notes + result.notes)
