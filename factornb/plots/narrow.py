@@ -148,7 +148,7 @@ def _move_legend_below(ax: Axes) -> float:
         return 0
     below = offset_copy(ax.transAxes, _figure(ax), y=-FRAME / 2)
     where = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-    return _refit(old, lambda *entries, **style: ax.legend(*entries, **where, **style), WIDTH - 0.7)
+    return _refit(old, ax.legend, WIDTH - 0.7, **where)
 
 
 def _fit_headings(figure: Figure) -> float:
@@ -156,17 +156,15 @@ def _fit_headings(figure: Figure) -> float:
     for text in figure.texts:
         _wrap(text, WIDTH - 0.2, _width)
 
-    def above(*entries: object, **style: object) -> Legend:
-        return figure.legend(*entries, loc="outside upper center", **style)
-
     # Not Legend.remove: in a deep copy, it takes the legend from the original figure.
     legends = list(figure.legends)
     figure.legends.clear()
-    return sum(_refit(old, above, WIDTH - 0.1) for old in legends)
+    above = "outside upper center"
+    return sum(_refit(old, figure.legend, WIDTH - 0.1, loc=above) for old in legends)
 
 
-def _refit(old: Legend, make: Callable[..., Legend], room: float) -> float:
-    """Make a legend again, with as many columns as fit. Return its height."""
+def _refit(old: Legend, make: Callable[..., Legend], room: float, **where: object) -> float:
+    """Make a legend again in the given place, with as many columns as fit. Return its height."""
     for text in old.get_texts():
         text.set_fontsize(SMALL + 1)
         _wrap(text, room - 0.5, _width)
@@ -174,11 +172,11 @@ def _refit(old: Legend, make: Callable[..., Legend], room: float) -> float:
     title = old.get_title().get_text()
     style = {"title": title, "fontsize": SMALL + 1, "columnspacing": 1, "handletextpad": 0.5}
     for columns in range(min(len(labels), 5), 1, -1):
-        legend = make(old.legend_handles, labels, ncols=columns, **style)
+        legend = make(old.legend_handles, labels, ncols=columns, **where, **style)
         if _width(legend) <= room:
             return _tallness(legend)
         legend.remove()
-    return _tallness(make(old.legend_handles, labels, **style))
+    return _tallness(make(old.legend_handles, labels, **where, **style))
 
 
 def _turn_ticks(ax: Axes) -> bool:
