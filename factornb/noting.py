@@ -71,9 +71,7 @@ def without_advice(note: str) -> str:
     >>> without_advice(Note("Kept one sheet.", advice=" sheet=2 picks another."))
     'Kept one sheet.'
     """
-    if isinstance(note, Note):
-        return note.fact
-    return note
+    return getattr(note, "fact", note)  # a bare string has no advice
 
 
 def quantity(number: int, noun: str) -> str:
