@@ -67,8 +67,7 @@ def map_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
         return value
 
     table = table.rename(index=each, columns=each)
-    table.index.names = [each(name) for name in table.index.names]
-    table.columns.names = [each(name) for name in table.columns.names]
+    table = table.rename_axis(index=each, columns=each)
     for j, dtype in enumerate(table.dtypes):
         if dtype.kind == "O":
             table.isetitem(j, table.iloc[:, j].map(each))
