@@ -3,8 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -19,18 +18,15 @@ LOCK_WAIT = 3  # seconds; the kernel of a killed run takes one or two to notice
 _this_run = ExitStack()
 
 
-@contextmanager
-def lock(path: Path, wait: float = 0) -> Iterator[None]:
-    """Hold a lock that the system lifts when this process ends, however it ends."""
+def lock(path: Path, wait: float = 0) -> AbstractContextManager[object]:
+    """Take a lock for a ``with`` block. The system lifts it too, however this process ends."""
     try:
-        held = FileLock(path, thread_local=False).acquire(timeout=wait)
+        return FileLock(path, thread_local=False).acquire(timeout=wait)
     except Timeout:
         raise ValueError(
             f"Another run, or an open notebook, is writing to {path.parent}. "
             "Wait for it to end, or choose another folder."
         ) from None
-    with held:
-        yield
 
 
 def begin_run(folder: Path | None, notebook: str | None) -> None:
