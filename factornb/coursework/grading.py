@@ -93,7 +93,8 @@ def grade(
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         markers = {name: Marker(path, scratch) for name, path in masters.items()}
         blanks = {name: marker.blank for name, marker in markers.items()}
-        students, found = find_submissions(inbox, blanks)
+        by_student = find_submissions(inbox, blanks)
+        found = [one for files in by_student.values() for one in files]
         handed_in = _handed_in(found, list(markers), inbox)
         due = _due(found, handed_in)
         transfer = None
@@ -107,8 +108,7 @@ def grade(
                 f"Cannot write in {target}. Choose another folder with --out."
             ) from error
         grading = _Grading(markers, sheet, timeout, show_tests, report)
-        for student in students:
-            files = [one for one in found if one.student == student]
+        for student, files in by_student.items():
             grading.mark_student(student, files, handed_in, due)
 
     table = pd.DataFrame(grading.rows)

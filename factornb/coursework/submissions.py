@@ -40,10 +40,8 @@ class Submission:
     module: bytes | None = None  # the text of a .py file that is not a notebook of the course
 
 
-def find_submissions(
-    folder: Path, blanks: dict[str, NotebookNode]
-) -> tuple[list[str], list[Submission]]:
-    """Return the students, and every file that they handed in.
+def find_submissions(folder: Path, blanks: dict[str, NotebookNode]) -> dict[str, list[Submission]]:
+    """Return the files that each student handed in.
 
     A download from Canvas or Moodle names its student. Otherwise a subfolder is a student, and a
     loose file belongs to the student named by what is left of its name without the set's.
@@ -68,8 +66,7 @@ def find_submissions(
     found: dict[str, list[Submission]] = defaultdict(list)
     for name, student in students.items():
         found[student] += [replace(one, student=student) for one in entries[name]]
-    submissions = [one for files in found.values() for one in _flag_repeats(files, blanks)]
-    return list(found), submissions
+    return {student: _flag_repeats(files, blanks) for student, files in found.items()}
 
 
 def modules_beside(notebook: Submission, files: list[Submission]) -> dict[str, bytes]:

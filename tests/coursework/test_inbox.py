@@ -61,7 +61,8 @@ def collect(folder, files):
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
-    return find_submissions(folder, {"quiz": BLANK})[1]
+    by_student = find_submissions(folder, {"quiz": BLANK})
+    return [one for found in by_student.values() for one in found]
 
 
 @pytest.mark.parametrize(
