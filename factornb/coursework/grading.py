@@ -14,14 +14,12 @@ import pandas as pd
 from ..checks import check_integer, flag, listing
 from ..escaping import spreadsheet_text
 from ..files import make_folder, write_atomic
-from .additions import find_additions
 from .course import read_course
 from .inbox import sender
 from .marker import Marked, Marker, require_nbgrader
-from .rebuilding import rebuild
 from .sheet import HandSheet
 from .shelving import make_room, stand_ins
-from .submissions import REPEATED, Submission, find_submissions, modules_beside
+from .submissions import REPEATED, Submission, find_submissions
 from .transfer import Transfer
 
 GRADES = "grades.csv"
@@ -91,7 +89,7 @@ def grade(
     sheet = HandSheet(target / SHEET)
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        markers = {name: Marker(path, scratch) for name, path in masters.items()}
+        markers = {path.name: Marker(path, scratch, timeout, show_tests) for path in masters}
         blanks = {name: marker.blank for name, marker in markers.items()}
         by_student = find_submissions(inbox, blanks)
         found = [one for files in by_student.values() for one in files]
@@ -107,7 +105,7 @@ def grade(
             raise ValueError(
                 f"Cannot write in {target}. Choose another folder with --out."
             ) from error
-        grading = _Grading(markers, sheet, timeout, show_tests, report)
+        grading = _Grading(markers, sheet, report)
         for student, files in by_student.items():
             grading.mark_student(student, files, handed_in, due)
 
@@ -124,8 +122,6 @@ class _Grading:
 
     markers: dict[str, Marker]
     sheet: HandSheet
-    timeout: int
-    show_tests: bool
     report: Callable[[str], Any] | None
     rows: list[dict[str, Any]] = field(default_factory=list)
     pages: dict[str, str] = field(default_factory=dict)
@@ -167,7 +163,6 @@ class _Grading:
 
     def _mark(self, one: Submission, marker: Marker, ignored: list[Submission]) -> Marked:
         """Run one notebook, and return its marks or the reason why it has none."""
-        unread = [str(other.path) for other in ignored if other.problem != REPEATED]
         # Whether a name counts as a download's depends on the other files, which may change.
         names = [one.student, one.entry_name]
         download = sender(str(one.path))
@@ -177,12 +172,7 @@ class _Grading:
         hand_mark = partial(self.sheet.look_up, names, marker.name)
 
         try:
-            notebook, undone = rebuild(one.cells, marker.blank)
-            additions = find_additions(one.cells, notebook, marker.blank, unread)
-            modules = modules_beside(one, ignored)
-            return marker.mark(
-                notebook, hand_mark, self.timeout, self.show_tests, additions, undone, modules
-            )
+            return marker.mark(one, ignored, hand_mark)
         except Exception as error:  # whatever one submission does, the others are still graded
             return Marked("failed", [f"It could not be graded, so look at it yourself. {error}"])
 

@@ -17,9 +17,12 @@ from nbformat import NotebookNode
 from traitlets.config import Config
 
 from ..files import write_atomic
+from .additions import find_additions
 from .execution import Run, error_output, executor, protected_names
 from .notebook_cells import ADDED, cell_name, has_flag, has_points, has_tag, is_test
 from .questions import marking_note, name_questions, show_decision, show_unmarked
+from .rebuilding import rebuild
+from .submissions import REPEATED, Submission, modules_beside
 
 # nbgrader puts these into patterns and globs, so real names are kept away from it.
 ASSIGNMENT = "set"
@@ -55,7 +58,8 @@ class Marked(Run):
 class Marker:
     """Marks submissions to the set whose master copy is in a folder.
 
-    Its working files go into ``scratch``, which the caller removes.
+    Its working files go into ``scratch``, which the caller removes. ``timeout`` is the number of
+    seconds allowed for each cell, and ``show_tests`` leaves the hidden tests in the feedback.
 
     Attributes
     ----------
@@ -67,8 +71,12 @@ class Marker:
         The teacher's note on each of those answers, in the order of the questions.
     """
 
-    def __init__(self, folder: Path, scratch: str) -> None:
+    def __init__(
+        self, folder: Path, scratch: str, timeout: int | None = None, show_tests: bool = False
+    ) -> None:
         self.name = folder.name
+        self._timeout = timeout
+        self._show_tests = show_tests
         self._file = f"{self.name}.ipynb"
         self._course = Path(tempfile.mkdtemp(dir=scratch)) / "course"
         self.blank = self._generate(folder)
@@ -106,30 +114,24 @@ class Marker:
                 cell.pop("attachments", None)  # nbgrader leaves a model answer's pictures in
         return blank
 
-    def mark(
-        self,
-        notebook: NotebookNode,
-        hand_mark: HandMark,
-        timeout: int,
-        show_tests: bool,
-        additions: dict[str, list[NotebookNode]],
-        undone: list[str],
-        modules: dict[str, bytes],
-    ) -> Marked:
-        """Run a submission that has all the cells of ``blank``, and make its feedback page.
+    def mark(self, work: Submission, ignored: list[Submission], hand_mark: HandMark) -> Marked:
+        """Run a student's notebook with all the cells of ``blank``, and make its feedback page.
 
-        A written answer whose cell is empty scores zero, unless it has ``additions``.
-        ``undone`` says which of the student's edits the notebook lacks, and ``modules`` are files
-        to put beside it.
+        ``ignored`` are the student's other files, which may be modules or hold written answers.
+        A written answer whose cell is empty scores zero, unless it may be somewhere else.
         """
         from nbgrader.converters import Autograde
         from nbgrader.preprocessors import Execute
 
-        marked = Marked(doubts=list(undone))
+        notebook, undone = rebuild(work.cells, self.blank)
+        unread = [str(other.path) for other in ignored if other.problem != REPEATED]
+        additions = find_additions(work.cells, notebook, self.blank, unread)
+
+        marked = Marked(doubts=undone)
         steps = list(Autograde.autograde_preprocessors.default())
         steps[steps.index(Execute)] = executor(marked, self._protected)
         config = Config()
-        config.Execute.timeout = timeout
+        config.Execute.timeout = self._timeout
         config.Autograde.permissions = 644
         config.Autograde.autograde_preprocessors = steps
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -137,13 +139,13 @@ class Marker:
             submitted = course / "submitted" / STUDENT / ASSIGNMENT
             submitted.mkdir(parents=True)
             nbformat.write(notebook, submitted / self._file)
-            for name, content in modules.items():
+            for name, content in modules_beside(work, ignored).items():
                 write_atomic(submitted / name, content)
             _convert(Autograde, course, config)
             marked.notes += marked.doubts
             self._total(course, notebook, hand_mark, additions, marked)
             try:
-                marked.page = self._feedback(course, show_tests)
+                marked.page = self._feedback(course)
             except ValueError as error:
                 marked.notes.append(f"No feedback page could be made. {error}")
         lost = round(self.automatic_max - marked.automatic, 9)
@@ -152,14 +154,14 @@ class Marker:
         marked.page = name_questions(show_unmarked(marked.page, marked.unmarked), self.blank)
         return marked
 
-    def _feedback(self, course: Path, show_tests: bool) -> str:
+    def _feedback(self, course: Path) -> str:
         """Return nbgrader's page for the graded notebook."""
         from nbgrader.converters import GenerateFeedback
 
         from .feedback import SafeExporter
 
         graded = course / "autograded" / STUDENT / ASSIGNMENT / self._file
-        if not show_tests:  # take out the hidden tests, and the tracebacks that would quote them
+        if not self._show_tests:  # take out the hidden tests, and the tracebacks that quote them
             notebook = nbformat.read(graded, 4)
             visible = {cell_name(c): c.source for c in self.blank.cells if is_test(c)}
             for cell in filter(is_test, notebook.cells):

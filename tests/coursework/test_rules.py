@@ -287,8 +287,8 @@ def test_a_doubt_keeps_the_gradebook_empty_until_the_teacher_decides(course, tmp
 
 @pytest.fixture
 def no_kernel(monkeypatch):
-    def mark(self, notebook, *_):
-        if any("explode" in each.source for each in notebook.cells):
+    def mark(self, work, *_):
+        if any("explode" in each.source for each in work.cells):
             raise RuntimeError("It exploded.")
         return Marked("graded", page="a page")
 
