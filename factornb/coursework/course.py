@@ -114,8 +114,8 @@ def _prepare(path: Path, notebook: NotebookNode, seed: int, course: Path) -> Non
         if (path.parent / file).is_file():  # or else the solution writes it
             shutil.copyfile(path.parent / file, teacher / file)
 
-    master = _without_teacher_cells(_solve(name, notebook, seed, teacher))
-    nbformat.write(master, teacher / f"{name}.ipynb")
+    master = teacher / f"{name}.ipynb"
+    nbformat.write(_without_teacher_cells(_solve(notebook, seed, master)), master)
     absent = [file for file in handouts if not (teacher / file).is_file()]
     if absent:
         raise ValueError(
@@ -128,24 +128,17 @@ def _prepare(path: Path, notebook: NotebookNode, seed: int, course: Path) -> Non
         nbformat.write(Marker(teacher, scratch).blank, students / f"{name}.ipynb")
 
 
-def _solve(name: str, notebook: NotebookNode, seed: int, folder: Path) -> NotebookNode:
-    """Run a solution in this folder, with the course's seed if it takes parameters."""
+def _solve(notebook: NotebookNode, seed: int, target: Path) -> NotebookNode:
+    """Run a solution in the folder of ``target``, with the course's seed if it takes parameters."""
     notebook.metadata = {"kernelspec": KERNEL}
     parameters = {}
     if any(has_tag(cell, "parameters") for cell in notebook.cells):
         parameters["seed"] = seed
     try:
-        return execute(
-            notebook,
-            folder / f"{name}.ipynb",
-            parameters,
-            cwd=folder,
-            progress_bar=False,
-            request_save_on_cell_execute=False,
-        )
+        return execute(notebook, target, parameters, cwd=target.parent, progress_bar=False)
     except papermill.PapermillExecutionError as error:
         raise ValueError(
-            f"The solution to {name} stops with {error.ename}: {error.evalue}\n"
+            f"The solution to {target.stem} stops with {error.ename}: {error.evalue}\n"
             f"Correct the cell that begins: {error.source.strip().splitlines()[0]}"
         ) from error
 

@@ -54,7 +54,7 @@ def execute(
     environment: dict[str, str] | None = None,
     **options: Any,
 ) -> NotebookNode:
-    """Run a notebook in the current directory, writing it to ``target`` as it goes.
+    """Run a notebook in the current directory, and write it to ``target`` when its cells end.
 
     A cell's error raises PapermillExecutionError, a lost kernel NotebookFailure, and Ctrl-C
     KeyboardInterrupt. ``environment`` adds to the kernel's variables; ``options`` are papermill's.
@@ -84,7 +84,7 @@ def execute(
                 kernel_name="python3",
                 language="python",
                 kernel_manager_class=Kernel,
-                **options,
+                **{"request_save_on_cell_execute": False, **options},
             )
         except DeadKernelError as error:
             raise NotebookFailure(

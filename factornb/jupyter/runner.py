@@ -100,7 +100,6 @@ def run_notebook(
             # tqdm's wrapper takes the bar down while a line is written.
             stdout_file=DummyTqdmFile(sys.stdout) if echo else None,
             stderr_file=sys.stderr,
-            request_save_on_cell_execute=False,
         )
     except papermill.PapermillExecutionError as error:
         # A refusal comes from the package or is raised on purpose, unlike a slip in an edited cell.
