@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
 from ..checks import check_list, choice
@@ -93,21 +92,16 @@ def designs(scenario: Any, *, families: Any = None, sizes: Any = None) -> list[D
     (119, 12)
     """
     rows = [row for item in check_list(scenario, "scenario") for row in _designs_of(item)]
-    # An empty change leaves a row as it is.
-    distributions: list[dict[str, Any]] = [{}]
+    order = [row.scenario for row in rows]
     if families is not None:
-        distributions = [{"family": family} for family in check_list(families, "families")]
-    shapes: list[dict[str, Any]] = [{}]
+        families = check_list(families, "families")
+        rows = [replace(row, family=family) for family in families for row in rows]
     if sizes is not None:
         shapes = [_shape(size) for size in check_list(sizes, "sizes")]
-    varied = [
-        replace(row, **distribution, **shape)
-        for distribution, row, shape in product(distributions, rows, shapes)
-    ]
+        rows = [replace(row, **shape) for row in rows for shape in shapes]
 
     # Rows that differed in family or size alone have become the same, and are kept once.
-    distinct = dict.fromkeys(varied)
-    order = [row.scenario for row in rows]
+    distinct = dict.fromkeys(rows)
     return sorted(distinct, key=lambda row: order.index(row.scenario))
 
 
