@@ -5,6 +5,7 @@ LIGHT_READING = {
     "factornb.reading",
     "factornb.reading.common",
     "factornb.reading.common.calendars",
+    "factornb.reading.common.first_note",
     "factornb.reading.common.transform_codes",
     "factornb.reading.frames",
     "factornb.reading.frames.validate",

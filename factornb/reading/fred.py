@@ -5,9 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..checks import listing
 from ..files import bundled
-from ..noting import quantity
+from .common.first_note import first_note
 from .common.transform_codes import CODES_APPLIED, apply_codes
 from .common.transform_codes import check_codes as check_codes  # version 0.1 had it here
 
@@ -68,12 +67,7 @@ def _read_bundled(transform: bool) -> pd.DataFrame:
     if transform:
         panel = apply_codes(panel, codes)
         notes.append(CODES_APPLIED)
-    missing = quantity(panel.isna().sum().sum(), "missing value")
-    summary = (
-        f"Read {len(panel)} periods ({panel.index[0]:%Y-%m-%d} to {panel.index[-1]:%Y-%m-%d}) x "
-        f"{panel.shape[1]} series ({listing(panel.columns, 3)}), with {missing}, "
-        f"from {BUNDLED_PANEL} (series in columns; text separated by commas)."
-    )
+    summary = first_note(panel, f"{BUNDLED_PANEL} (series in columns; text separated by commas)")
     panel.attrs = {"notes": [summary, *notes], "codes": codes}
     return panel
 

@@ -4,11 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..checks import listing
-from ..noting import Note, quantity
+from .common.first_note import first_note
 from .options import ReadOptions
 from .stage1_load.formats import load_grids
 from .stage1_load.grid import Grid
@@ -61,7 +59,11 @@ def _read(file: Path, options: ReadOptions) -> pd.DataFrame:
     # 5. Put the panel in order.
     panel = finish(panel, arranged.codes, options, notes)
 
-    panel.attrs = {"notes": [_summary(panel, file, grid, arranged.layout), *notes]}
+    source = file.name
+    if grid.sheet:
+        source += f", sheet {grid.sheet!r}"
+    summary = first_note(panel, f"{source} ({arranged.layout}; {grid.form})")
+    panel.attrs = {"notes": [summary, *notes]}
     if arranged.codes:
         panel.attrs["codes"] = arranged.codes
     return panel
@@ -98,22 +100,3 @@ def _to_numbers(
         values = blank_gap_codes(values, remarks, options, notes)
         notes += code_warnings(values, options)
     return pd.DataFrame(values, arranged.periods, arranged.names, copy=False)
-
-
-def _summary(panel: pd.DataFrame, file: Path, grid: Grid, layout: str) -> str:
-    """Return the first note, from which a user can tell whether the file was read as meant."""
-    span = "no dates, rows in file order"
-    if isinstance(panel.index, pd.DatetimeIndex):
-        span = f"{panel.index[0]:%Y-%m-%d} to {panel.index[-1]:%Y-%m-%d}"
-    source = file.name
-    if grid.sheet:
-        source += f", sheet {grid.sheet!r}"
-    n_missing = int(np.isnan(panel.to_numpy()).sum())
-    summary = Note(
-        f"Read {len(panel)} periods ({span}) x {panel.shape[1]} series "
-        f"({listing(panel.columns, 3)}), with {quantity(n_missing, 'missing value')}, from "
-        f"{source} ({layout}; {grid.form})."
-    )
-    # The report describes the panel in its own words, and needs only this much.
-    summary.fact = f"The source is {source} ({layout}; {grid.form})."
-    return summary

@@ -90,7 +90,13 @@ def reader_modules_after(script):
 
 def test_the_bundled_panel_loads_only_what_its_transformation_needs():
     loaded = reader_modules_after("import factornb as fn; fn.read_fred()")
-    assert loaded == {"fred", "common", "common.transform_codes", "common.calendars"}
+    assert loaded == {
+        "fred",
+        "common",
+        "common.first_note",
+        "common.transform_codes",
+        "common.calendars",
+    }
 
 
 def test_the_chapter_on_fred_md_does_not_load_the_file_reader():

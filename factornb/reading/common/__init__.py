@@ -1,1 +1,1 @@
-"""What several stages need: cells, numbers, calendars, labels of periods, and FRED's codes."""
+"""What is shared: cells, numbers, calendars, labels of periods, FRED's codes, the first note."""
