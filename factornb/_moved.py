@@ -4,19 +4,36 @@ import sys
 from importlib import import_module
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
-from importlib.resources import files
 from types import CodeType, ModuleType
 from typing import Any
 
 from ._lazy import Getter, has_submodule
 
-# An old module, and those that hold its contents, separated by spaces. A file of the reader that
-# kept its name needs no entry, because ``_homes`` finds it in the reader's folders.
+
+def _moved_to(folder: str, files: str, old_folder: str = "") -> dict[str, str]:
+    """Return the entries for files that kept their names when they moved to a folder."""
+    return {f"{old_folder}{file}": f"{folder}.{file}" for file in files.split()}
+
+
+# An old module, and those that hold its contents, separated by spaces.
 MOVED = {
-    "agreement": "simulation.agreement",
-    "benchmark": "studies.benchmark",
-    "chapter": "jupyter.chapter",
-    "checkpoint": "simulation.checkpoint",
+    **_moved_to("analysis", "diagnostics estimation factors notes result"),
+    **_moved_to("jupyter", "chapter parameters refresh runner"),
+    **_moved_to("method", "estimators filtering kendall matrices population rules sampling"),
+    **_moved_to("reading", "fetch fred"),
+    **_moved_to("simulation", "agreement checkpoint design replication scenarios"),
+    **_moved_to("studies", "benchmark forward scoring"),
+    **_moved_to("reading.common", "cells numbers", "reading."),
+    **_moved_to("reading.stage1_load", "decoding failures fields formats loaders", "reading."),
+    **_moved_to("reading.stage1_load", "matlab_files r_files sas_files text", "reading."),
+    **_moved_to("reading.stage1_load", "variables vocabulary workbooks", "reading."),
+    **_moved_to("reading.stage2_table", "blocks", "reading."),
+    **_moved_to("reading.stage2_table", "date_columns finding header rows", "reading.tables."),
+    **_moved_to("reading.stage2_table", "shaping summaries table turning", "reading.tables."),
+    **_moved_to("reading.stage2_table", "widths", "reading.tables."),
+    **_moved_to("reading.stage3_layout", "arranged columns headings long names", "reading."),
+    **_moved_to("reading.stage3_layout", "own_dates periods split_dates wide", "reading."),
+    **_moved_to("reading.stage4_values", "values", "reading."),
     "cli_coursework": "cli.assign cli.grade",
     "cli_estimate": "cli.estimate",
     "coursework": "coursework.course",
@@ -24,23 +41,9 @@ MOVED = {
     "coursework_grading": "coursework.grading",
     "coursework_nbgrader": "coursework.marker",
     "coursework_submissions": "coursework.submissions",
-    "design": "simulation.design",
-    "diagnostics": "analysis.diagnostics",
-    "estimation": "analysis.estimation",
-    "estimators": "method.estimators",
     "exporting": "analysis.exporting escaping",
-    "factors": "analysis.factors",
-    "fetch": "reading.fetch",
-    "filtering": "method.filtering",
-    "forward": "studies.forward",
-    "fred": "reading.fred",
     "gaps": "analysis.missing_values",
-    "kendall": "method.kendall",
-    "matrices": "method.matrices",
     "notebooks_io": "jupyter.sources",
-    "notes": "analysis.notes",
-    "parameters": "jupyter.parameters",
-    "population": "method.population",
     "preprocess": "analysis.prepare method.scaling",
     "read_columns": (
         "reading.stage3_layout.columns reading.stage2_table.blocks "
@@ -62,15 +65,7 @@ MOVED = {
         "reading.panel reading.fred reading.pipeline "
         "reading.stage5_finish.finishing reading.common.transform_codes"
     ),
-    "refresh": "jupyter.refresh",
-    "replication": "simulation.replication",
-    "result": "analysis.result",
     "results_file": "simulation.results",
-    "rules": "method.rules",
-    "runner": "jupyter.runner",
-    "sampling": "method.sampling",
-    "scenarios": "simulation.scenarios",
-    "scoring": "studies.scoring",
     "simulation": "simulation.engine",
     "studies": "studies.recipes studies.fred_md",
     "analysis.gaps": "analysis.missing_values",
@@ -155,11 +150,6 @@ def _homes(name: str) -> list[str]:
     package, _, old = name.partition(".")
     if package != "factornb":
         return []
-    folder, _, stem = old.rpartition(".")
-    if old not in MOVED and folder in ("reading", "reading.tables"):
-        for new in files("factornb.reading").iterdir():
-            if (new / f"{stem}.py").is_file():
-                return [f"factornb.reading.{new.name}.{stem}"]
     return [f"factornb.{home}" for home in MOVED.get(old, "").split()]
 
 

@@ -43,13 +43,17 @@ def real(
         on_bound = number in (low, high)
         if math.isfinite(number) and low <= number <= high and not (strict and on_bound):
             return number
+    raise ValueError(f"{name} must be a finite number{_bounds(low, high, strict)}; got {value!r}.")
 
-    wanted = "a finite number"
-    if math.isfinite(low):
-        wanted += f", {'above' if strict else 'at least'} {low:g}"
-    if math.isfinite(high):
-        wanted += f", {'below' if strict else 'at most'} {high:g}"
-    raise ValueError(f"{name} must be {wanted}; got {value!r}.")
+
+def _bounds(low: float, high: float, strict: bool) -> str:
+    """Put bounds in words, as in ", at least 0, at most 1"."""
+    words = ("above", "below") if strict else ("at least", "at most")
+    text = ""
+    for word, bound in zip(words, (low, high), strict=True):
+        if math.isfinite(bound):
+            text += f", {word} {bound:g}"
+    return text
 
 
 def flag(value: Any, name: str) -> bool:
@@ -162,6 +166,9 @@ def as_array(Y: Any, *, gaps: bool = False) -> Array:
             f"The panel has {T} row(s) and {N} column(s), which is too few. "
             "It needs at least 2 rows (periods) and 1 column (series)."
         )
+    if np.isfinite(values).all():
+        return values
+
     infinite = np.isinf(values)
     if infinite.any():
         raise ValueError(
@@ -169,7 +176,7 @@ def as_array(Y: Any, *, gaps: bool = False) -> Array:
             f"{listing(names[infinite.any(axis=0)])}. Correct them, or set them to NaN."
         )
     absent = np.isnan(values)
-    if absent.any() and not gaps:
+    if not gaps:
         raise ValueError(
             f"The panel has {absent.sum()} missing value(s) (NaN), in series "
             f"{listing(names[absent.any(axis=0)])}. Impute or drop them: estimate takes "

@@ -67,7 +67,7 @@ def test_a_file_of_the_reader_that_kept_its_name_is_found_in_its_new_folder():
         file = Path(module.__file__)
         assert (file.parents[1].name, file.stem) == ("reading", old.removeprefix("tables."))
         assert module is sys.modules[f"factornb.reading.{file.parent.name}.{file.stem}"]
-    for absent in ("reading.absent", "reading.common.long", "long"):
+    for absent in ("reading.absent", "reading.grid", "reading.tables.wide", "long"):
         with pytest.raises(ModuleNotFoundError):
             importlib.import_module(f"factornb.{absent}")
 

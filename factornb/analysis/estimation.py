@@ -87,12 +87,8 @@ def estimate(
     # Turn the user's table into an array of scaled numbers with no missing values.
     panel, scales, notes = complete(Y, missing, scale, largest_count, partners)
     T, N = panel.shape
-    supported = procedure.largest_kmax(T, N)
-    if kmax is None and 1 <= supported < DEFAULT_KMAX:
-        largest_count = supported
-        notes.append(
-            f"The panel is too small for kmax={DEFAULT_KMAX}, so kmax={supported} was used."
-        )
+    if kmax is None:
+        largest_count = _default_kmax(procedure.largest_kmax(T, N), notes)
     procedure.check_kmax(largest_count, T, N)
     values = _within_range(panel.to_numpy() / scales, notes)
     demeaned = demean_panel(values, series=False, periods=procedure.demean == "both")
@@ -112,6 +108,15 @@ def estimate(
     if partners is not None:
         settings["partners"] = partners
     return Estimate(counts, spectra, criteria.rename_axis("j"), notes, T, N, settings)
+
+
+def _default_kmax(largest: int, notes: list[str]) -> int:
+    """Return the usual kmax, or the largest that the panel supports if that is less."""
+    # A panel that supports no kmax at all is left for check_kmax to refuse.
+    if 1 <= largest < DEFAULT_KMAX:
+        notes.append(f"The panel is too small for kmax={DEFAULT_KMAX}, so kmax={largest} was used.")
+        return largest
+    return DEFAULT_KMAX
 
 
 def _within_range(values: Array, notes: list[str]) -> Array:

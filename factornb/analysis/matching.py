@@ -25,8 +25,12 @@ def match_series(new: Any, series: pd.Index, kept: pd.Index) -> tuple[pd.DataFra
         return panel, list(range(len(kept)))
 
     _check_names(panel.columns, series, kept)
-    position = {name: j for j, name in enumerate(map(str, panel.columns))}
-    return panel, [position[str(name)] for name in kept]
+    position = {name: j for j, name in enumerate(_as_text(panel.columns))}
+    return panel, [position[name] for name in _as_text(kept)]
+
+
+def _as_text(names: pd.Index) -> list[str]:
+    return [str(name) for name in names]
 
 
 def _as_periods(new: Any, series: pd.Index) -> pd.DataFrame:
@@ -37,7 +41,7 @@ def _as_periods(new: Any, series: pd.Index) -> pd.DataFrame:
         return as_panel(new)
 
     row = pd.DataFrame(new).infer_objects()
-    known = set(map(str, series))
+    known = _as_text(series)
     text = row.dropna(axis=1).select_dtypes(exclude="number")  # None is a missing value
     labels = [name for name in text if str(name) not in known]
     if labels:  # such as a column of dates
@@ -52,7 +56,7 @@ def _goes_by_position(columns: pd.Index, series: pd.Index, *, has_names: bool) -
         return False
     if not has_names:
         return True
-    given, fitted = set(map(str, columns)), set(map(str, series))
+    given, fitted = set(_as_text(columns)), set(_as_text(series))
     numbers = pd.RangeIndex(len(series))
     if columns.equals(numbers):
         return given != fitted
@@ -61,7 +65,7 @@ def _goes_by_position(columns: pd.Index, series: pd.Index, *, has_names: bool) -
 
 def _check_names(columns: pd.Index, series: pd.Index, kept: pd.Index) -> None:
     """Refuse new periods whose series cannot be matched one for one with the fit's."""
-    given, fitted = set(map(str, columns)), set(map(str, series))
+    given, fitted = set(_as_text(columns)), set(_as_text(series))
     if columns.equals(pd.RangeIndex(len(columns))) and len(columns) != len(series):
         raise ValueError(
             f"The new periods have {len(columns)} series, and the fitted panel had {len(series)}. "

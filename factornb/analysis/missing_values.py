@@ -34,10 +34,7 @@ def complete(
     missing = choice(missing, "missing", MISSING)
     scale = choice(scale, "scale", SCALES)
     panel, notes = check_panel(Y, allow_missing=missing != "raise")
-    # Prefer the reader's warning about missing-value codes, because its advice suits the file.
-    earlier = about(Topic.MISSING_CODES, panel.attrs["notes"])
-    from_reader = {without_advice(note): note for note in earlier}
-    notes += [from_reader.get(without_advice(note), note) for note in series_warnings(panel)]
+    notes += _in_the_readers_words(series_warnings(panel), panel.attrs["notes"])
     panel.attrs = {"notes": []}
 
     observed = panel.to_numpy()
@@ -71,6 +68,12 @@ def without_constant_series(panel: pd.DataFrame, notes: list[str]) -> pd.DataFra
         f"Left out {(~varies).sum()} constant or empty series: {listing(panel.columns[~varies])}."
     )
     return panel.loc[:, varies]
+
+
+def _in_the_readers_words(warnings: list[str], earlier: list[str]) -> list[str]:
+    """Prefer the reader's warning about missing-value codes, whose advice suits the file."""
+    readers = {without_advice(note): note for note in about(Topic.MISSING_CODES, earlier)}
+    return [readers.get(without_advice(note), note) for note in warnings]
 
 
 def _drop(panel: pd.DataFrame, how: str, notes: list[str]) -> pd.DataFrame:

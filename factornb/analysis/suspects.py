@@ -141,7 +141,7 @@ def _copies(Y: Array) -> list[list[int]]:
     shapes = _shapes(Y)
     # Any fixed weights would do, if they follow no period or trend that real series might share.
     weights = np.sin(np.arange(len(shapes)) ** 1.5 + 1)
-    fingerprints = np.abs(weights @ shapes)
+    fingerprints = np.abs(weights @ shapes)  # the same for a series and its negative
     order = np.argsort(fingerprints, kind="stable")
     moves = np.count_nonzero(shapes, axis=0)
     order = order[moves[order] >= FEWEST_MOVES]
@@ -152,6 +152,8 @@ def _copies(Y: Array) -> list[list[int]]:
         first, second = shapes[:, order[i]], shapes[:, order[i + 1]]
         distance = min(np.abs(first - second).max(), np.abs(first + second).max())
         alike[i] = distance <= SAME_SHAPE
+    if not alike.any():
+        return []
     groups = np.split(order, np.flatnonzero(~alike) + 1)
     return sorted(sorted(group.tolist()) for group in groups if len(group) > 1)
 

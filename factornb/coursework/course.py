@@ -115,7 +115,8 @@ def _prepare(path: Path, notebook: NotebookNode, seed: int, course: Path) -> Non
             shutil.copyfile(path.parent / file, teacher / file)
 
     master = teacher / f"{name}.ipynb"
-    nbformat.write(_without_teacher_cells(_solve(notebook, seed, master)), master)
+    solved = _solve(notebook, seed, master)
+    nbformat.write(_without_teacher_cells(solved), master)
     absent = [file for file in handouts if not (teacher / file).is_file()]
     if absent:
         raise ValueError(
@@ -129,7 +130,10 @@ def _prepare(path: Path, notebook: NotebookNode, seed: int, course: Path) -> Non
 
 
 def _solve(notebook: NotebookNode, seed: int, target: Path) -> NotebookNode:
-    """Run a solution in the folder of ``target``, with the course's seed if it takes parameters."""
+    """Run a solution in the folder of ``target``, and write it there.
+
+    It gets the course's seed if it takes parameters.
+    """
     notebook.metadata = {"kernelspec": KERNEL}
     parameters = {}
     if any(has_tag(cell, "parameters") for cell in notebook.cells):

@@ -15,7 +15,6 @@ from ..checks import check_integer, flag, listing
 from ..escaping import spreadsheet_text
 from ..files import make_folder, write_atomic
 from .course import read_course
-from .inbox import sender
 from .marker import Marked, Marker, require_nbgrader
 from .sheet import HandSheet
 from .shelving import make_room, stand_ins
@@ -99,12 +98,7 @@ def grade(
         if gradebook is not None:
             download = _download(gradebook, target)
             transfer = Transfer(download, found, due or handed_in, problem_set, column)
-        try:  # find out before the marking, and not after it, that nothing can be saved
-            tempfile.TemporaryFile(dir=make_folder(target)).close()
-        except OSError as error:
-            raise ValueError(
-                f"Cannot write in {target}. Choose another folder with --out."
-            ) from error
+        _check_writable(make_folder(target))
         grading = _Grading(markers, sheet, report)
         for student, files in by_student.items():
             grading.mark_student(student, files, handed_in, due)
@@ -146,7 +140,12 @@ class _Grading:
             absent = Marked("missing", ["Nothing was handed in for this set."])
             self.rows.append(_row(student, marker, absent))
         for number, one in enumerate(notebooks, start=1):
-            marked = self._mark(one, marker, ignored)
+            try:
+                marked = marker.mark(one, ignored, partial(self.sheet.look_up, one))
+            except Exception as error:  # whatever one submission does, the others are still graded
+                marked = Marked(
+                    "failed", [f"It could not be graded, so look at it yourself. {error}"]
+                )
             if len(notebooks) > 1:
                 marked.notes.append(f"File {number} of {len(notebooks)} for this set: count one.")
             marked.notes += _ignored(ignored)
@@ -160,21 +159,6 @@ class _Grading:
             invalid = ignored[:1]
         for one in invalid:
             self._record(one, marker, 1, Marked("invalid", _ignored(ignored)))
-
-    def _mark(self, one: Submission, marker: Marker, ignored: list[Submission]) -> Marked:
-        """Run one notebook, and return its marks or the reason why it has none."""
-        # Whether a name counts as a download's depends on the other files, which may change.
-        names = [one.student, one.entry_name]
-        download = sender(str(one.path))
-        if download:
-            names.append(download.student)
-
-        hand_mark = partial(self.sheet.look_up, names, marker.name)
-
-        try:
-            return marker.mark(one, ignored, hand_mark)
-        except Exception as error:  # whatever one submission does, the others are still graded
-            return Marked("failed", [f"It could not be graded, so look at it yourself. {error}"])
 
     def _record(self, one: Submission, marker: Marker, number: int, marked: Marked) -> None:
         """Keep and report the result of a student's first, second, ... file for a set."""
@@ -280,6 +264,14 @@ def _download(gradebook: str | Path, target: Path) -> Path:
             f"{target}, and give that file."
         )
     return path
+
+
+def _check_writable(target: Path) -> None:
+    """Find out before the marking, and not after it, that nothing can be saved."""
+    try:
+        tempfile.TemporaryFile(dir=target).close()
+    except OSError as error:
+        raise ValueError(f"Cannot write in {target}. Choose another folder with --out.") from error
 
 
 def _check_folders(course: Path, inbox: Path, target: Path) -> None:

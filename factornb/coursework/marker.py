@@ -32,7 +32,7 @@ MOST_LOG_RECORDS = 999  # a full buffer is emptied, and one conversion logs far 
 DECISION = "lost automatic marks"
 DECISION_NOTE = "Marks: the number of lost points to give back. Enter 0 to let the tests stand."
 
-# Given a question, the student's answer and its points, return a mark or None, and a comment.
+# Given a question, the cells of its answer and its points, return a mark or None, and a comment.
 HandMark = Callable[[str, list[NotebookNode], float], tuple[float | None, str]]
 
 
@@ -46,9 +46,11 @@ def require_nbgrader() -> None:
 
 
 @dataclass
-class Marked(Run):
-    """The run of one submission, with its marks and its feedback page."""
+class Marked:
+    """The marks of one submission, with its feedback page."""
 
+    status: str
+    notes: list[str] = field(default_factory=list)
     automatic: float = 0.0
     hand: float = 0.0
     unmarked: dict[str, float] = field(default_factory=dict)  # the points that await a person
@@ -127,9 +129,9 @@ class Marker:
         unread = [str(other.path) for other in ignored if other.problem != REPEATED]
         additions = find_additions(work.cells, notebook, self.blank, unread)
 
-        marked = Marked(doubts=undone)
+        run = Run(doubts=undone)
         steps = list(Autograde.autograde_preprocessors.default())
-        steps[steps.index(Execute)] = executor(marked, self._protected)
+        steps[steps.index(Execute)] = executor(run, self._protected)
         config = Config()
         config.Execute.timeout = self._timeout
         config.Autograde.permissions = 644
@@ -142,15 +144,15 @@ class Marker:
             for name, content in modules_beside(work, ignored).items():
                 write_atomic(submitted / name, content)
             _convert(Autograde, course, config)
-            marked.notes += marked.doubts
+            marked = Marked(run.status, run.notes + run.doubts)
             self._total(course, notebook, hand_mark, additions, marked)
             try:
                 marked.page = self._feedback(course)
             except ValueError as error:
                 marked.notes.append(f"No feedback page could be made. {error}")
         lost = round(self.automatic_max - marked.automatic, 9)
-        if marked.doubts and lost > 0:
-            _refer(notebook, lost, hand_mark, marked)
+        if run.doubts and lost > 0:
+            _refer(notebook, run.doubts, lost, hand_mark, marked)
         marked.page = name_questions(show_unmarked(marked.page, marked.unmarked), self.blank)
         return marked
 
@@ -167,6 +169,7 @@ class Marker:
             for cell in filter(is_test, notebook.cells):
                 cell.source = visible[cell_name(cell)]
                 errors = [output for output in cell.outputs if output.output_type == "error"]
+                # Only the last error is shown.
                 cell.outputs = [error_output(error.ename, error.evalue) for error in errors[-1:]]
             nbformat.write(notebook, graded)
         config = Config()
@@ -216,11 +219,13 @@ def _gradebook(course: Path) -> str:
     return f"sqlite:///{course / 'gradebook.db'}"
 
 
-def _refer(notebook: NotebookNode, lost: float, hand_mark: HandMark, marked: Marked) -> None:
+def _refer(
+    notebook: NotebookNode, doubts: list[str], lost: float, hand_mark: HandMark, marked: Marked
+) -> None:
     """Ask the teacher whether to give lost points back. Until then, they count as unmarked."""
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     version = hashlib.sha256(code.encode()).hexdigest()[:8]  # new code needs a new decision
-    reasons = " ".join(marked.doubts)
+    reasons = " ".join(doubts)
     question = nbformat.v4.new_raw_cell(f"{reasons} [Version {version} of the student's code.]")
     mark, comment = hand_mark(DECISION, [question], lost)
     if mark is None:

@@ -14,7 +14,9 @@ from nbformat import NotebookNode
 
 from ..escaping import not_a_formula
 from ..files import write_atomic
+from .inbox import sender
 from .shelving import new_stand_in, stand_ins
+from .submissions import Submission
 
 SHEET_COLUMNS = ["student", "set", "question", "maximum", "mark", "comment", "answer_id"]
 READING_COLUMNS = ["answer", "marking_note"]  # for the marker only; version 1 lacks them
@@ -28,7 +30,6 @@ FORMULA_AFTER_COMMA = re.compile(r'(?<=,)(?=[=+\-@"])')
 
 # The marking note of each set and question, in the order of the course.
 MarkingNotes = dict[tuple[str, str], str]
-Answer = list[NotebookNode]  # an answer cell, and then the cells that the student added to it
 
 
 @dataclass
@@ -64,18 +65,26 @@ class HandSheet:
                     self._marks[row["answer_id"]] = mark, row["comment"]
 
     def look_up(
-        self, names: list[str], problem_set: str, question: str, answer: Answer, points: float
+        self, work: Submission, question: str, answer: list[NotebookNode], points: float
     ) -> tuple[float | None, str]:
         """Return the mark and comment for an answer, and see that it has a row.
 
-        ``names`` has the student's name, then the one that version 1 of the sheet used, and then
-        any other to which an earlier run may have put the same file down.
+        ``answer`` holds the answer cell, and then any cells that the student added to it.
         """
-        student, old_name, *_ = names
+        student, problem_set = work.student, work.problem_set
+        # An earlier run may have put the file down to another name, because whether a name counts
+        # as a download's depends on the other files.
+        names = [student, work.entry_name]
+        download = sender(str(work.path))
+        if download:
+            names.append(download.student)
+
         content = [(cell.source, cell.get("attachments")) for cell in answer]
         keys = [ID_FORMAT + _digest(name, problem_set, question, points, content) for name in names]
-        # Version 1 left out the cells that the student added.
-        old_key = OLD_ID_FORMAT + _digest(old_name, problem_set, question, points, *content[0])
+        # Version 1 of the sheet went by the entry's name, and left out the added cells.
+        old_key = OLD_ID_FORMAT + _digest(
+            work.entry_name, problem_set, question, points, *content[0]
+        )
         key = source = keys[0]
         if key not in self._marks:
             marked = [each for each in keys if self._marks.get(each, UNMARKED)[0] is not None]

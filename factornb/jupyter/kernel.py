@@ -70,6 +70,7 @@ def execute(
                 await super().start_kernel(**how, env=variables, stderr=stderr)
             stop.watch(self.provisioner.pid)  # type: ignore[union-attr]
 
+    options.setdefault("request_save_on_cell_execute", False)
     name = target.name.removesuffix(".ipynb").removesuffix(".unfinished")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, _calm() as stop:
         log = Path(scratch) / "kernel.log"
@@ -84,7 +85,7 @@ def execute(
                 kernel_name="python3",
                 language="python",
                 kernel_manager_class=Kernel,
-                **{"request_save_on_cell_execute": False, **options},
+                **options,
             )
         except DeadKernelError as error:
             raise NotebookFailure(

@@ -1,7 +1,6 @@
 """The values that the chapters accept. A notebook of the user's own is held to none of this."""
 
 import dataclasses
-import math
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 
 from ..analysis.missing_values import MISSING
 from ..analysis.prepare import TRANSFORMS
-from ..checks import check_integer, check_list, choice, real
+from ..checks import check_integer, choice, real
 from ..method.estimators import Procedure, method_names
 from ..method.scaling import DEMEANS, SCALES
 from ..simulation.design import Design
@@ -108,10 +107,14 @@ def check_limits(chapter: str, values: dict[str, Any]) -> None:
 
 def _check_product(product: str, most: int, values: dict[str, Any]) -> None:
     """Refuse a product such as "N x T" that is too large. A list counts as its largest item."""
-    names = product.split(" x ")
-    if not set(names) <= set(values):
-        return
-    size = math.prod(max(check_list(values[name], name)) for name in names)
+    size = 1
+    for name in product.split(" x "):
+        if name not in values:
+            return
+        if isinstance(values[name], list):
+            size *= max(values[name])
+        else:
+            size *= values[name]
     if size > most:
         raise ValueError(
             f"{product} may be at most {most:,} in this chapter; got {size:,}. "

@@ -19,7 +19,7 @@ _this_run = ExitStack()
 
 
 def lock(path: Path, wait: float = 0) -> AbstractContextManager[object]:
-    """Take a lock for a ``with`` block. The system lifts it too, however this process ends."""
+    """Take a lock now, and hold it until a ``with`` block ends, or until this process does."""
     try:
         return FileLock(path, thread_local=False).acquire(timeout=wait)
     except Timeout:

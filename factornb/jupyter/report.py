@@ -50,16 +50,20 @@ def _seal(body: bytes) -> bytes:
     return f"<!-- factornb report {FORMAT} {hashlib.sha256(body).hexdigest()} -->\n".encode()
 
 
+def _is_untouched_report(page: Path) -> bool:
+    """Tell whether a path holds a report whose seal still fits."""
+    if page.is_symlink() or not page.is_file() or page.stat().st_size >= LARGEST_PAGE:
+        return False
+    content = page.read_bytes()
+    body = re.sub(rb"<!-- factornb report [^>]*>\n\Z", b"", content)
+    return content == body + _seal(body)
+
+
 def _check_replaceable(page: Path) -> None:
     """Refuse a path that holds anything but a report as it was written."""
-    if not page.exists() and not page.is_symlink():
-        return
-    if page.is_file() and not page.is_symlink() and page.stat().st_size < LARGEST_PAGE:
-        content = page.read_bytes()
-        body = re.sub(rb"<!-- factornb report [^>]*>\n\Z", b"", content)
-        if content == body + _seal(body):
-            return
-    raise ValueError(
-        f"{page} exists, and is not a report as factornb wrote it, so it will not be replaced. "
-        "Name another page with --out."
-    )
+    taken = page.exists() or page.is_symlink()
+    if taken and not _is_untouched_report(page):
+        raise ValueError(
+            f"{page} exists, and is not a report as factornb wrote it, so it will not be replaced. "
+            "Name another page with --out."
+        )

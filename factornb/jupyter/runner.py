@@ -35,7 +35,10 @@ PROFILES: dict[str, dict[str, dict[str, Any]]] = {
 def run(paths: list[Path], parameters: dict[str, Any], profile: str, out: Path) -> None:
     """Check everything, then run each notebook into ``out`` with the parameters it declares."""
     notebooks = {path: read_notebook(path, exactly=True) for path in paths}
-    known = {name for notebook in notebooks.values() for name in _declared(notebook)[0]}
+    known: set[str] = set()
+    for notebook in notebooks.values():
+        kinds, _ = _declared(notebook)
+        known.update(kinds)
     refuse_unknown(parameters, known)
     if "output_dir" in parameters:
         raise ValueError("factornb run sets output_dir itself. Choose the folder with --out.")

@@ -48,7 +48,9 @@ def cross_validated_r2(X: Array, seen: Mask, kmax: int) -> Array:
 
     r2 = 1 - errors / errors[0]
     too_many |= r2 < WORST_R2
-    return r2[np.cumsum(too_many) == 0]  # up to the first number of factors that is too many
+    if too_many.any():
+        return r2[: too_many.argmax()]
+    return r2
 
 
 def ridge_penalties(X: Array, axes: Array) -> Array:

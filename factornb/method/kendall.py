@@ -104,6 +104,21 @@ def _view(space: Array, shape: tuple[int, ...]) -> Array:
     return space[:size].reshape(shape)
 
 
+def _workspace(*sizes: int) -> list[Array]:
+    """Return flat arrays of these sizes, all cut from one allocation."""
+    # Separate arrays would each be returned to the operating system after every call. Obtaining
+    # that memory again takes a third of the running time at N = T = 200.
+    memory = np.empty(sum(sizes))
+    return np.split(memory, np.cumsum(sizes[:-1]))
+
+
+def _rough_centre(Y: Array) -> Array:
+    """Return the coordinatewise median of a few evenly spaced rows."""
+    spacing = max(1, len(Y) // CENTRE_SAMPLE)
+    sample = np.sort(Y[::spacing], axis=0)
+    return sample[len(sample) // 2]
+
+
 def _even_runs(count: int, longest: int) -> list[slice]:
     """Cut ``count`` rows into the fewest runs of at most ``longest``, of nearly equal length."""
     runs = math.ceil(count / longest)
@@ -179,14 +194,12 @@ class PairSum:
 
         coordinates = self.T * min(self.T, self.N)
         tile = min(self.T, TILE) ** 2
-        # Four work arrays are cut from one allocation. Separate ones would each be returned to the
-        # operating system after every call, which takes a third of the time at N = T = 200.
-        ends = np.cumsum([Y.size, coordinates, coordinates, tile])
-        centred, self._pulled, self._spare, self._tile = np.split(np.empty(ends[-1]), ends[:-1])
+        centred, self._pulled, self._spare, self._tile = _workspace(
+            Y.size, coordinates, coordinates, tile
+        )
         # Any centre gives the same answer, but one among the typical rows causes the least
-        # cancellation. We take the coordinatewise median of a few evenly spaced rows.
-        sample = np.sort(Y[:: max(1, self.T // CENTRE_SAMPLE)], axis=0)
-        self.X = np.subtract(Y, sample[len(sample) // 2], out=centred.reshape(Y.shape))
+        # cancellation.
+        self.X = np.subtract(Y, _rough_centre(Y), out=centred.reshape(Y.shape))
         self.norms = np.einsum("ij,ij->i", self.X, self.X)
 
     def matrix(self) -> Array:

@@ -42,7 +42,7 @@ def gram_eigenvalues(X: Array) -> Array:
     noise = GRAM_NOISE
 
     # Squaring loses the digits of tiny eigenvalues, so we turn to the SVD if a rule may read one.
-    # The last few values of a square panel are always tiny, and do not matter.
+    # Look halfway down: the last few values of a square panel are always tiny, and do not matter.
     halfway = len(values) // 2
     deepest_read = min(len(values) - 2, DEEPEST_READ)
     if values[max(halfway, deepest_read)] < GRAM_TRUSTED * values[0]:

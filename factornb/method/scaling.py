@@ -30,13 +30,13 @@ def spreads(Y: Array, how: str, names: pd.Index | None = None) -> Array:
     if how == "none":
         return np.ones(Y.shape[1])
     deviation = Y - medians(Y)
-    constant = np.flatnonzero(constant_series(Y, deviation))
-    if len(constant):
-        if names is not None:
-            constant = names[constant]
+    constant = constant_series(Y, deviation)
+    if constant.any():
+        if names is None:  # so the series are named by position
+            names = pd.RangeIndex(len(constant))
         raise ValueError(
-            f"Series {listing(constant)} are constant, so scale={how!r} would divide by zero. "
-            "Leave them out (the reading option exclude, --exclude), or use scale='none'."
+            f"Series {listing(names[constant])} are constant, so scale={how!r} would divide by "
+            "zero. Leave them out (the reading option exclude, --exclude), or use scale='none'."
         )
 
     # Between -1 and 1, the deviations can be squared whatever their units.

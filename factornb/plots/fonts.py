@@ -26,16 +26,21 @@ class LetteredFigure(Figure):
 def fit_fonts(figure: Figure) -> None:
     """Add an installed font to each text whose own font lacks some of its letters."""
     for text in figure.findobj(Text):
-        if text.get_text().isascii():
-            continue
-        own = font_manager.get_font(font_manager.findfont(text.get_fontproperties()))
-        letters = set(text.get_text()) - {"\n"}
-        for letter in sorted(letter for letter in letters if not own.get_char_index(ord(letter))):
+        for letter in _lacking(text):
             family = font_for(letter)
             if not family:  # which has been said, so once is enough
                 warnings.filterwarnings("ignore", f"Glyph {ord(letter)} ")
             elif family not in text.get_fontfamily():
                 text.set_fontfamily([*text.get_fontfamily(), family])
+
+
+def _lacking(text: Text) -> list[str]:
+    """Return the letters of a text that its own font does not have."""
+    if text.get_text().isascii():
+        return []
+    own = font_manager.get_font(font_manager.findfont(text.get_fontproperties()))
+    letters = sorted(set(text.get_text()) - {"\n"})
+    return [letter for letter in letters if not own.get_char_index(ord(letter))]
 
 
 @cache

@@ -75,12 +75,13 @@ def hit_curves(results: pd.DataFrame, by: str = "scenario", x: str | None = None
     height = 3.3 if len(groups) <= MOST_COLUMNS else 2.8
     figure = _grid(len(groups), "hit rate", height=height, sharey=True)
     for ax, (title, group) in zip(figure.axes, groups, strict=True):
-        along = _frame(ax, str(title), group, x)
+        along = _frame(ax, title, group, x)
         for method, line in group.groupby("estimator", sort=False):
             style = look(str(method))
             pooled = _pooled(line, along)
             ax.plot(pooled["hit"], lw=1.2, ms=4, **style)
-            ax.vlines(pooled.index, pooled["low"], pooled["high"], style["color"], alpha=0.3, lw=3)
+            low, high = pooled["low"], pooled["high"]
+            ax.vlines(pooled.index, low, high, color=style["color"], alpha=0.3, lw=3)
             paper = compare(line)
             hollow = {**style, "label": None, "ls": "", "ms": 7, "mfc": "none", "mew": 0.7}
             ax.plot(paper[along], _published_hits(paper), **hollow)
@@ -88,16 +89,27 @@ def hit_curves(results: pd.DataFrame, by: str = "scenario", x: str | None = None
     return figure
 
 
-def _frame(ax: Axes, name: str, group: pd.DataFrame, x: str | None = None) -> str:
+def _frame(ax: Axes, title: Any, group: pd.DataFrame, x: str | None = None) -> str:
     """Label the axes of a hit-rate panel, and return the column that runs along it."""
-    varying = (setting for setting in ("N", "snr", "kmax") if group[setting].nunique() > 1)
-    along = x or next(varying, "N")
-    title = FAMILY_NAMES.get(name, literal(name))
-    if name in SCENARIO_NAMES:
-        title = textwrap.fill(_described(name), _TITLE_LETTERS)
-    ax.set(title=title, xlabel=_axis_label(along, group), ylim=(-0.04, 1.04))
+    along = x or _varying(group)
+    ax.set(title=_title(str(title)), xlabel=_axis_label(along, group), ylim=(-0.04, 1.04))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     return along
+
+
+def _varying(group: pd.DataFrame) -> str:
+    """Return the setting that changes from row to row, or N if none does."""
+    for name in ("N", "snr", "kmax"):
+        if group[name].nunique() > 1:
+            return name
+    return "N"
+
+
+def _title(name: str) -> str:
+    """Return the title for the panel of a scenario, a family or anything else."""
+    if name in SCENARIO_NAMES:
+        return textwrap.fill(_described(name), _TITLE_LETTERS)
+    return FAMILY_NAMES.get(name, literal(name))
 
 
 def _described(name: str) -> str:
@@ -146,7 +158,7 @@ def twin_curves(results: pd.DataFrame, by: str = "scenario") -> Figure:
     figure, axes = panels(len(groups), 2, height=2.3, sharex="col", sharey=True)
     for row, twins in zip(axes.reshape(2, -1), _TWINS.items(), strict=True):
         for ax, (title, group) in zip(row, groups, strict=True):
-            _twin_pair(ax, group, _frame(ax, str(title), group), twins)
+            _twin_pair(ax, group, _frame(ax, title, group), twins)
         row[0].set_ylabel(f"hit rate of\n{' and '.join(twins)}")
     for upper, lower in zip(*axes.reshape(2, -1), strict=True):
         upper.set_xlabel("")

@@ -36,7 +36,7 @@ def drawn(figure: Figure, dpi: int) -> Image.Image:
 
 
 def stacked(figure: Figure, dpi: int, colours: int = MANY_COLOURS) -> str:
-    """Move a closed figure's panels into one column, and return it in base64, or else ""."""
+    """Return a closed figure, moved into one column, in base64, or "" if it does not stack."""
     if not can_stack(figure):
         return ""
     stack(figure, dpi)

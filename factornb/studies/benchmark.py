@@ -301,9 +301,16 @@ def _best_ms(tasks: Sequence[Callable[[], Any]], seconds: float) -> list[float]:
         while rounds < LEAST_ROUNDS or time.perf_counter() < deadline:
             rounds += 1
             for i, task in enumerate(tasks):
-                turn_ends = time.perf_counter() + TURN_SECONDS
-                while time.perf_counter() < turn_ends:
-                    began = time.perf_counter()
-                    task()
-                    best[i] = min(best[i], 1000 * (time.perf_counter() - began))
+                best[i] = min(best[i], _turn_ms(task))
+    return best
+
+
+def _turn_ms(task: Callable[[], Any]) -> float:
+    """Repeat a task for one turn, and return its quickest time."""
+    best = np.inf
+    until = time.perf_counter() + TURN_SECONDS
+    while time.perf_counter() < until:
+        began = time.perf_counter()
+        task()
+        best = min(best, 1000 * (time.perf_counter() - began))
     return best

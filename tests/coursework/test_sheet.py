@@ -3,6 +3,7 @@
 import csv
 import io
 import random
+from pathlib import PurePosixPath
 
 import nbformat
 import pandas as pd
@@ -10,10 +11,15 @@ import pytest
 
 from factornb.coursework.questions import marking_note
 from factornb.coursework.sheet import HandSheet
+from factornb.coursework.submissions import Submission
 from factornb.escaping import spreadsheet_text
 
 text, code = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
 HEADER = "student,set,question,maximum,mark,comment,answer_id"
+
+
+def work(student):
+    return Submission(student, "quiz", PurePosixPath(student, "quiz.ipynb"), [], "", student)
 
 
 @pytest.fixture
@@ -27,8 +33,8 @@ def test_rows_follow_the_questions_and_keep_what_the_teacher_wrote(path):
     def run(**students):
         sheet = HandSheet(path)
         for student, why in students.items():
-            sheet.look_up([student, student], "quiz", "how", [text("So.")], 5)
-            sheet.look_up([student, student], "quiz", "why", [text(why), code("x = 1")], 5)
+            sheet.look_up(work(student), "how", [text("So.")], 5)
+            sheet.look_up(work(student), "why", [text(why), code("x = 1")], 5)
         sheet.save(notes)
         return pd.read_csv(path, dtype=str, keep_default_na=False)
 
@@ -48,7 +54,7 @@ def test_a_replaced_picture_waits_for_a_new_mark(path, place):
     def look_up(sheet, picture):
         cells = [text("![](attachment:a.png)"), text("![](attachment:a.png)")]
         cells[place].attachments = {"a.png": {"image/png": picture}}
-        return sheet.look_up(["ada", "ada"], "quiz", "why", cells, 5)[0]
+        return sheet.look_up(work("ada"), "why", cells, 5)[0]
 
     sheet = HandSheet(path)
     look_up(sheet, "AAAA")
@@ -59,7 +65,7 @@ def test_a_replaced_picture_waits_for_a_new_mark(path, place):
 
 def test_a_sheet_of_version_2_keeps_its_marks(path):
     path.write_text(f"{HEADER}\nada,quiz,why,5,4,Good.,v2-fd2ef23308dce9c5\n")
-    assert HandSheet(path).look_up(["ada", "ada"], "quiz", "why", [text("A"), text("B")], 5.0) == (
+    assert HandSheet(path).look_up(work("ada"), "why", [text("A"), text("B")], 5.0) == (
         4,
         "Good.",
     )
@@ -69,7 +75,7 @@ def test_a_sheet_of_version_2_keeps_its_marks(path):
 def test_no_part_of_an_answer_runs_whichever_separator_a_spreadsheet_takes(path, separator):
     sheet = HandSheet(path)
     answer = '=1+1;=2+2,@A1\t+3\r-4;"=5' + "x" * 200_000
-    sheet.look_up(["=ada", "=ada"], "quiz", "why", [text(answer)], 5)
+    sheet.look_up(work("=ada"), "why", [text(answer)], 5)
     sheet.save({("quiz", "why"): "- one mark"})
     rows = list(csv.reader(io.StringIO(path.read_text()), delimiter=separator))
     cells = [cell for row in rows for cell in row]
@@ -82,7 +88,7 @@ def test_no_text_becomes_a_formula_in_any_table_however_it_is_split(path):
     texts = ["".join(rng.choices('=+-@;,\t\r\n" a', k=rng.randint(1, 6))) for _ in range(3000)]
     sheet = HandSheet(path)
     for student, answer in zip(texts, reversed(texts), strict=True):
-        sheet.look_up([student, student], "quiz", "why", [text(answer)], 5)
+        sheet.look_up(work(student), "why", [text(answer)], 5)
     table = pd.DataFrame({"student": texts, ";=notes": texts[::-1]})
     for written in (sheet.save().read_text(), spreadsheet_text(table, index=False)):
         for separator in ",;\t":
@@ -93,11 +99,11 @@ def test_no_text_becomes_a_formula_in_any_table_however_it_is_split(path):
 
 def test_a_mark_given_under_another_name_is_kept_in_a_row_for_each_student(path):
     sheet = HandSheet(path)
-    sheet.look_up(["ECON_301", "ECON_301"], "quiz", "why", [text("A")], 5)
+    sheet.look_up(work("ECON_301"), "why", [text("A")], 5)
     pd.read_csv(sheet.save()).assign(mark=4).to_csv(path, index=False)
     sheet = HandSheet(path)
     marks = [
-        sheet.look_up([student, student, "ECON_301"], "quiz", "why", [text("A")], 5)[0]
+        sheet.look_up(work(student), "why", [text("A")], 5)[0]
         for student in ("ECON_301_01_ada", "ECON_301_01_bob")
     ]
     assert marks == [4, 4]
@@ -122,7 +128,7 @@ def test_the_marking_note_comes_from_the_model_answer(model, note):
 
 def test_a_sheet_spoilt_during_a_run_is_left_alone(path):
     sheet = HandSheet(path)
-    sheet.look_up(["solution", "solution"], "quiz", "why", [text("Because.")], 5)
+    sheet.look_up(work("solution"), "why", [text("Because.")], 5)
     path.write_bytes(spoilt := "très".encode("cp1252"))
     assert pd.read_csv(sheet.save())["question"].tolist() == ["why"]
     assert path.read_bytes() == spoilt

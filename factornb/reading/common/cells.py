@@ -110,7 +110,9 @@ class Cells:
     def spread(self, source: NDArray[np.integer]) -> "Cells":
         """Lay a run of cells out in the shape of ``source``: a position, or -1 for a blank."""
         spread = self._rearranged(lambda array: array[source])
-        spread.fill(source < 0, Cells.blank((1,), self.words))
+        absent = source < 0
+        spread.fill(absent, Cells.blank((1,), self.words))
+        spread.line[absent] = 0
         return spread
 
     def _rearranged(self, rearrange: Callable[[NDArray], NDArray]) -> "Cells":

@@ -156,4 +156,5 @@ def _with_times(days: pd.DatetimeIndex, parts: pd.DataFrame) -> pd.DatetimeIndex
     midnight = "2000-01-01T00:00"
     zones = parts["zone"].fillna("z").str.upper().replace("UTC", "Z")
     in_utc = pd.to_datetime(midnight + zones, format="ISO8601", utc=True)
-    return dates + pd.TimedeltaIndex(in_utc - pd.Timestamp(midnight, tz="UTC"))
+    shifts = in_utc - pd.Timestamp(midnight, tz="UTC")  # minus an hour for +01:00
+    return dates + pd.TimedeltaIndex(shifts)

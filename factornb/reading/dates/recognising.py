@@ -93,8 +93,9 @@ def _dates_in_numbers(cells: Cells, named: bool, beside_text: bool) -> Mask:
 
     # Counts of days may reach back to their origin or past it, as Stata's -31, 0, 31 do.
     values = cells.rough[is_number]
-    like_days = named and values.min() < FIRST_YEAR and YEAR_LIMIT < values.max() < DAY_COUNT_LIMIT
-    if like_days and np.diff(np.unique(values)).max() < STEP_LIMIT:
+    has_small = values.min() < FIRST_YEAR
+    like_days = YEAR_LIMIT < values.max() < DAY_COUNT_LIMIT
+    if named and has_small and like_days and np.diff(np.unique(values)).max() < STEP_LIMIT:
         return is_number
     return large
 

@@ -61,24 +61,26 @@ def dates_as_index(Y: pd.DataFrame, suspects: list[int], notes: list[str]) -> pd
         dates, parts = _one_date_a_row(table, notes)
         Y = Y.set_axis(dates)
         timing += parts
-    else:  # an undated frame may be a stacked panel
-        columns = sorted({*range(Y.shape[1])[:LEADING_COLUMNS], *suspects})
-        advice = (
-            " If that is right, leave those two columns out. Otherwise pivot the table, so that it "
-            "has one row for each period."
-        )
-        notes += stacking_warnings(_as_table(Y.iloc[:, columns]), list(range(len(columns))), advice)
+    else:
+        notes += _stacking_warnings(Y, suspects)
         return Y
 
-    # Whole numbers such as the month or weekday go with the dates. "T", unlike "t", is a ticker.
-    whole = np.flatnonzero((table.body.rough % 1 == 0).all(axis=0)).tolist()
-    calendar = [j for j in whole if CALENDAR.fullmatch(table.label(j)) and table.label(j) != "T"]
-    timing = sorted({*timing, *calendar})
+    timing = sorted({*timing, *_calendar_columns(table)})
     if not timing:
         return Y
     notes.append(f"Took {listing(map(table.label, timing))} as {role}, not as a series.")
     series = np.setdiff1d(np.arange(Y.shape[1]), [suspects[j] for j in timing])
     return Y.iloc[:, series]
+
+
+def _stacking_warnings(Y: pd.DataFrame, suspects: list[int]) -> list[str]:
+    """Warn of an undated frame that may be a stacked panel."""
+    columns = sorted({*range(Y.shape[1])[:LEADING_COLUMNS], *suspects})
+    advice = (
+        " If that is right, leave those two columns out. Otherwise pivot the table, so that it has "
+        "one row for each period."
+    )
+    return stacking_warnings(_as_table(Y.iloc[:, columns]), list(range(len(columns))), advice)
 
 
 def _as_table(frame: pd.DataFrame) -> Table:
@@ -109,3 +111,10 @@ def _one_date_a_row(table: Table, notes: list[str]) -> tuple[pd.Index, list[int]
             "an observation, leave that column out."
         )
     return dates, parts
+
+
+def _calendar_columns(table: Table) -> list[int]:
+    """Return the columns of whole numbers, such as the month or weekday, that go with dates."""
+    whole = np.flatnonzero((table.body.rough % 1 == 0).all(axis=0)).tolist()
+    # "t" counts periods, but "T" is a ticker.
+    return [j for j in whole if CALENDAR.fullmatch(table.label(j)) and table.label(j) != "T"]

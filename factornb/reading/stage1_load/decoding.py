@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from itertools import islice
-from typing import IO
+from typing import IO, NamedTuple
 
 from .size_limits import BLOCK, Refusal, blocks
 from .vocabulary import tidy
@@ -44,24 +44,28 @@ _FIRST_LINES = 40
 _MOST_QUOTED_LINES = 100
 
 
-def find_encoding(handle: IO[bytes], given: str | None) -> tuple[str, str]:
-    """Return the encoding, and Python's error handler for the bytes that do not fit it.
+class Encoding(NamedTuple):
+    """The name of an encoding, and whether it is only a guess."""
 
-    The handler is "strict" if the user gave the encoding or the file shows it, but not for a guess.
-    """
+    name: str
+    guessed: bool = False
+
+
+def find_encoding(handle: IO[bytes], given: str | None) -> Encoding:
+    """Return the encoding that the user gave or the file shows, or else a guess."""
     handle.seek(0)
     opening = handle.read(_OPENING_BYTES)
     marked = (name for mark, name in _BYTE_ORDER_MARKS if opening.startswith(mark))
     known = given or next(marked, None) or _unmarked_utf16(opening)
     if known:
-        return known, "strict"
+        return Encoding(known)
     if len(CONTROL_BYTE.findall(opening)) > _MOST_CONTROL_BYTES * len(opening):
         raise Refusal("This is a binary file of an unknown kind. Save it as CSV, xlsx or Parquet.")
     sample = _sample_if_not_utf8(handle)
     if sample is None:
-        return "utf-8", "strict"
+        return Encoding("utf-8")
     # Code pages agree on digits and separators, so a wrong guess can only misspell a name.
-    return _guess_encoding(sample)
+    return Encoding(_guess_encoding(sample), guessed=True)
 
 
 def _unmarked_utf16(opening: bytes) -> str | None:
@@ -93,43 +97,55 @@ def _sample_if_not_utf8(handle: IO[bytes]) -> bytes | None:
     return None
 
 
-def _guess_encoding(sample: bytes) -> tuple[str, str]:
+def _guess_encoding(sample: bytes) -> str:
     """Choose among UTF-8 with some stray bytes, the Western code page, and the others."""
     text = sample.decode("utf-8", "surrogateescape")
     strays = len(_STRAY_BYTE.findall(text))
     well_formed = len(re.findall(r"[^\x00-\x7f]", text)) - strays
     if well_formed >= strays:  # lines from an older file were pasted in
-        return "utf-8", "surrogateescape"  # which keeps their bytes, to be read as Western European
+        return "utf-8"
     if not _NOT_WESTERN.search(sample):
-        return "cp1252", "replace"
+        return "cp1252"
     from charset_normalizer import from_bytes  # slow to import
 
     # The detector judges by language, so it is shown the names without the numbers.
     names = re.findall(rb"[A-Za-z ]*[\x80-\xff][^,;\t\r\n]*", sample)
     best = from_bytes(b" ".join(names), cp_isolation=_CODE_PAGES).best()
     if best is None:
-        return "cp1252", "replace"
-    return best.encoding, "replace"
+        return "cp1252"
+    return best.encoding
 
 
-def decoded_blocks(handle: IO[bytes], encoding: str, errors: str) -> Iterator[str]:
+def decoded_blocks(handle: IO[bytes], encoding: Encoding) -> Iterator[str]:
     """Yield the text in blocks of whole lines, which do not end inside quotation marks."""
     handle.seek(0)
+    errors = "strict"
+    if encoding.guessed:
+        # In UTF-8, a byte that does not fit is kept, to be read as Western European.
+        errors = "surrogateescape" if encoding.name == "utf-8" else "replace"
     try:
-        stream = io.TextIOWrapper(handle, encoding, errors)
+        stream = io.TextIOWrapper(handle, encoding.name, errors)
         text = "".join(islice(stream, _FIRST_LINES)) + stream.read(BLOCK) + stream.readline()
         while text:
-            if '"' in text and text.count('"') % 2 == 1:  # read on to the closing mark
-                for line in islice(stream, _MOST_QUOTED_LINES):
-                    text += line
-                    if line.count('"') % 2 == 1:
-                        break
+            text += _rest_of_quotation(text, stream)
             if errors == "surrogateescape":
                 text = _STRAY_BYTE.sub(_as_western, text)
             yield tidy(text)
             text = stream.read(BLOCK) + stream.readline()
     except (LookupError, UnicodeError) as error:
-        raise Refusal(f"The text is not {encoding} ({error}). Name its encoding.") from error
+        raise Refusal(f"The text is not {encoding.name} ({error}). Name its encoding.") from error
+
+
+def _rest_of_quotation(text: str, stream: IO[str]) -> str:
+    """If the text ends inside quotation marks, read on to the line that closes them."""
+    if '"' not in text or text.count('"') % 2 == 0:
+        return ""
+    rest = ""
+    for line in islice(stream, _MOST_QUOTED_LINES):
+        rest += line
+        if line.count('"') % 2 == 1:
+            break
+    return rest
 
 
 def _as_western(stray: re.Match[str]) -> str:

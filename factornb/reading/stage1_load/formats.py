@@ -167,7 +167,10 @@ def _archive_grids(handle: IO[bytes], text_files: list[str], options: ReadOption
         raise Refusal(f"This is {kind}, which is not read. Save the data as CSV or .xlsx.")
     chosen = _chosen_sheets(text_files, options)
     # The limit is on all the files together, and is checked before any is read.
-    check_size(cells=sum(count_fields(archive.open(name)) for name in chosen))
+    fields = 0
+    for name in chosen:
+        fields += count_fields(archive.open(name))
+        check_size(cells=fields)
     return [text_grid(archive.open(name), options, name) for name in chosen]
 
 

@@ -51,8 +51,7 @@ class Builder:
         # The rows so far lie at the top of ``_room``, and the rest of it is blank.
         self._room = Cells.blank((0, 0), self.vocabulary.words)
         self._height = 0
-        # For each line so far, whether it was kept as a row. There is no line 0.
-        self._kept: list[Mask] = [np.zeros(1, bool)]
+        self._lines: list[Integers] = [np.zeros(0, int)]
 
     def frame(self, frame: pd.DataFrame, header: int) -> Cells:
         """Return the cells of a frame, under ``header`` rows of its column labels."""
@@ -87,24 +86,27 @@ class Builder:
 
     def rows(self, rows: Iterable[Iterable[object]]) -> Cells:
         """Return the cells of a sheet, given its rows of Python objects."""
-        remaining = map(list, rows)
-        while batch := list(islice(remaining, _ROWS_AT_A_TIME)):
-            run = self.vocabulary.classify(chain.from_iterable(batch))
-            self.add(run, np.array([len(row) for row in batch]))
+        numbered = enumerate(map(list, rows), start=1)
+        while batch := dict(islice(numbered, _ROWS_AT_A_TIME)):
+            run = self.vocabulary.classify(chain.from_iterable(batch.values()))
+            widths = np.array([len(row) for row in batch.values()])
+            self.add(run, widths, np.array(list(batch)))
         return self.cells()
 
-    def add(self, run: Cells, widths: Integers) -> None:
-        """Cut a run of cells into the next lines, of these widths, and keep those not blank."""
+    def add(self, run: Cells, widths: Integers, lines: Integers) -> None:
+        """Cut a run of cells into rows of the given widths, and keep those that are not blank."""
         if _fills_its_rows(run, widths):
             rows = run.in_rows(len(widths))
-            kept = np.ones(len(widths), dtype=bool)
         else:
             rows, kept = _filled_rows(run, widths)
+            lines = lines[kept]
         height, width = rows.kind.shape
+        if height == 0:
+            return
         top = self._height
         self._make_room(top + height, width)
         self._room.fill(np.s_[top : top + height, :width], rows)
-        self._kept.append(kept)
+        self._lines.append(lines)
         self._height += height
 
     def _make_room(self, height: int, width: int) -> None:
@@ -127,7 +129,7 @@ class Builder:
         """Return the rows that were added. Short ones end in blanks."""
         cells = self._room[: self._height]
         self._mark_gaps(cells)
-        return cells.on_lines(np.flatnonzero(np.concatenate(self._kept)))
+        return cells.on_lines(np.concatenate(self._lines))
 
     def _mark_gaps(self, cells: Cells, single: Mask | bool = False) -> None:
         """Turn the cells that the user named into NaN: -99 also covers -99.0, and inf -inf.

@@ -53,11 +53,11 @@ _NUMBERS_PER_SCRAP = 5
 
 def text_grid(handle: IO[bytes], options: ReadOptions, sheet: str) -> Grid:
     """Read delimited text."""
-    encoding, errors = find_encoding(handle, options.encoding)
+    encoding = find_encoding(handle, options.encoding)
     handle.seek(0)
     line_ends = sum(_count_commonest(block, _LINE_ENDS) for block in blocks(handle))
     builder = Builder(options.na_values, expected_rows=line_ends + 1)
-    texts = decoded_blocks(handle, encoding, errors)
+    texts = decoded_blocks(handle, encoding)
     first = next(texts, "")
     if not options.delimiter and _NOT_A_TABLE.match(first[:_OPENING_CHARACTERS]):
         raise Refusal("This is a web page, XML, JSON or PDF, not a table. Save the data as CSV.")
@@ -75,8 +75,8 @@ def text_grid(handle: IO[bytes], options: ReadOptions, sheet: str) -> Grid:
     cells, widths = _read_lines(chain([first], texts), delimiter, builder)
     form = f"text separated by {_DELIMITERS.get(delimiter, repr(delimiter))}"
     notes: list[str] = []
-    if errors != "strict":
-        guess = f"The encoding was guessed as {encoding}, so some names may be misspelt."
+    if encoding.guessed:
+        guess = f"The encoding was guessed as {encoding.name}, so some names may be misspelt."
         notes.append(Note(guess, advice=" If they look wrong, set the option encoding."))
     return Grid(cells, form, sheet, delimiter, widths, notes=notes)
 
@@ -87,8 +87,9 @@ def _read_lines(texts: Iterable[str], delimiter: str, builder: Builder) -> tuple
     first_line = 1
     for text in texts:
         fields, widths = split_fields(text.removesuffix("\n"), delimiter, first_line)
+        lines = first_line + np.arange(len(widths))
         commas = "," in text and (delimiter != "," or '"' in text)  # some may be inside fields
-        builder.add(classify_fields(fields, builder.vocabulary, commas=commas), widths)
+        builder.add(classify_fields(fields, builder.vocabulary, commas=commas), widths, lines)
         all_widths.append(widths)
         first_line += len(widths)
     return builder.cells(), np.concatenate(all_widths)

@@ -43,25 +43,36 @@ def flattened(value: object, name: str = "") -> Variables:
 
 def tables_among(variables: Variables) -> Variables:
     """Keep the tables: each is ``Stored``, or else the rows of a sheet."""
-    # MATLAB saves a vector as a matrix of one column, so we drop the axes of length one.
-    arrays = {name: np.squeeze(x) for name, x in variables.items() if isinstance(x, np.ndarray)}
-    vectors: Vectors = {}  # whatever could label the rows or the columns of a matrix
-    for name, value in (variables | arrays).items():
-        if isinstance(value, np.ndarray | pd.Index) and value.ndim == 1 and not value.dtype.names:
-            vectors[name] = value
-
+    variables = {name: _squeezed(value) for name, value in variables.items()}
+    vectors = {name: value for name, value in variables.items() if _is_vector(value)}
     tables: Variables = {}
     for name, value in variables.items():
         if isinstance(value, Stored | Iterator):
             tables[name] = value
         elif isinstance(value, pd.DataFrame):
             tables[name] = Stored(_dated(value, _vectors_beside(name, vectors)))
-    for name, value in arrays.items():
+    for name, value in variables.items():
+        if not isinstance(value, np.ndarray):
+            continue
         if value.ndim == 1 and value.dtype.names:  # records, with a field for each column
             tables[name] = Stored(pd.DataFrame(value))
         elif value.ndim == 2:
             tables[name] = _labelled(value, _vectors_beside(name, vectors))
     return tables
+
+
+def _squeezed(value: object) -> object:
+    """Drop an array's axes of length one: MATLAB saves a vector as a matrix of one column."""
+    if isinstance(value, np.ndarray):
+        return np.squeeze(value)
+    return value
+
+
+def _is_vector(value: object) -> bool:
+    """Tell whether a variable could label the rows or the columns of a matrix."""
+    if isinstance(value, np.ndarray):
+        return value.ndim == 1 and not value.dtype.names
+    return isinstance(value, pd.Index)
 
 
 def _vectors_beside(table: str, vectors: Vectors) -> Vectors:

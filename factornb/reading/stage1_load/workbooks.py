@@ -43,19 +43,13 @@ def load_xlsx(handle: IO[bytes]) -> Variables:
 
 
 def _xlsx_rows(values: "Workbook", formulas: "Workbook | None", name: str) -> Iterator[list]:
-    """Yield the values in each row. Refuse a formula with no result, which would seem missing."""
-    formula_rows: Iterator[tuple] = iter(())
+    """Yield the values in each row of a sheet, and check them against the formulas if given."""
+    formula_rows = None
     if formulas is not None:
         formula_rows = _cell_rows(formulas, name)
     for row in _cell_rows(values, name):
-        for cell, formula in zip(row, next(formula_rows, ()), strict=False):
-            # A result of the type "str" with no value is the empty text, as of =IF(A1>0,A1,"").
-            no_result = cell.value is None and cell.data_type != "str"
-            if no_result and formula.data_type == "f":
-                raise Refusal(
-                    f"Cell {formula.coordinate} of sheet {name!r} is a formula with no saved "
-                    "result. Open the workbook in a spreadsheet program, and save it again."
-                )
+        if formula_rows is not None:
+            _check_computed(row, next(formula_rows), name)
         yield [cell.value for cell in row]
 
 
@@ -84,6 +78,18 @@ def _cell_rows(book: "Workbook", name: str) -> Iterator[tuple]:
     sheet.reset_dimensions()  # some programs record the extent wrongly
     with library_reading("workbook"):
         yield from sheet.iter_rows()
+
+
+def _check_computed(values: tuple, formulas: tuple, sheet: str) -> None:
+    """Refuse a row in which a formula has no result, which would pass for a missing value."""
+    for cell, formula in zip(values, formulas, strict=False):
+        # A result of the type "str" with no value is the empty text, as of =IF(A1>0,A1,"").
+        no_result = cell.value is None and cell.data_type != "str"
+        if no_result and formula.data_type == "f":
+            raise Refusal(
+                f"Cell {formula.coordinate} of sheet {sheet!r} is a formula with no saved "
+                "result. Open the workbook in a spreadsheet program, and save it again."
+            )
 
 
 def load_xls(handle: IO[bytes]) -> Variables:

@@ -80,8 +80,10 @@ def lined_up(head: Cells, body: Cells, grid: Grid) -> Cells:
 
 def has_names_above(span: Span) -> bool:
     """Tell whether the row above a span has text over most of its columns of numbers."""
+    if not len(span.above):
+        return False
     numeric = span.body.numeric_columns()
-    names = np.count_nonzero(span.above.kind[-1:, numeric] == TEXT)  # there may be no such row
+    names = np.count_nonzero(span.above.kind[-1, numeric] == TEXT)
     return bool(names > numeric.sum() / 2)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -38,9 +39,13 @@ _TRIMESTER = re.compile(r"x?\d{4}.?t\d|t\d\D+\d{4}|\dt.?\d{4}", re.IGNORECASE)
 # Periods from 0 to 99 with a longer break than this are years of two centuries, and no count.
 LONG_BREAK = 30
 
-# The table, with the rows of one frequency only; the period of each row, or None if no column gives
-# them; and the columns that the periods were read from.
-Periods = tuple[Table, pd.Index | None, list[int]]
+
+class Periods(NamedTuple):
+    """The periods of a table."""
+
+    table: Table  # with the rows of one frequency only
+    labels: pd.Index | None  # one for each row, or None if no column gives them
+    used: list[int]  # the columns that they were read from
 
 
 @dataclass(frozen=True)
@@ -69,8 +74,8 @@ def periods_of(table: Table, columns: list[int], options: ReadOptions, notes: li
     groups = _frequency_groups(dates, table, parts)
     rows = one_frequency(dates.values, groups, options, notes)
     if rows is None:
-        return table, labels, dates.used
-    return replace(table, body=table.body[rows]), labels[rows], dates.used
+        return Periods(table, labels, dates.used)
+    return Periods(replace(table, body=table.body[rows]), labels[rows], dates.used)
 
 
 def without_partial_dates(
@@ -88,7 +93,7 @@ def without_partial_dates(
     numeric = table.body.numeric_columns()
     n_series = numeric[others].sum() - numeric[finer].sum()
     if n_series >= FEWEST_MEASURES and _taken_as_waves(table, labels, options, notes):
-        return table, None, used
+        return Periods(table, None, used)
     if not finer or n_series < 2:  # year,week,cases has a series for each week
         return periods
     codes = [table.body[:, column].distinct()[0] for column in finer]
@@ -100,7 +105,7 @@ def without_partial_dates(
         f"It takes all of {listing(map(table.label, parts))} to tell the time, so none is a "
         "series. Kept the rows in file order, without dates."
     )
-    return table, None, parts
+    return Periods(table, None, parts)
 
 
 def _taken_as_waves(table: Table, dates: pd.Index, options: ReadOptions, notes: list[str]) -> bool:
@@ -147,22 +152,21 @@ def _undated_periods(table: Table, columns: list[int], options: ReadOptions) -> 
     """Take the periods as they are written, from a column that holds no dates."""
     column = _column_of_periods(table, columns, options)
     if column is None:
-        return table, None, []
+        return Periods(table, None, [])
     cells = table.body[:, column]
     if (cells.kind == NUMBER).all():
-        numbers = cells.rough
-        distinct = np.unique(numbers)
-        # The years 98, 99, 0, 1 are written out, or they would be sorted with 0 and 1 first.
-        if (
-            distinct[0] == 0
-            and distinct[-1] == CENTURY - 1
-            and np.diff(distinct).max() > LONG_BREAK
-        ):
-            numbers = with_century(pd.Series(numbers)).to_numpy()
-        labels = pd.to_numeric(numbers, downcast="integer")
+        labels = pd.to_numeric(_past_the_century(cells.rough), downcast="integer")
     else:
         labels = cells.text
-    return table, pd.Index(labels, name=table.label(column)), [column]
+    return Periods(table, pd.Index(labels, name=table.label(column)), [column])
+
+
+def _past_the_century(periods: Array) -> Array:
+    """Write out the years 98, 99, 0, 1, which would otherwise be sorted with 0 and 1 first."""
+    distinct = np.unique(periods)
+    if distinct[0] == 0 and distinct[-1] == CENTURY - 1 and np.diff(distinct).max() > LONG_BREAK:
+        return with_century(pd.Series(periods)).to_numpy()
+    return periods
 
 
 def _column_of_periods(table: Table, columns: list[int], options: ReadOptions) -> int | None:
