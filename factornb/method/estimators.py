@@ -125,9 +125,8 @@ def method_names(methods: Any) -> tuple[str, ...]:
     """Return the table's spelling of each name. None is the paper's five, "all" the table."""
     if methods is None:
         return PAPER_METHODS
-    names = [
-        choice(name, "method", [*ESTIMATORS, "all"]) for name in check_list(methods, "methods")
-    ]
+    allowed = [*ESTIMATORS, "all"]
+    names = [choice(name, "method", allowed) for name in check_list(methods, "methods")]
     if "all" in names:
         return tuple(ESTIMATORS)
     return tuple(dict.fromkeys(names))  # each once, in the order given

@@ -85,10 +85,9 @@ def _least_rule(loss: Callable[[Array, Array, int, int], Array]) -> Rule:
     """Build the rule that minimises ``loss(V, k, T, N)`` over k = 0..kmax."""
 
     def decide(e: Evidence) -> Verdict:
+        V = remainders(e.values)[: e.kmax + 1]
         with np.errstate(divide="ignore"):
-            curve = loss(
-                remainders(e.values)[: e.kmax + 1], np.arange(e.kmax + 1.0), *e.panel.shape
-            )
+            curve = loss(V, np.arange(e.kmax + 1.0), *e.panel.shape)
         return Verdict(int(curve.argmin()), curve)
 
     return Rule(decide, 1, "penalised loss")

@@ -138,9 +138,8 @@ def find_step(X: Array, seen: Mask, kmax: int) -> Step:
         and not step.leaves_only_errors
         and SIZE_PER_FACTOR * step.count <= min(X.shape)
     ):
-        again = Spectrum.of(
-            _without_autocorrelation(standardise_by_residuals(X, seen, step.count)), kmax
-        )
+        rescaled = standardise_by_residuals(X, seen, step.count)
+        again = Spectrum.of(_without_autocorrelation(rescaled), kmax)
         if again.last_gap(WIDE) <= step.count:
             break
         spectrum = again
@@ -219,9 +218,8 @@ def alternative_counts(spectrum: Spectrum) -> set[int]:
 def _step_at(count: int, criterion: Criterion, spectrum: Spectrum, alternatives: set[int]) -> Step:
     """Return the step at a count. If structure remains after it, count + 1 is plausible too."""
     error_limit = largest_error_eigenvalue(count, N=spectrum.panel.shape[1])
-    step = Step(
-        count, criterion, alternatives - {count}, spectrum.over_noise_edge(count), error_limit
-    )
+    over_edge = spectrum.over_noise_edge(count)
+    step = Step(count, criterion, alternatives - {count}, over_edge, error_limit)
     if step.leaves_only_errors or count == spectrum.kmax:
         return step
     return replace(step, alternatives=step.alternatives | {count + 1})
