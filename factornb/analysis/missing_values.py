@@ -130,12 +130,11 @@ def _impute(
     missing = quantity(absent.sum(), "missing value")
     notes.append(f"Imputed {missing}, {percentage(absent.mean())} of the panel, by {source}.")
     if absent.mean() > MUCH_IMPUTED:
-        notes.append(
-            warning(
-                "much of the panel was missing, so the counts partly reflect the imputation. "
-                "Compare with dates, or with series, that have fewer missing values."
-            )
+        text = (
+            "much of the panel was missing, so the counts partly reflect the imputation. "
+            "Compare with dates, or with series, that have fewer missing values."
         )
+        notes.append(warning(text))
     return imputed
 
 

@@ -50,12 +50,11 @@ def _dominance_warnings(panel: pd.DataFrame, varies: Mask, scale: str) -> list[s
     if not (holds_most or far_wider):
         return []
     widest = panel.columns[spread.argmax()]
-    return [
-        warning(
-            f"series {listing([widest])} dominates, with {share:.1%} of the total variance, and "
-            f"may be counted as a factor. {_remedy_for_dominance(scale)}"
-        )
-    ]
+    text = (
+        f"series {listing([widest])} dominates, with {share:.1%} of the total variance, and "
+        f"may be counted as a factor. {_remedy_for_dominance(scale)}"
+    )
+    return [warning(text)]
 
 
 def single_series_warnings(panel: pd.DataFrame, loadings: Array, scale: str) -> list[str]:
@@ -66,13 +65,12 @@ def single_series_warnings(panel: pd.DataFrame, loadings: Array, scale: str) -> 
     alone = (loadings**2 > DOMINANT_SHARE) & wide[:, None]  # series by factors
     if not alone.any():
         return []
-    return [
-        warning(
-            f"a single series dominates {alone.sum()} of the {quantity(alone.shape[1], 'factor')} "
-            f"({listing(panel.columns[alone.any(axis=1)])}), because its variance is far larger "
-            f"than that of most series. {_remedy_for_dominance(scale)}"
-        )
-    ]
+    text = (
+        f"a single series dominates {alone.sum()} of the {quantity(alone.shape[1], 'factor')} "
+        f"({listing(panel.columns[alone.any(axis=1)])}), because its variance is far larger "
+        f"than that of most series. {_remedy_for_dominance(scale)}"
+    )
+    return [warning(text)]
 
 
 def scale_warnings(panel: pd.DataFrame, scales: Array) -> list[str]:
@@ -106,17 +104,14 @@ def trend_warnings(panel: pd.DataFrame) -> list[str]:
     levels = varies & _smooth_series(Y)
     if levels.sum() < TRENDING_SHARE * varies.sum():
         return []
+    text = (
+        f"{levels.sum()} of {len(levels)} series look like levels with a trend "
+        f"({listing(panel.columns[levels], 3)}), and trends are mistaken for factors."
+    )
     advice = " Take differences first: transform='diff' in prepare (--transform diff)."
     if np.nanmin(Y) > 0:  # other values have no logarithm
         advice += " For prices, 'logdiff' takes log returns."
-    return [
-        warning(
-            f"{levels.sum()} of {len(levels)} series look like levels with a trend "
-            f"({listing(panel.columns[levels], 3)}), and trends are mistaken for factors.",
-            Topic.TRENDS,
-            advice=advice,
-        )
-    ]
+    return [warning(text, Topic.TRENDS, advice=advice)]
 
 
 def _smooth_series(Y: Array) -> Mask:
@@ -152,12 +147,11 @@ def tie_notes(panel: pd.DataFrame) -> list[str]:
     )
     if tied.mean() < TIED_SHARE:
         return [found]
-    return [
-        warning(
-            f"{found} Yes-or-no answers, short scales and rare events can hide factors or invent "
-            "them. A model made for such data, such as an item response model, is a safer guide."
-        )
-    ]
+    text = (
+        f"{found} Yes-or-no answers, short scales and rare events can hide factors or invent "
+        "them. A model made for such data, such as an item response model, is a safer guide."
+    )
+    return [warning(text)]
 
 
 def count_notes(
@@ -181,12 +175,11 @@ def count_notes(
         notes.append("A count of 0 means no strong factor. Weak ones, or outliers, can cause it.")
     capped = [method for method, count in counts.items() if count == kmax]
     if capped:
-        notes.append(
-            warning(
-                f"the count is at kmax={kmax} for {', '.join(capped)}, and the true number may be "
-                "larger. Raise kmax if the panel allows it."
-            )
+        text = (
+            f"the count is at kmax={kmax} for {', '.join(capped)}, and the true number may be "
+            "larger. Raise kmax if the panel allows it."
         )
+        notes.append(warning(text))
     return notes
 
 
