@@ -8,7 +8,7 @@ from ...analysis.reasons import CAVEAT, factors_phrase, prediction_call
 from ...escaping import html_notes
 from ...noting import Topic, about, is_warning, joined, without_advice
 from . import evidence, provenance
-from .recounts import Recounts
+from .recounts import LASTING, Recounts, final_run
 from .subject import OURS, Subject
 from .words import element
 
@@ -148,11 +148,14 @@ def how_to_use(answer: Recommendation) -> list[str]:
 
 def _for_recent_periods(answer: Recommendation, recounts: Recounts) -> list[str]:
     """Point to the count of the latest windows, if the count has changed over time."""
-    recent = recounts.recent_count()
-    if recent is None or recent == answer.count:
+    if recounts.stretches.empty:
+        return []
+    counts = recounts.stretches[OURS]
+    recent = counts.iloc[-1]
+    if recent == answer.count or len(final_run(counts)) < LASTING:  # no change, or a flicker
         return []
     # Unless some window gives the whole panel's count, the cause may be the windows' length.
-    if answer.count not in recounts.stretches[OURS].to_numpy():
+    if answer.count not in counts.to_numpy():
         return []
     return [
         f"To summarise recent periods, try {factors_phrase(recent)}: see the first check below."

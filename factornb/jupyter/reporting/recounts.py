@@ -45,15 +45,6 @@ class Recounts:
         tables = [table for table in (self.omissions, self.stretches) if not table.empty]
         return all((table[OURS] == count).all() for table in tables)
 
-    def recent_count(self) -> int | None:
-        """Return the count of the latest stretches, unless it may be a flicker."""
-        if self.stretches.empty:
-            return None
-        recent = final_run(self.stretches[OURS])
-        if len(recent) < LASTING:
-            return None
-        return int(recent.iloc[-1])
-
 
 def stretch_length(subject: Subject) -> int:
     """Return the number of periods in a stretch."""
