@@ -66,12 +66,14 @@ def text_grid(handle: IO[bytes], options: ReadOptions, sheet: str) -> Grid:
     if _EUROSTAT_HEADER.search(top_line):
         below = _STATUS_LETTERS.sub("", below)
         texts = (_STATUS_LETTERS.sub("", text) for text in texts)
-    delimiter = _stated_delimiter(options.delimiter, top_line)
-    if _DECLARATION.match(top_line):
+    stated = options.delimiter
+    declared = _DECLARATION.match(top_line)
+    if declared:
+        stated = stated or declared[1]
         top_line = ""  # blanked, not removed, so that the other lines keep their numbers
     first = top_line + line_end + below
 
-    delimiter = delimiter or _find_delimiter(first)
+    delimiter = _choose_delimiter(stated, first)
     cells, widths = _read_lines(chain([first], texts), delimiter, builder)
     form = f"text separated by {_DELIMITERS.get(delimiter, repr(delimiter))}"
     notes: list[str] = []
@@ -95,14 +97,11 @@ def _read_lines(texts: Iterable[str], delimiter: str, builder: Builder) -> tuple
     return builder.cells(), np.concatenate(all_widths)
 
 
-def _stated_delimiter(given: str | None, top_line: str) -> str | None:
-    """Return the delimiter that the user gave, or else the one that the file declares."""
-    declared = _DECLARATION.match(top_line)
-    if declared and not given:
-        return declared[1]
-    if given is None:
-        return None
-    delimiter = _TYPED_AS.get(given, given)
+def _choose_delimiter(stated: str | None, text: str) -> str:
+    """Return the delimiter that the user or the file stated, or else find one in the text."""
+    if stated is None:
+        return _find_delimiter(text)
+    delimiter = _TYPED_AS.get(stated, stated)
     if len(delimiter) != 1:
         raise Refusal(f"delimiter must be one character, 'tab' or 'space', not {delimiter!r}.")
     return delimiter
