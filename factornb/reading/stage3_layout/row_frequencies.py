@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...checks import Mask
 from ...noting import Note, quantity
-from ..common.calendars import FEWEST_DATES, FREQUENCIES, slowness, spacing
+from ..common.calendars import FREQUENCIES, slowness, spacing
 from ..options import ReadOptions
 
 FEWEST_LABELLED_DATES = 2  # a label such as "A" vouches that its rows have one frequency
@@ -43,13 +43,9 @@ def one_frequency(
 
 def _group_frequency(group: str, own_dates: pd.DatetimeIndex, dates: pd.DatetimeIndex) -> str:
     """Name a group's frequency: by its own steps, else by its spelling, else by the whole file."""
-    if group in FREQUENCIES:
-        by_steps = spacing(own_dates, FEWEST_DATES)
-    else:
-        by_steps = spacing(own_dates, FEWEST_LABELLED_DATES)
-    if by_steps is not None:
-        return by_steps
+    if group not in FREQUENCIES:  # a label, such as "A"
+        return spacing(own_dates, FEWEST_LABELLED_DATES) or spacing(dates) or "daily"
     # "2001Q1" is a quarter, but "2001-01-01" may stand for a period of any length.
-    if group in FREQUENCIES and group != "daily":
-        return group
-    return spacing(dates) or "daily"
+    if group == "daily":
+        return spacing(own_dates) or spacing(dates) or "daily"
+    return spacing(own_dates) or group
