@@ -82,9 +82,14 @@ def _arrange(table: Table, columns: list[int], options: ReadOptions, notes: list
     found = periods_of(table, undeclared, options, notes)
     table, periods, used = without_partial_dates(found, undeclared, options, notes)
     columns = [column for column in columns if column not in used]
-    arranged = arrange_long(table, columns, periods, options, notes)
-    if arranged is not None:
-        return arranged
+    if periods is not None:
+        arranged = arrange_long(table, columns, periods, options, notes)
+        if arranged is not None:
+            return arranged
+    elif options.asks_for_long:
+        raise ValueError(
+            "A long layout needs its periods. Name their column with date_column= (--date-column)."
+        )
 
     check_same_dates(table, dates_of, periods, options)
     return arrange_wide(table, columns, periods, options, notes)

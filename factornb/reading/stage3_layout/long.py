@@ -47,17 +47,13 @@ FILLED_SHARE = 0.5
 
 
 def arrange_long(
-    table: Table,
-    columns: list[int],
-    periods: pd.Index | None,
-    options: ReadOptions,
-    notes: list[str],
+    table: Table, columns: list[int], periods: pd.Index, options: ReadOptions, notes: list[str]
 ) -> Arranged | None:
     """Pivot a long table to periods by series. Return None if the table is not long."""
     excluded = table.columns_called(options.exclude)
     columns = [column for column in columns if column not in excluded]
     keys = _choose_keys(table, columns, periods, options)
-    if periods is None or not keys:
+    if not keys:
         return None
     series_of_row = _combined_codes(table.body, keys)
     value = _choose_value_column(table, columns, keys, series_of_row, options)
@@ -102,21 +98,14 @@ def _notes_on_columns(
 
 
 def _choose_keys(
-    table: Table, columns: list[int], periods: pd.Index | None, options: ReadOptions
+    table: Table, columns: list[int], periods: pd.Index, options: ReadOptions
 ) -> list[int]:
     """Return the columns that name the series. There are none unless the table is long."""
-    asked_for_long = options.asks_for_long
-    if periods is None:
-        if asked_for_long:
-            raise ValueError(
-                "A long layout needs its periods. Name their column with date_column= "
-                "(--date-column)."
-            )
-        return []
     if options.series_column:
         return [table.column(label) for label in options.series_column]
 
     period_of_row, distinct = periods.factorize()
+    asked_for_long = options.asks_for_long
     declared_wide = options.layout or table.columns_called(options.columns)
     may_be_long = not declared_wide and not table.turned
     looks_long = may_be_long and periods_repeat(len(periods), len(distinct))
