@@ -47,14 +47,12 @@ def header_rows(grid: Grid, first: int, needs_name: Mask, declared: int | None) 
 
 def _top_of_header(grid: Grid, names: int, highest: int, needs_name: Mask) -> int:
     """Go on up from the row of names, to a blank line or to a title in the first column."""
-    top = names
-    while top > highest:
+    for top in range(names, highest, -1):
         filled = grid.cells.kind[top - 1] != EMPTY
         reaches_the_data = (filled & needs_name)[1:].any()
         if _follows_blank_line(grid, top) or not reaches_the_data:
-            break
-        top -= 1
-    return top
+            return top
+    return highest
 
 
 def _follows_blank_line(grid: Grid, row: int) -> bool:
