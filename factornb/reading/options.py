@@ -110,10 +110,9 @@ class ReadOptions:
         given = getattr(self, name)
         if isinstance(value, list):
             value = list(dict.fromkeys([*(given or ()), *value]))
-            already_given = value == given
-        else:
-            already_given = given is not None
-        if already_given:
+            if value == given:
+                return ""
+        elif given is not None:
             return ""
         return " " + sentence.format(hint(name, value))
 
