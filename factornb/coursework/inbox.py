@@ -18,7 +18,7 @@ COPY_NUMBER = r"(?:-\d| ?\(\d+\)|-Copy\d+)$"  # "-1", " (2)" or "-Copy1"
 # The first number counts, because the student chooses the end of the name.
 DOWNLOAD = re.compile(
     r"""
-    (?!(LATE_)?anon_)                   # Canvas's anonymous grading gives no student number
+    ^(?!(LATE_)?anon_)                  # Canvas's anonymous grading gives no student number
     (?P<name>.+?)_(LATE_)?(?P<number>\d+)_
     (
         (?P<file>\d+)_                  # Canvas: surnamefirst_LATE_4021_88310_work.ipynb
@@ -99,10 +99,7 @@ def count_students(downloads: Collection[Sender]) -> int:
 
 def given_name(name: str) -> str:
     """Return a file's name without what Canvas or Moodle put in front of it."""
-    match = DOWNLOAD.match(name)
-    if match is None:
-        return name
-    return name[match.end() :]
+    return DOWNLOAD.sub("", name)
 
 
 def printable(name: str) -> str:
