@@ -13,7 +13,6 @@ from nbformat import NotebookNode
 from .inbox import (
     COPY_NUMBER,
     File,
-    Sender,
     count_students,
     files_in,
     given_name,
@@ -60,8 +59,7 @@ def find_submissions(folder: Path, blanks: dict[str, NotebookNode]) -> dict[str,
         else:
             students[name] = _student_in(Path(name), blanks)
         entries[name] = [_submission(students[name], file, blanks) for file in files_in(entry)]
-    for name, download in _downloads(entries, subfolders).items():
-        students[name] = download.student
+    students.update(_downloads(entries, subfolders))
 
     found: dict[str, list[Submission]] = defaultdict(list)
     for name, student in students.items():
@@ -103,8 +101,8 @@ def _submission(name: str, file: File, blanks: dict[str, NotebookNode]) -> Submi
     return Submission(name, problem_set, file.path, cells, problem, name, module)
 
 
-def _downloads(entries: dict[str, list[Submission]], subfolders: set[str]) -> dict[str, Sender]:
-    """Return the sender of each entry that comes from a download.
+def _downloads(entries: dict[str, list[Submission]], subfolders: set[str]) -> dict[str, str]:
+    """Return the student who sent each entry that comes from a download.
 
     A name such as ``hw_1_5501_ada`` has Canvas's form, so the whole folder has to decide.
     """
@@ -123,7 +121,7 @@ def _downloads(entries: dict[str, list[Submission]], subfolders: set[str]) -> di
     for entry, download in canvas.items():
         if not is_class or unusual[download.student] > 1:
             del downloads[entry]
-    return downloads
+    return {entry: download.student for entry, download in downloads.items()}
 
 
 def _flag_repeats(files: list[Submission], blanks: dict[str, NotebookNode]) -> list[Submission]:
