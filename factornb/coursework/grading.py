@@ -177,11 +177,9 @@ class _Grading:
 
     def save_sheet(self) -> list[str]:
         """Write the sheet of hand marks. Return a line if it had to go under another name."""
-        notes = {
-            (name, question): note
-            for name, marker in self.markers.items()
-            for question, note in marker.marking_notes.items()
-        }
+        notes = {}
+        for marker in self.markers.values():
+            notes.update(marker.marking_notes)
         added = self.sheet.save(notes)
         if added == self.sheet.path:
             return []

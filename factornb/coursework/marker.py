@@ -70,7 +70,7 @@ class Marker:
     automatic_max, hand_max : float
         The points in test cells, and in answers that a person marks.
     marking_notes : dict
-        The teacher's note on each of those answers, in the order of the questions.
+        The teacher's note on each of those answers, by set and question, in the set's order.
     """
 
     def __init__(
@@ -87,8 +87,8 @@ class Marker:
         tests = filter(is_test, master.cells)
         self.hand_max = float(sum(cell.metadata.nbgrader.points for cell in by_hand))
         self.automatic_max = float(sum(cell.metadata.nbgrader.points for cell in tests))
-        self.marking_notes = {cell_name(cell): marking_note(cell) for cell in by_hand}
-        self.marking_notes[DECISION] = DECISION_NOTE
+        self.marking_notes = {(self.name, cell_name(cell)): marking_note(cell) for cell in by_hand}
+        self.marking_notes[self.name, DECISION] = DECISION_NOTE
         self._protected = protected_names(master)
 
     def _generate(self, folder: Path) -> NotebookNode:
