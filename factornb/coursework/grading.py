@@ -238,11 +238,9 @@ def _save(
         lines += remarks
         write_atomic(gradebook, content)
         written[GRADEBOOK] = gradebook
-        table.attrs |= {
-            "gradebook": str(gradebook),
-            "column": transfer.book.title,
-            "entered": entered,
-        }
+        table.attrs["gradebook"] = str(gradebook)
+        table.attrs["column"] = transfer.book.title
+        table.attrs["entered"] = entered
     for name, path in written.items():
         if path.name != name:
             lines.append(
