@@ -4,13 +4,9 @@ None of them is a linear factor model with a clear step, so the count may well b
 test is whether ``recommend`` says so.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..checks import Array
-
-Trap = Callable[[np.random.Generator], tuple[Array, int]]
 
 
 def correlated_factors(rng: np.random.Generator) -> tuple[Array, int]:
@@ -55,7 +51,7 @@ def _three_factors(rng: np.random.Generator) -> Array:
     return rng.standard_normal((200, 3)) @ rng.standard_normal((3, 100))
 
 
-TRAPS: dict[str, Trap] = {
+TRAPS = {
     "correlated factors": correlated_factors,
     "yes or no": yes_or_no,
     "sparse counts": sparse_counts,
