@@ -27,8 +27,8 @@ TASKS_IN_HAND = 4  # for each thread, so that none is idle while an earlier resu
 @contextmanager
 def workers(n_jobs: int, backend: str, scheduler: str | None, resume: str) -> Iterator[Share]:
     """Yield a function that shares out tasks. ``resume`` is the advice after a breakdown."""
-    with ExitStack() as stack:
-        stack.enter_context(one_blas_thread())  # threads of this process share one setting
+    # The threads of this process share one BLAS setting.
+    with one_blas_thread(), ExitStack() as stack:
         try:
             if scheduler:
                 yield partial(_on_cluster, stack.enter_context(_client(scheduler)))
