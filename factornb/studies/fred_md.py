@@ -39,6 +39,5 @@ def preprocessing_table(panel: pd.DataFrame) -> pd.DataFrame:
     largest = panel.var().idxmax()
     rescaled = panel.assign(**{largest: panel[largest] / 1000})
     rows[f"as the paper, {largest} / 1000"] = estimate(rescaled, missing="mean", demean="none")
-    return pd.DataFrame({name: row.counts for name, row in rows.items()}).T.rename_axis(
-        "preprocessing"
-    )
+    counts = {name: row.counts for name, row in rows.items()}
+    return pd.DataFrame(counts).T.rename_axis("preprocessing")
