@@ -86,9 +86,8 @@ def store(name: str, folder: Path, *, source: Path | None = None, **running: Any
     elif source is None:
         raise ValueError("This study needs --file, the FRED-MD vintage 2018-03 (factornb fetch).")
     else:
-        tables = {
-            f"fred_{part}": t.reset_index() for part, t in fred_study(read_fred(source)).items()
-        }
+        study = fred_study(read_fred(source))
+        tables = {f"fred_{part}": table.reset_index() for part, table in study.items()}
         record["command"] += f" --file {source.name}"
         record["source_sha256"] = hashlib.sha256(source.read_bytes()).hexdigest()
     if not running.get("out"):  # a run that may have resumed has no meaningful time
