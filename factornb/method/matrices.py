@@ -71,7 +71,9 @@ def huber_matrix(Y: Any, tau: float | None = None) -> Array:
     return weight * pairs.matrix()
 
 
-def huber_pairs(Y: Array, tau: float | None, partners: int | None = None) -> tuple[PairSum, float]:
+def huber_pairs(
+    Y: Array, tau: float | None = None, partners: int | None = None
+) -> tuple[PairSum, float]:
     """Return the pair sum, and the multiple of it that is the Huber matrix."""
     _, distance = unit_rows(Y - np.median(Y, axis=0))
     if not distance.any():  # all the rows are equal
