@@ -38,9 +38,8 @@ def tail_summary(Y: Any) -> pd.DataFrame:
     shares = square_shares(panel)
     # The kurtosis, n sum(x^4) / sum(x^2)^2, is n times the sum of the squared shares.
     kurtosis = panel.count().to_numpy() * (shares**2).sum(axis=1)
-    summary = pd.DataFrame(
-        {"kurtosis": kurtosis, "largest share": shares.max(axis=1)}, index=panel.columns
-    )
+    largest = shares.max(axis=1)
+    summary = pd.DataFrame({"kurtosis": kurtosis, "largest share": largest}, index=panel.columns)
     constant = (panel.max() == panel.min()).to_numpy()
     empty = kurtosis == 0
     summary[constant | empty] = np.nan

@@ -51,9 +51,9 @@ def influence(
     {'nothing': 3, '2020-04': 1}
     """
     panel = as_panel(Y)
-    omissions = omissions_to_try(
-        panel, check_integer(periods, "periods"), check_integer(blocks, "blocks"), block
-    )
+    periods = check_integer(periods, "periods")
+    blocks = check_integer(blocks, "blocks")
+    omissions = omissions_to_try(panel, periods, blocks, block)
 
     rows = {WHOLE: _counts(panel, options)}
     failures = []

@@ -64,9 +64,8 @@ def without_constant_series(panel: pd.DataFrame, notes: list[str]) -> pd.DataFra
         return panel
     if not varies.any():
         raise ValueError("No series varies: all are constant or empty.")
-    notes.append(
-        f"Left out {(~varies).sum()} constant or empty series: {listing(panel.columns[~varies])}."
-    )
+    left_out = panel.columns[~varies]
+    notes.append(f"Left out {len(left_out)} constant or empty series: {listing(left_out)}.")
     return panel.loc[:, varies]
 
 

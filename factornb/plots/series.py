@@ -94,12 +94,8 @@ def loading_bars(
     height = 0.8 + 0.2 * len(groups[0][1])
     figure, axes = panels(columns, math.ceil(len(groups) / columns), height=height)
     for ax, (factor, top) in zip(np.atleast_1d(axes), groups, strict=False):
-        ax.barh(
-            range(len(top)),
-            top["loading"],
-            color=BLUE,
-            tick_label=[literal(names.get(name, name), LONGEST_NAME) for name in top["series"]],
-        )
+        labels = [literal(names.get(name, name), LONGEST_NAME) for name in top["series"]]
+        ax.barh(range(len(top)), top["loading"], color=BLUE, tick_label=labels)
         ax.axvline(0, color=BLACK, lw=0.8)
         ax.tick_params(labelsize=9)
         ax.locator_params("x", nbins=5)

@@ -87,13 +87,11 @@ def panels(
     columns: int = 1, rows: int = 1, height: float = 3.2, **options: Any
 ) -> tuple[Figure, Any]:
     """Return a figure of the standard width and its axes: one, or a flat array of them."""
+    size = WIDTH, height * rows
+    layout = ConstrainedLayoutEngine(hspace=_ROW_GAP if columns > 1 else None)
+    options.setdefault("FigureClass", LetteredFigure)
     figure, axes = plt.subplots(
-        rows,
-        columns,
-        figsize=(WIDTH, height * rows),
-        layout=ConstrainedLayoutEngine(hspace=_ROW_GAP if columns > 1 else None),
-        squeeze=False,
-        **{"FigureClass": LetteredFigure, **options},
+        rows, columns, figsize=size, layout=layout, squeeze=False, **options
     )
     if axes.size == 1:
         return figure, axes.flat[0]

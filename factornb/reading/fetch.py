@@ -143,10 +143,8 @@ class _Site:
         """Return a vintage from a file of its own, or else from an archive."""
         if vintage == "current":
             return self._latest()
-        urls = chain(
-            self._singles(vintage), self._likely_archives(vintage), self._linked_archives()
-        )
-        return self._first(urls, vintage)
+        likely = self._singles(vintage) + self._likely_archives(vintage)
+        return self._first(chain(likely, self._linked_archives()), vintage)
 
     def summary(self) -> str:
         """Return each kind of problem once, with the first file that had it."""

@@ -94,9 +94,8 @@ def simulate(
     reps = check_reps(reps)
     seed = check_integer(seed, "seed")
     chunk = check_integer(chunk, "chunk", 1)
-    procedures = [
-        Procedure.checked(methods, demean, scale, x, allow_zero) for x in check_list(c, "c")
-    ]
+    shifts = check_list(c, "c")
+    procedures = [Procedure.checked(methods, demean, scale, shift, allow_zero) for shift in shifts]
     histogram = flag(histogram, "histogram")
     check_room(rows, procedures[0])
     for row in rows:

@@ -212,9 +212,8 @@ def _cell_scales(
         a = STABLE_INDEX / 2
         u = rng.uniform(0, np.pi, shape)
         e = rng.exponential(size=shape)
-        return np.sqrt(
-            np.sin(a * u) / np.sin(u) ** (1 / a) * (np.sin(u - a * u) / e) ** (1 / a - 1)
-        )
+        stable = np.sin(a * u) / np.sin(u) ** (1 / a) * (np.sin(u - a * u) / e) ** (1 / a - 1)
+        return np.sqrt(stable)
     return 1.0
 
 

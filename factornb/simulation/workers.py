@@ -53,9 +53,8 @@ def _locally(n_jobs: int, backend: str, tasks: Tasks) -> Iterator[Iterator[Tally
     if backend == "loky":
         options = {"initializer": _end_with, "initargs": (os.getpid(),)}
     with joblib.parallel_config(backend, n_jobs=n_jobs, **options):
-        parallel = joblib.Parallel(
-            return_as="generator", batch_size=1, pre_dispatch=f"{TASKS_IN_HAND}*n_jobs"
-        )
+        in_hand = f"{TASKS_IN_HAND}*n_jobs"
+        parallel = joblib.Parallel(return_as="generator", batch_size=1, pre_dispatch=in_hand)
         results = parallel((task, (), {}) for task in tasks)
     usual_hook = threading.excepthook
     threading.excepthook = partial(_report_unless_loky, usual_hook)

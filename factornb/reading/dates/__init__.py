@@ -6,21 +6,14 @@ as text are matched by ``patterns`` and read by ``from_text``. Dates written as 
 dates with ``parts``.
 """
 
-from .from_text import with_century
-from .parts import CLOCK, FIRST_YEAR, assemble, month_or_number, time_of_day
-from .patterns import ISO, date_parts
-from .recognising import date_mask, possible_date_columns, to_dates
-
-__all__ = [
-    "CLOCK",
-    "FIRST_YEAR",
-    "ISO",
-    "assemble",
-    "date_mask",
-    "date_parts",
-    "month_or_number",
-    "possible_date_columns",
-    "time_of_day",
-    "to_dates",
-    "with_century",
-]
+from .from_text import with_century as with_century
+from .parts import CLOCK as CLOCK
+from .parts import FIRST_YEAR as FIRST_YEAR
+from .parts import assemble as assemble
+from .parts import month_or_number as month_or_number
+from .parts import time_of_day as time_of_day
+from .patterns import ISO as ISO
+from .patterns import date_parts as date_parts
+from .recognising import date_mask as date_mask
+from .recognising import possible_date_columns as possible_date_columns
+from .recognising import to_dates as to_dates

@@ -114,9 +114,8 @@ def to_dates(
 
     is_number = distinct.kind == NUMBER
     if is_number.any():
-        numbers = Numbers(
-            distinct.rough[is_number], named=True, beside_text=bool(is_text.any()), notes=notes
-        )
+        values = distinct.rough[is_number]
+        numbers = Numbers(values, named=True, beside_text=bool(is_text.any()), notes=notes)
         ascending = read_number_dates(numbers, options.date_origin)
         if ascending is not None:
             found = ascending[np.searchsorted(numbers.distinct, numbers.in_file_order)]

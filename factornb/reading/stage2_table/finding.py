@@ -68,9 +68,8 @@ def _count_numbers(span: Span) -> int:
 
 def _which_table(tables: list[Span], options: ReadOptions) -> str:
     """Write the message that lists the tables, and says how to choose one."""
-    listed = "; ".join(
-        f"{number}: {_describe(span)}" for number, span in enumerate(tables[:MOST_LISTED], start=1)
-    )
+    numbered = enumerate(tables[:MOST_LISTED], start=1)
+    listed = "; ".join(f"{number}: {_describe(span)}" for number, span in numbered)
     largest = int(np.argmax([_count_numbers(span) for span in tables]))
     advice = options.advise("Choose one, as in {}.", table=largest + 1)
     if len({span.grid.sheet for span in tables}) > 1:

@@ -1,6 +1,7 @@
 """What every layout is brought to: cells as periods by series, with one cell for each pair."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,13 +16,15 @@ from ..stage2_table.table import UNMERGE, Table
 # This many rows to a period lies halfway.
 LONG_ROWS_A_PERIOD = 1.5
 
+RowPeriods: TypeAlias = pd.Index | None  # the period of each row, or None if the file gives none
+
 
 @dataclass(frozen=True)
 class Arranged:
     """A panel whose cells are still to be read as numbers."""
 
     cells: Cells
-    periods: pd.Index | None  # None if the file gives none
+    periods: RowPeriods
     names: list[str]
     layout: str  # how the file holds its series, in the words of the first note
     codes: dict[str, int] | None = None  # FRED's transform code for each series

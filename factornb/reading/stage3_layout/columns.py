@@ -15,7 +15,7 @@ from ..common.cells import EMPTY, TEXT, Cells
 from ..dates.parts import FIRST_YEAR
 from ..options import ReadOptions
 from ..stage2_table import Table
-from .arranged import can_be_sorted
+from .arranged import RowPeriods, can_be_sorted
 
 # The label of a column that tells rows apart: "firm id", "Obs.", "Unnamed: 0", "...1", "firmID".
 _IDENTIFIER = re.compile(
@@ -49,11 +49,7 @@ FEWEST_CODE_DIGITS = 5
 
 
 def series_columns(
-    table: Table,
-    columns: list[int],
-    periods: pd.Index | None,
-    options: ReadOptions,
-    notes: list[str],
+    table: Table, columns: list[int], periods: RowPeriods, options: ReadOptions, notes: list[str]
 ) -> list[int]:
     """Return the columns that are series, and note why each of the others is not."""
     survey = _survey(table, columns, periods)
@@ -111,7 +107,7 @@ class _Survey:
     orders: list[NDArray[np.intp] | slice]  # of the rows: by time, and as in the file if different
 
 
-def _survey(table: Table, columns: list[int], periods: pd.Index | None) -> _Survey:
+def _survey(table: Table, columns: list[int], periods: RowPeriods) -> _Survey:
     """Take the first look at the table."""
     body = table.body
     order = np.arange(len(body))  # of the rows, oldest first, as far as their periods tell
@@ -135,7 +131,7 @@ def _survey(table: Table, columns: list[int], periods: pd.Index | None) -> _Surv
     return _Survey(numeric, measured, dates, whole, mostly_whole, orders)
 
 
-def _parts_of_dates(body: Cells, columns: list[int], periods: pd.Index | None) -> set[int]:
+def _parts_of_dates(body: Cells, columns: list[int], periods: RowPeriods) -> set[int]:
     """Return the columns that restate a part of each row's date, whatever they are called."""
     if not columns or not isinstance(periods, pd.DatetimeIndex) or len(periods) < FEWEST_COUNTED:
         return set()

@@ -18,7 +18,7 @@ from ..common.cells import NUMBER, TEXT, Cells
 from ..dates import to_dates
 from ..options import ReadOptions
 from ..stage2_table import Table
-from .arranged import Arranged, periods_repeat, pivot
+from .arranged import Arranged, RowPeriods, periods_repeat, pivot
 from .columns import series_columns
 from .headings import spread_headings
 from .names import Labels, name_series
@@ -98,7 +98,7 @@ def arrange_on_own_dates(
 
 
 def check_same_dates(
-    table: Table, dates_of: dict[int, int], periods: pd.Index | None, options: ReadOptions
+    table: Table, dates_of: dict[int, int], periods: RowPeriods, options: ReadOptions
 ) -> None:
     """Refuse a table that could not be aligned, unless the dates of its series all agree."""
     wanted = table.columns_called(options.columns) or dates_of

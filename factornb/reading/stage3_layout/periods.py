@@ -15,7 +15,7 @@ from ..dates import CLOCK, assemble, month_or_number, time_of_day, to_dates, wit
 from ..dates.parts import first_month_of_quarter
 from ..options import ReadOptions
 from ..stage2_table import Table
-from .arranged import periods_repeat
+from .arranged import RowPeriods, periods_repeat
 from .columns import all_whole
 from .row_frequencies import one_frequency
 from .split_dates import CENTURY, find_split_dates
@@ -44,7 +44,7 @@ class Periods(NamedTuple):
     """The periods of a table."""
 
     table: Table  # with the rows of one frequency only
-    labels: pd.Index | None  # one for each row, or None if no column gives them
+    labels: RowPeriods
     used: list[int]  # the columns that they were read from
 
 

@@ -15,10 +15,10 @@ import pandas as pd
 from ...noting import Note, quantity, warning
 from ..common.cells import NUMBER, TEXT, Cells, firsts
 from ..common.period_labels import period_warnings
-from ..common.transform_codes import check_codes
+from ..common.transform_codes import DIFFERENCES, check_codes
 from ..options import ReadOptions
 from ..stage2_table import Table
-from .arranged import Arranged, advice_on_blanks, check_repeats, periods_repeat
+from .arranged import Arranged, RowPeriods, advice_on_blanks, check_repeats, periods_repeat
 from .columns import series_columns
 from .headings import spread_headings
 from .names import name_series
@@ -27,17 +27,12 @@ from .timestamps import are_irregular, are_observations, have_times
 
 # FRED-MD writes "Transform:" in front of its codes, and FRED-QD "transform".
 _CODES_LABEL = re.compile(r"transform:?|tcodes?")
-_TRANSFORM_CODES = range(1, 8)
 # A row of codes is still known as one with a few missing or mistyped, so that those are reported.
 CODES_SHARE = 0.8
 
 
 def arrange_wide(
-    table: Table,
-    columns: list[int],
-    periods: pd.Index | None,
-    options: ReadOptions,
-    notes: list[str],
+    table: Table, columns: list[int], periods: RowPeriods, options: ReadOptions, notes: list[str]
 ) -> Arranged:
     """Pick out and name the series of a wide table, and keep one row for each period."""
     series = series_columns(table, columns, periods, options, notes)
@@ -141,7 +136,7 @@ def _codes_row(table: Table) -> int | None:
         if _CODES_LABEL.fullmatch(labels[row]):
             return row
         # A row that has lost its label is known by its values, and by FRED's name for the dates.
-        is_code = np.isin(table.head.rough[row], _TRANSFORM_CODES)
+        is_code = np.isin(table.head.rough[row], list(DIFFERENCES))  # its keys are the codes
         if "sasdate" in labels and is_code.mean() > CODES_SHARE:
             return row
     return None

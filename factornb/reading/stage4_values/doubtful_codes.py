@@ -40,9 +40,8 @@ def code_warnings(Y: Array, options: "ReadOptions | None" = None) -> list[str]:
         return []
     from ..options import ReadOptions  # a panel without such values needs none of the reader
 
-    advice = (options or ReadOptions()).advise(
-        "If they are, make them NaN, or read the file with {}.", na_values=codes
-    )
+    given = options or ReadOptions()
+    advice = given.advise("If they are, make them NaN, or read the file with {}.", na_values=codes)
     text = (
         f"values of {', '.join(codes)} lie far outside the rest of their series, like codes for "
         "a missing value."

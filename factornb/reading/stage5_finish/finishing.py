@@ -89,8 +89,6 @@ def _series_at(panel: pd.DataFrame, frequency: str, notes: list[str]) -> pd.Data
 
     unwanted = regular & (frequencies != frequency)
     if unwanted.any():
-        notes.append(
-            f"Left out {unwanted.sum()} series that are not {frequency}: "
-            f"{listing(panel.columns[unwanted])}."
-        )
+        names = panel.columns[unwanted]
+        notes.append(f"Left out {len(names)} series that are not {frequency}: {listing(names)}.")
     return panel.loc[:, ~unwanted].dropna(how="all")
