@@ -141,6 +141,7 @@ def stability(
             results.append(estimate(resample, **already_scaled))
         except ValueError as error:
             raise ValueError(f"In a resample of the periods: {error}") from error
+
     counts = pd.DataFrame([result.counts for result in results])
     shares = counts.apply(lambda column: column.value_counts(normalize=True))
     # With kmax=None, resamples of different lengths can have different values of kmax.

@@ -91,8 +91,8 @@ def estimate(
         largest_count = _default_kmax(procedure.largest_kmax(T, N), notes)
     procedure.check_kmax(largest_count, T, N)
     values = _within_range(panel.to_numpy() / scales, notes)
-    demeaned = demean_panel(values, series=False, periods=procedure.demean == "both")
-    if not np.ptp(demeaned, axis=0).any():
+    ranges = np.ptp(demean_panel(values, series=False, periods=procedure.demean == "both"), axis=0)
+    if not ranges.any():
         raise ValueError("Nothing varies in the demeaned panel, so there is nothing to count.")
 
     # The method itself: the eigenvalues of each matrix, and then each estimator's rule.
