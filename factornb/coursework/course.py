@@ -66,13 +66,13 @@ def assign(folder: str | Path, seed: int | None = None, source: str | Path | Non
     return course
 
 
-def read_course(folder: Path) -> list[Path]:
-    """Return the folders, named after the problem sets, that hold their master copies and data."""
+def read_course(folder: Path) -> dict[str, Path]:
+    """Return the folder that holds each problem set's master copy and data."""
     try:
         record = json.loads((folder / RECORD).read_bytes())
         version = record["format"]
         if version == FORMAT:
-            return [folder / "teacher" / name for name in record["sets"]]
+            return {name: folder / "teacher" / name for name in record["sets"]}
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise ValueError(
             f"{folder} has no readable {RECORD}. Give the folder that `factornb assign` made."

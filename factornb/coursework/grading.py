@@ -80,7 +80,7 @@ def grade(
     show_tests = flag(show_tests, "show_tests")
     course = Path(folder).expanduser().resolve()
     inbox = Path(submissions).expanduser().resolve()
-    masters = read_course(course)
+    masters = read_course(course).values()
     target = Path(out or course / "grades" / inbox.name).expanduser().resolve()
     _check_folders(course, inbox, target)
     if gradebook is None and (column, problem_set) != (None, None):
@@ -143,9 +143,8 @@ class _Grading:
             try:
                 marked = marker.mark(one, ignored, partial(self.sheet.look_up, one))
             except Exception as error:  # whatever one submission does, the others are still graded
-                marked = Marked(
-                    "failed", [f"It could not be graded, so look at it yourself. {error}"]
-                )
+                note = f"It could not be graded, so look at it yourself. {error}"
+                marked = Marked("failed", [note])
             if len(notebooks) > 1:
                 marked.notes.append(f"File {number} of {len(notebooks)} for this set: count one.")
             marked.notes += _ignored(ignored)
